@@ -1,0 +1,1 @@
+"""Instrument drivers: bytes in, readings out."""

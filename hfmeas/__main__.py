@@ -1,0 +1,3 @@
+from hfmeas.cli.main import main
+
+main()

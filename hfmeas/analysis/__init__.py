@@ -1,0 +1,1 @@
+"""What follows from a sweep and a line. No I/O."""

@@ -1,0 +1,154 @@
+"""From the scatter of a reflection coefficient to intervals on R, X, SWR and loss.
+
+Errors are close to normal in Γ against the line's own impedance, but far from it in R, X or dB.
+Each of those is a ratio of two quantities that are nearly linear in Γ, so Fieller's theorem gives
+its interval in closed form: lopsided, or open-ended, where the physics makes it so.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.reflection import renormalized, swr_of
+from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ratio_limits
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """Γ against a real reference, with the sums Σ|dΓ|² and Σ dΓ² over its independent errors."""
+
+    gamma: Complexes
+    reference_ohm: Floats
+    power: Floats
+    square: Complexes
+
+    @classmethod
+    def of(cls, gamma: Complexes, reference_ohm: Floats, changes: Complexes) -> Scatter:
+        parts = changes.view(np.float64)
+        power = np.einsum("kn,kn->n", parts, parts)
+        square = np.einsum("kn,kn->n", changes, changes)
+        return cls(gamma, reference_ohm, power[::2] + power[1::2], square)
+
+    def covariance(self, first: Complexes, second: Complexes) -> Floats:
+        """Of Re(first·dΓ) and Re(second·dΓ)."""
+        return (first * (second.conj() * self.power + second * self.square)).real / 2
+
+    def radial_sigma(self, direction: Complexes) -> Floats:
+        """The standard deviation of Γ along `direction`."""
+        unit = np.exp(-1j * np.angle(direction))
+        return np.sqrt(np.maximum(self.covariance(unit, unit), 0))
+
+    def impedance_intervals(self) -> tuple[Interval, Interval]:
+        """R = R0 (1 − |Γ|²)/|1 − Γ|² and X = 2 R0 Im Γ/|1 − Γ|²."""
+        gamma, gap = self.gamma, 1 - self.gamma
+        # Adding the squared radius of the round part of the scatter makes the result exact for it.
+        round_part = COVERAGE_FACTOR**2 / 2 * np.maximum(self.power - np.abs(self.square), 0)
+        gap_squared, bottom_slope = squared_magnitude(gap), -2 * gap.conj()
+        bottom_variance = self.covariance(bottom_slope, bottom_slope)
+
+        def interval(top: Floats, slope: Complexes) -> Interval:
+            low, high, distinct = ratio_limits(
+                top,
+                gap_squared + round_part,
+                self.covariance(slope, slope),
+                self.covariance(slope, bottom_slope),
+                bottom_variance,
+            )
+            bounded = (distinct > 0) & (gap_squared > round_part)
+            return Interval(
+                np.where(bounded, self.reference_ohm * low, -np.inf),
+                np.where(bounded, self.reference_ohm * high, np.inf),
+            )
+
+        return (
+            interval(1 - squared_magnitude(gamma) - round_part, -2 * gamma.conj()),
+            interval(2 * gamma.imag, np.array([-2j])),
+        )
+
+    def swr_interval(self, against_ohm: float) -> Interval:
+        step = (against_ohm - self.reference_ohm) / (against_ohm + self.reference_ohm)
+        gamma = renormalized(self.gamma, self.reference_ohm, against_ohm)
+        slope = (1 - step * step) / (1 - step * self.gamma) ** 2
+        return swr_interval(np.abs(gamma), np.abs(slope) * self.radial_sigma(gamma * slope.conj()))
+
+    def turned(self, phase_sigma: Floats) -> list[Scatter]:
+        """Slices through the 95 % region when the line's phase βl is uncertain too.
+
+        That error carries Γ round the chart, not along a tangent, and R and X peak sharply on the
+        way. So the slices include the angles where they peak, as far as those are within reach.
+        """
+        reach = np.maximum(2 * COVERAGE_FACTOR * phase_sigma, 1e-30)
+        size = np.abs(self.gamma)
+        x_peak = np.arccos(np.minimum(2 * size / (1 + size * size), 1))
+        to_peaks = np.array([0 * size, 0 * size + math.pi, x_peak, -x_peak]) - np.angle(self.gamma)
+        to_peaks = np.mod(to_peaks + math.pi, 2 * math.pi) - math.pi
+        evenly = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 11))
+        slices = []
+        for share in (*evenly, *np.clip(to_peaks / reach, -1, 1)):
+            turn, rest = np.exp(1j * share * reach), 1 - share * share
+            slices.append(
+                Scatter(
+                    self.gamma * turn,
+                    self.reference_ohm,
+                    self.power * rest,
+                    self.square * rest * turn * turn,
+                )
+            )
+        return slices
+
+
+def hull(intervals: list[Interval]) -> Interval:
+    return Interval(
+        np.fmin.reduce([interval.low for interval in intervals]),
+        np.fmax.reduce([interval.high for interval in intervals]),
+    )
+
+
+def swr_interval(size: Floats, sigma: Floats) -> Interval:
+    """From |Γ| and its standard deviation."""
+    bounds = Interval.around(size, sigma, least=0)
+    low, high = swr_of(bounds.low), swr_of(bounds.high)
+    return Interval(low, np.where(np.isnan(high) & ~np.isnan(low), np.inf, high))
+
+
+def loss_interval(
+    lost_w: Floats, delivered_w: Floats, lost_changes: Floats, delivered_changes: Floats
+) -> Interval:
+    """Loss in dB = 10 log(1 + lost/delivered). A passive line allows only ratios from zero up."""
+    low, high, distinct = ratio_limits(
+        lost_w,
+        delivered_w,
+        np.einsum("kn,kn->n", lost_changes, lost_changes),
+        np.einsum("kn,kn->n", lost_changes, delivered_changes),
+        np.einsum("kn,kn->n", delivered_changes, delivered_changes),
+    )
+    # If the delivered power may be zero, the set is two rays; only the upper one can be physical.
+    low = np.where(distinct > 0, low, np.where(low < 0, high, 0))
+    high = np.where(distinct > 0, high, np.inf)
+    impossible = (distinct > 0) & (delivered_w < 0)
+    low, high = (
+        np.where(impossible, np.nan, 10 * np.log10(1 + np.fmax(ratio, 0))) for ratio in (low, high)
+    )
+    return Interval(low, high)
+
+
+def level_interval(
+    level: Complexes, level_changes: Complexes, input_w: Floats, input_changes: Floats
+) -> Interval:
+    """Bounds on |level|/√(input power): the volts or amperes that one watt into the line gives."""
+    square_changes = 2 * (level_changes * level.conj()).real
+    low, high, distinct = ratio_limits(
+        input_w,
+        squared_magnitude(level),
+        np.einsum("kn,kn->n", input_changes, input_changes),
+        np.einsum("kn,kn->n", input_changes, square_changes),
+        np.einsum("kn,kn->n", square_changes, square_changes),
+    )
+    with np.errstate(all="ignore"):
+        least = np.where(distinct > 0, 1 / np.sqrt(high), 0)
+        most = np.where((distinct > 0) & (low > 0), 1 / np.sqrt(low), np.inf)
+    return Interval(least, np.where(np.isnan(least), np.nan, most))

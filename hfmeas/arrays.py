@@ -1,0 +1,65 @@
+"""Array types and the conversions that dataclasses share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+# numpy's own stubs cannot follow mixed real and complex arithmetic, so this stays open.
+Complexes: TypeAlias = NDArray[Any]
+Flags: TypeAlias = NDArray[np.bool_]
+
+GRID_TOLERANCE = 1e-6
+
+
+def floats(values: ArrayLike) -> Floats:
+    """`values` as a real array of at least one dimension."""
+    return np.atleast_1d(np.asarray(values, dtype=np.float64))
+
+
+def complexes(values: ArrayLike) -> Complexes:
+    """`values` as a complex array of at least one dimension."""
+    return np.atleast_1d(np.asarray(values, dtype=np.complex128))
+
+
+def squared_magnitude(values: Complexes) -> Floats:
+    """|z|², without the square root that `abs` would take."""
+    return np.asarray(values.real**2 + values.imag**2)
+
+
+def same_grid(first_hz: Floats, second_hz: Floats) -> bool:
+    """Whether two lists of frequencies agree, but for the rounding of a text file."""
+    return first_hz.shape == second_hz.shape and bool(
+        np.all(np.abs(first_hz - second_hz) <= GRID_TOLERANCE * first_hz)
+    )
+
+
+def within(frequency_hz: Floats, start_hz: float, stop_hz: float) -> Flags:
+    """Which frequencies lie in a span, but for the rounding of a text file."""
+    return (frequency_hz >= start_hz * (1 - GRID_TOLERANCE)) & (
+        frequency_hz <= stop_hz * (1 + GRID_TOLERANCE)
+    )
+
+
+def interpolate(wanted_hz: Floats, known_hz: Floats, values: Complexes) -> Complexes:
+    """The cubic through the four nearest known points; exact at the known points."""
+    if same_grid(wanted_hz, known_hz):
+        return values
+    order = min(4, len(known_hz))
+    first = np.clip(np.searchsorted(known_hz, wanted_hz) - 2, 0, len(known_hz) - order)
+    nodes = [known_hz[first + offset] for offset in range(order)]
+    result = np.zeros(len(wanted_hz), dtype=complex)
+    for offset, node in enumerate(nodes):
+        weight = np.ones(len(wanted_hz))
+        for other in nodes[:offset] + nodes[offset + 1 :]:
+            weight *= (wanted_hz - other) / (node - other)
+        result += weight * values[first + offset]
+    return result
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    """The median of each value and `reach` neighbours on either side."""
+    padded = np.pad(values, reach, mode="reflect")
+    return np.asarray(np.median(sliding_window_view(padded, 2 * reach + 1), axis=1))

@@ -1,0 +1,60 @@
+"""Amateur bands, for tables and plots."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfmeas.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Band:
+    """A band's widest edges in any IARU region, and a frequency that all regions share."""
+
+    name: str
+    start_hz: float
+    stop_hz: float
+    typical_hz: float
+
+
+BANDS = (
+    Band("160 m", 1.8e6, 2.0e6, 1.9e6),
+    Band("80 m", 3.5e6, 4.0e6, 3.65e6),
+    Band("60 m", 5.3515e6, 5.3665e6, 5.36e6),
+    Band("40 m", 7.0e6, 7.3e6, 7.1e6),
+    Band("30 m", 10.1e6, 10.15e6, 10.125e6),
+    Band("20 m", 14.0e6, 14.35e6, 14.175e6),
+    Band("17 m", 18.068e6, 18.168e6, 18.118e6),
+    Band("15 m", 21.0e6, 21.45e6, 21.225e6),
+    Band("12 m", 24.89e6, 24.99e6, 24.94e6),
+    Band("10 m", 28.0e6, 29.7e6, 28.5e6),
+    Band("6 m", 50.0e6, 54.0e6, 50.2e6),
+    Band("2 m", 144e6, 148e6, 145e6),
+    Band("70 cm", 430e6, 440e6, 435e6),
+)
+
+_MOST_PLAIN_ROWS = 12
+_FEWEST_BAND_ROWS = 3
+# A sweep's grid often steps over a narrow band; a point this close still stands for it.
+_BAND_MARGIN = 0.01
+
+
+def band_name(frequency_hz: float, margin: float = 0.0) -> str:
+    """The band that holds the frequency, give or take a relative margin; else an empty string."""
+    for band in BANDS:
+        if band.start_hz * (1 - margin) <= frequency_hz <= band.stop_hz * (1 + margin):
+            return band.name
+    return ""
+
+
+def overview_rows(frequency_hz: Floats) -> list[tuple[str, int]]:
+    """(band name, index) of the points for a short table: one per band, else evenly spread."""
+    count = len(frequency_hz)
+    if count > _MOST_PLAIN_ROWS:
+        nearest = [(b.name, int(np.argmin(np.abs(frequency_hz - b.typical_hz)))) for b in BANDS]
+        rows = [row for row in nearest if band_name(frequency_hz[row[1]], _BAND_MARGIN) == row[0]]
+        if len(rows) >= _FEWEST_BAND_ROWS:
+            return rows
+    shown = count if count <= _MOST_PLAIN_ROWS else _MOST_PLAIN_ROWS - 1
+    indices = np.linspace(0, count - 1, shown).round().astype(int)
+    return [(band_name(frequency_hz[index]), index) for index in map(int, indices)]

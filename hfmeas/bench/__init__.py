@@ -1,0 +1,1 @@
+"""Procedures at the bench: opening instruments, guided steps, the demo."""

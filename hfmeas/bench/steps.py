@@ -1,0 +1,33 @@
+"""The steps of guided procedures: what to connect, and what to beware of."""
+
+from collections.abc import Callable
+
+from .station import Station, Taken
+
+NEVER_TRANSMIT = "Never transmit into the analyzer: disconnect or switch off the transmitter first."
+_DISCHARGE = "Short both wires to ground for a moment, to discharge them. "
+
+CALIBRATION_STEPS = ("cal-short", "cal-open", "cal-load")
+INSTRUCTIONS = {
+    "cal-short": "Connect the SHORT standard where the feedline will be connected.",
+    "cal-open": "Connect the OPEN standard in the same place.",
+    "cal-load": "Connect the LOAD standard in the same place.",
+    "open": _DISCHARGE + "Connect the feedline, with its far end OPEN and off the antenna.",
+    "short": "SHORT the feedline's far end, with the shortest link you can.",
+    "load": "Put the known RESISTOR across the feedline's far end.",
+    "antenna": "Connect the ANTENNA at the far end. " + _DISCHARGE + "Then connect the analyzer.",
+}
+
+
+def guided(
+    station: Station,
+    step: str,
+    confirm: Callable[[str], None],
+    progress: Callable[[float], None] | None = None,
+) -> Taken:
+    """Ask for a connection and sweep it. A simulated bench makes the connection by itself."""
+    if station.bench is None:
+        confirm(INSTRUCTIONS[step])
+    else:
+        station.bench.connect(step)
+    return station.take(progress)

@@ -1,0 +1,95 @@
+"""`feedpoint` and `predict`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from hfmeas.sweep import Sweep
+from hfmeas.units import POWER, RESISTANCE, parse_frequency
+
+from .groups import FileArgument, option, parsed, with_groups
+from .line_options import LineOptions
+from .output import Output
+from .sources import AtOption, Errors, Files, ImpedanceOption, Sources
+from .sweeps import touchstone_writers
+
+PowerOption = Annotated[str | None, option("--power", "WATTS", "Net power into the line.")]
+ReferenceOption = Annotated[str, option("--reference", "OHMS", "For `swr`; 50 unless given.")]
+
+
+@with_groups
+def feedpoint(
+    *,
+    file: FileArgument = None,
+    z: ImpedanceOption = None,
+    at: AtOption = None,
+    power: PowerOption = None,
+    reference: ReferenceOption = "50",
+    line_options: LineOptions,
+    sources: Sources,
+    errors: Errors,
+    same_cal: Annotated[
+        bool,
+        option(
+            "--same-cal", None, "The line was measured on this sweep's calibration.", "Uncertainty"
+        ),
+    ] = False,
+    output: Output,
+) -> None:
+    """Infer the antenna's impedance, SWR and losses from a measurement at the shack end."""
+    from hfmeas.analysis import feedpoint as analysis
+    from hfmeas.report.feedpoint_view import feedpoint_view
+    from hfmeas.report.sweep_view import sweep_facts
+
+    output.check(".s1p")
+    line = line_options.build(parsed(at, parse_frequency))
+    power_w, reference_ohm = parsed(power, POWER.parse), RESISTANCE.parse(reference)
+    noise, systematic = errors.noise, errors.systematic
+    sweep = sources.any_sweep(file, z, at, output)
+    result = analysis.feedpoint(
+        sweep,
+        line,
+        power_w=power_w,
+        reference_ohm=reference_ohm,
+        gamma_noise=noise,
+        gamma_error=systematic,
+        same_calibration=same_cal or None,
+    )
+    table = result.to_table()
+    antenna = Sweep.from_impedance(result.frequency_hz, result.impedance_ohm)
+    antenna = replace(
+        antenna, provenance=replace(sweep.provenance, gamma_noise=None, port_ohm=None)
+    )
+    view = feedpoint_view(table, sweep_facts(sweep))
+    output.emit(table, view, writers=touchstone_writers(antenna, output), notices=sources.notices)
+
+
+@with_groups
+def predict(
+    *,
+    file: FileArgument = None,
+    z: ImpedanceOption = None,
+    at: AtOption = None,
+    power: PowerOption = None,
+    reference: ReferenceOption = "50",
+    line_options: LineOptions,
+    files: Files,
+    errors: Errors,
+    output: Output,
+) -> None:
+    """Predict the shack end and the losses for a known antenna."""
+    from hfmeas.analysis import feedpoint as analysis
+    from hfmeas.report.feedpoint_view import feedpoint_view
+
+    output.check(".s1p")
+    result = analysis.predict(
+        files.file_or_typed(file, z, at),
+        line_options.build(parsed(at, parse_frequency)),
+        power_w=parsed(power, POWER.parse),
+        reference_ohm=RESISTANCE.parse(reference),
+        gamma_noise=errors.noise or 0.0,
+        gamma_error=errors.systematic or 0.0,
+    )
+    table = result.to_table()
+    shack = Sweep.from_impedance(result.frequency_hz, result.input_impedance_ohm)
+    view = feedpoint_view(table, predicted=True)
+    output.emit(table, view, writers=touchstone_writers(shack, output), notices=files.notices)

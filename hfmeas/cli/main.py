@@ -1,0 +1,82 @@
+"""The `hfmeas` program: its commands, and the one place where errors become exit statuses."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from hfmeas.errors import HfmeasError
+
+from . import cal, feedpoint, line, simulation, sweeps
+from .output import tell
+
+_INTERRUPTED = 130
+
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint],
+    "Plan": [feedpoint.predict],
+    "Instruments": [simulation.sim],
+}
+_GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
+    "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),
+    "line": ("Measure", "Measure, design or look up a feedline.", [line.measure]),
+}
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+for name, (panel, summary, commands) in _GROUPS.items():
+    group = typer.Typer(help=summary)
+    for command in commands:
+        group.command()(command)
+    app.add_typer(group, name=name, rich_help_panel=panel)
+
+
+@app.callback(invoke_without_command=True)
+def overview(
+    context: typer.Context,
+    show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Measure HF feedlines and antennas from the shack end. Start with: hfmeas demo"""
+    if show_version or context.invoked_subcommand is None:
+        print(f"hfmeas {version('hfmeas')}" if show_version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        status = app(list(arguments), prog_name="hfmeas", standalone_mode=False)
+    except HfmeasError as error:
+        label = f"error [{error.code}]" if error.code else "error"
+        tell(f"{label}: {error}")
+        return error.exit_status
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        path = context.command_path if context else "hfmeas"
+        tell(f"error: {error.format_message()}\nSee: {path} --help")
+        return 2
+    except (typer.Abort, KeyboardInterrupt):
+        tell("Stopped.")
+        return _INTERRUPTED
+    return status if isinstance(status, int) else 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A legacy console cannot show every file name.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; keep Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)

@@ -1,0 +1,233 @@
+"""Where a command's sweeps come from: files, typed impedances, or an analyzer."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from hfmeas.arrays import within
+from hfmeas.errors import InputError, Notice
+from hfmeas.files.atomic import check_writable
+from hfmeas.sweep import Sweep
+from hfmeas.units import FREQUENCY, RATIO, format_span, parse_frequency, parse_impedance
+
+from .groups import option, parsed, required, size
+from .output import Output, tell
+from .terminal import confirm, progress_bar
+
+if TYPE_CHECKING:
+    from hfmeas.bench.station import Settings, Station, Taken
+    from hfmeas.calibration.sol import Calibration
+
+_FILES, _ANALYZER, _TRUST = "Files", "Analyzer", "Uncertainty"
+
+AtOption = Annotated[str | None, option("--at", "FREQ", "The frequency of a typed figure.")]
+ImpedanceOption = Annotated[str | None, option("--z", "Z", "A typed impedance, such as 4.7-j347.")]
+
+
+@dataclass
+class Errors:
+    gamma_noise: Annotated[
+        str | None, option("--gamma-noise", "U", "Random error of each component of S11.", _TRUST)
+    ] = None
+    gamma_error: Annotated[
+        str | None, option("--gamma-error", "U", "Systematic error of each component.", _TRUST)
+    ] = None
+
+    @property
+    def noise(self) -> float | None:
+        return size(self.gamma_noise, RATIO)
+
+    @property
+    def systematic(self) -> float | None:
+        return size(self.gamma_error, RATIO)
+
+
+@dataclass
+class Files:
+    """Reads sweeps from files, and corrects them."""
+
+    cal: Annotated[
+        Path | None, option("--cal", "CAL.json", "Correct the sweeps with this calibration.")
+    ] = None
+    start: Annotated[str | None, option("--start", "FREQ", "The lowest frequency to use.")] = None
+    stop: Annotated[str | None, option("--stop", "FREQ", "The highest frequency to use.")] = None
+    columns: Annotated[
+        str | None, option("--columns", "FORM", "re-im, r-x, db-deg, mag-deg ...", _FILES)
+    ] = None
+    frequency_unit: Annotated[
+        str | None, option("--frequency-unit", "UNIT", "For tables that name none.", _FILES)
+    ] = None
+
+    def __post_init__(self) -> None:
+        self.notices: list[Notice] = []
+
+    @cached_property
+    def calibration(self) -> "Calibration | None":
+        if self.cal is None:
+            return None
+        from hfmeas.files.calibrations import read_calibration
+
+        return read_calibration(self.cal)
+
+    def read(self, path: str) -> Sweep:
+        from hfmeas.files.sweeps import read_sweep
+
+        sweep = read_sweep(path, columns=self.columns, frequency_unit=self.frequency_unit)
+        if self.start or self.stop:
+            start_hz, stop_hz = (
+                parsed(self.start, parse_frequency),
+                parsed(self.stop, parse_frequency),
+            )
+            grid = sweep.frequency_hz
+            kept = grid[within(grid, start_hz or 0, stop_hz or math.inf)]
+            if not kept.size:
+                span = format_span(grid[0], grid[-1])
+                raise InputError(f"{path} ({span}) has no point between --start and --stop.")
+            sweep = sweep.between(kept[0], kept[-1])
+        return self.corrected(sweep)
+
+    def corrected(self, sweep: Sweep) -> Sweep:
+        return self.calibration.apply(sweep) if self.calibration else sweep
+
+    def read_or_typed(self, text: str, at: str | None) -> Sweep:
+        """An existing file, else an impedance at the frequency `at`."""
+        with contextlib.suppress(OSError):
+            if Path(text).exists():
+                return self.read(text)
+        try:
+            parse_impedance(text)
+        except InputError as error:
+            if "could mean" in str(error):
+                raise
+            raise InputError(
+                f"{text!r} is neither a file nor an impedance like 4.7-j347."
+            ) from None
+        return self.typed(text, at)
+
+    def typed(self, impedance: str, at: str | None) -> Sweep:
+        frequency_hz = parse_frequency(required(at, "A typed impedance needs its frequency: --at."))
+        return self.corrected(Sweep.from_impedance(frequency_hz, parse_impedance(impedance)))
+
+    def file_or_typed(self, file: str | None, z: str | None, at: str | None) -> Sweep:
+        if (file is None) == (z is None):
+            raise InputError("Give one source: a FILE, or an impedance with --z and --at.")
+        if file is None:
+            return self.typed(z or "", at)
+        return self.nearest(self.read(file), at)
+
+    @staticmethod
+    def nearest(sweep: Sweep, at: str | None) -> Sweep:
+        """The one point nearest to `at`, if that is given."""
+        if at is None:
+            return sweep
+        grid, at_hz = sweep.frequency_hz, parse_frequency(at)
+        if not within(grid[:1] * 0 + at_hz, grid[0], grid[-1]).all():
+            raise InputError(
+                f"--at {at} lies outside the sweep ({format_span(grid[0], grid[-1])})."
+            )
+        nearest_hz = grid[abs(grid - at_hz).argmin()]
+        return sweep.between(nearest_hz, nearest_hz)
+
+
+@dataclass
+class Sources(Files):
+    """Also takes sweeps from an analyzer, and keeps their raw data beside the output."""
+
+    vna: Annotated[
+        str | None,
+        option("--vna", "ADDRESS", "auto, COM3, a VISA resource, or sim:nanovna-h4.", _ANALYZER),
+    ] = None
+    points: Annotated[int | None, option("--points", "N", "401 unless given.", _ANALYZER)] = None
+    log: Annotated[bool, option("--log", None, "Space points logarithmically.", _ANALYZER)] = False
+    average: Annotated[int | None, option("--average", "N", "Sweeps to average.", _ANALYZER)] = None
+    bandwidth: Annotated[str | None, option("--bandwidth", "HZ", "IF bandwidth.", _ANALYZER)] = None
+
+    def settings(self, *, raw: bool = False, s21: bool = False) -> "Settings":
+        """A calibration brings its own, which the options then change."""
+        from hfmeas.bench.station import Settings
+
+        base = Settings.of(self.calibration.short) if self.calibration else Settings()
+        return replace(base, raw=raw, s21=s21).changed(
+            start_hz=parsed(self.start, parse_frequency),
+            stop_hz=parsed(self.stop, parse_frequency),
+            points=self.points,
+            spacing="log" if self.log else None,
+            average=self.average,
+            bandwidth_hz=parsed(self.bandwidth, FREQUENCY.parse),
+        )
+
+    @contextlib.contextmanager
+    def station(self, settings: "Settings") -> Iterator["Station"]:
+        from hfmeas.bench.connect import open_analyzer, simulated_bench
+        from hfmeas.bench.station import Station
+
+        address = required(self.vna, "Name the analyzer with --vna, such as auto or sim:nanovna.")
+        bench = simulated_bench(address)
+        with open_analyzer(address, bench=bench) as analyzer:
+            yield Station(analyzer, settings, self.calibration, bench)
+
+    def take(self, settings: "Settings", output: Output, *, keep_raw: bool = True) -> Sweep:
+        """Sweep whatever is connected."""
+        path = self._raw_path(output, "", settings) if keep_raw else None
+        with self.station(settings) as station, progress_bar("Sweeping") as progress:
+            return self._kept(station.take(progress), path, output)
+
+    def guide(
+        self, steps: Sequence[str], settings: "Settings", output: Output, *, keep_raw: bool = True
+    ) -> list[Sweep]:
+        """Walk the user through connecting each of `steps`."""
+        from hfmeas.bench.steps import NEVER_TRANSMIT, guided
+
+        paths = [self._raw_path(output, f".{s}", settings) if keep_raw else None for s in steps]
+        sweeps = []
+        with self.station(settings) as station:
+            tell(NEVER_TRANSMIT if station.bench is None else "The simulator connects each step.")
+            for step, path in zip(steps, paths, strict=True):
+                with progress_bar(f"Sweeping the {step}") as progress:
+                    sweeps.append(
+                        self._kept(guided(station, step, confirm, progress), path, output)
+                    )
+        return sweeps
+
+    def files_or_guide(
+        self, given: dict[str, str | None], at: str | None, output: Output, *, s21: bool = False
+    ) -> list[Sweep]:
+        """The sweeps of `given`, which maps each step to its option's value, or else of --vna."""
+        names = " and ".join(f"--{step.rpartition('-')[2]}" for step in given)
+        if self.vna is not None:
+            if any(given.values()):
+                raise InputError(f"Give either --vna or {names}, not both.")
+            return self.guide(list(given), self.settings(s21=s21), output)
+        texts = [required(text, f"Give {names}, or --vna to be guided.") for text in given.values()]
+        return [self.read_or_typed(text, at) for text in texts]
+
+    def any_sweep(self, file: str | None, z: str | None, at: str | None, output: Output) -> Sweep:
+        if (file, z, self.vna).count(None) != 2:
+            raise InputError("Give one source: a FILE, an analyzer with --vna, or --z with --at.")
+        if self.vna is None:
+            return self.file_or_typed(file, z, at)
+        settings = self.settings()
+        if at_hz := parsed(at, parse_frequency):
+            settings = replace(settings, start_hz=at_hz, stop_hz=at_hz, points=1)
+        return self.take(settings, output)
+
+    def _raw_path(self, output: Output, step: str, settings: "Settings") -> Path | None:
+        if not output.paths:
+            return None
+        first = output.paths[0]
+        path = first.with_name(f"{first.stem}{step}.raw.s{2 if settings.s21 else 1}p")
+        check_writable(path, overwrite=output.force)
+        return path
+
+    def _kept(self, taken: "Taken", path: Path | None, output: Output) -> Sweep:
+        from hfmeas.files.sweeps import write_sweep
+
+        self.notices += taken.warnings
+        if path is not None:
+            write_sweep(taken.raw, path, overwrite=output.force)
+            tell(f"Wrote {path}")
+        return taken.corrected

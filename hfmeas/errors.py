@@ -1,0 +1,31 @@
+"""What can go wrong: errors stop the work, notices accompany a result."""
+
+from dataclasses import dataclass
+
+
+class HfmeasError(Exception):
+    """Base of every error raised on purpose. The message gives the cause and the remedy."""
+
+    exit_status = 2
+
+    def __init__(self, message: str, *, code: str | None = None) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class InputError(HfmeasError, ValueError):
+    """An argument or a file cannot be used."""
+
+
+class InstrumentError(HfmeasError):
+    """An instrument cannot be reached, or its answer cannot be trusted."""
+
+    exit_status = 3
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning about a result. `code` is stable; `message` gives the cause and the remedy."""
+
+    code: str
+    message: str

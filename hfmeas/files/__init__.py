@@ -1,0 +1,1 @@
+"""Every file format that hfmeas reads or writes."""

@@ -1,0 +1,176 @@
+"""What every kind of feedline offers: a two-port from the shack end to the antenna."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hfmeas.arrays import Complexes, Floats, floats
+from hfmeas.errors import InputError, Notice
+from hfmeas.reflection import DB_PER_NEPER
+
+
+class State(NamedTuple):
+    """RMS voltage, and current toward the antenna, at one place. Unlike Z, it is always finite."""
+
+    voltage: Complexes
+    current: Complexes
+
+    @classmethod
+    def from_reflection(cls, gamma: Complexes, reference_ohm: float) -> State:
+        return cls(1 + gamma, (1 - gamma) / reference_ohm)
+
+    def impedance(self) -> Complexes:
+        with np.errstate(all="ignore"):
+            return self.voltage / self.current
+
+    def reflection(self, reference_ohm: float | Floats | Complexes) -> Complexes:
+        drop = reference_ohm * self.current
+        with np.errstate(all="ignore"):
+            return (self.voltage - drop) / (self.voltage + drop)
+
+    def power(self) -> Floats:
+        """P = Re(U I*)."""
+        return self.voltage.real * self.current.real + self.voltage.imag * self.current.imag
+
+    def crossed(self, change: State) -> Complexes:
+        """I dU − U dI, which is I² dZ. It is the same on both sides of a reciprocal two-port."""
+        return self.current * change.voltage - self.voltage * change.current
+
+
+class Abcd(NamedTuple):
+    """A reciprocal two-port's chain matrix at each frequency; AD − BC = 1."""
+
+    a: Complexes
+    b: Complexes
+    c: Complexes
+    d: Complexes
+
+    @classmethod
+    def uniform(cls, z0_ohm: Complexes, propagation: Complexes) -> Abcd:
+        """A = D = cosh γl, B = Z0 sinh γl, C = sinh γl / Z0."""
+        growth = 0.5 * np.exp(propagation)
+        decay = 0.25 / growth
+        cosh, sinh = growth + decay, growth - decay
+        return cls(cosh, z0_ohm * sinh, sinh / z0_ohm, cosh)
+
+    def toward_shack(self, antenna: State) -> State:
+        voltage, current = antenna
+        return State(self.a * voltage + self.b * current, self.c * voltage + self.d * current)
+
+    def toward_antenna(self, shack: State) -> State:
+        voltage, current = shack
+        return State(self.d * voltage - self.b * current, self.a * current - self.c * voltage)
+
+    def then(self, other: Abcd) -> Abcd:
+        """This two-port followed by `other`."""
+        a, c = self.toward_shack(State(other.a, other.c))
+        b, d = self.toward_shack(State(other.b, other.d))
+        return Abcd(a, b, c, d)
+
+
+@dataclass(frozen=True, eq=False)
+class Deviations:
+    """How one standard deviation of each independent error moves the state at the antenna.
+
+    The state at the shack end is held. Row k of `change` comes from `sources[k]`. A measured
+    line's first rows are those of `uncertainty.systematic_errors`.
+    """
+
+    sources: tuple[str, ...]
+    change: State
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quality:
+    """How good the sweeps behind a measured line were."""
+
+    gamma_noise: float
+    gamma_error: float
+    gamma_error_is_stated: bool = False
+    """False if `gamma_error` is only the default for the instrument's class."""
+    misfit: float = 0.0
+    """RMS of what the model left unexplained, beyond noise, in each component of S11."""
+    calibration_id: str = ""
+    load_tolerance: float = 0.0
+
+    @property
+    def systematic(self) -> float:
+        """The systematic error: as stated, unless the misfit shows it to be larger."""
+        # The fit hides about half of the error's variance in its parameters.
+        return 2**0.5 * self.misfit if self.misfit > 1.5 * self.gamma_error else self.gamma_error
+
+
+class Line(ABC):
+    """A feedline of one particular length. Make one with `measure_line` or `DatasheetLine`."""
+
+    length_m: float | None
+
+    @abstractmethod
+    def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+        """Z0 and γl."""
+
+    @abstractmethod
+    def evaluate(self, frequency_hz: Floats) -> LineResponse:
+        """Everything that the analysis needs at these frequencies. Not part of the public API."""
+
+    def z0_at(self, frequency_hz: ArrayLike) -> Complexes:
+        """The complex characteristic impedance."""
+        return self._constants(line_frequencies(frequency_hz))[0]
+
+    def propagation_at(self, frequency_hz: ArrayLike) -> Complexes:
+        """γl of the whole line: loss in nepers, plus j times phase in radians."""
+        return self._constants(line_frequencies(frequency_hz))[1]
+
+    def matched_loss_db_at(self, frequency_hz: ArrayLike) -> Floats:
+        """The loss of the whole line into its own Z0."""
+        return DB_PER_NEPER * self.propagation_at(frequency_hz).real
+
+    def notices(self, frequency_hz: Floats) -> list[Notice]:
+        """Warnings about using the line at these frequencies."""
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class LineResponse(ABC):
+    """A line at given frequencies."""
+
+    z0_ohm: Complexes
+    propagation: Complexes
+    abcd: Abcd
+
+    @abstractmethod
+    def deviations(self, shack: State) -> Deviations:
+        """The effect of the line's own uncertainty on the antenna that is inferred from `shack`."""
+
+    def phase_sigma(self) -> Floats | None:
+        """The standard uncertainty of βl, if it can be too large to treat as a small error.
+
+        Its effect is then the last row of `deviations`.
+        """
+        return None
+
+
+def uniform_change(
+    abcd: Abcd, z0_ohm: Complexes, start: State, z0_change: Complexes, propagation_change: Complexes
+) -> State:
+    """The change at the far end of a uniform line, for a relative change of Z0 and one of γl.
+
+    dU = −Z0 I₂ dγl − B I₁ dZ0/Z0 and dI = −(U₂/Z0) dγl + C U₁ dZ0/Z0.
+    """
+    end = abcd.toward_antenna(start)
+    return State(
+        (-z0_ohm * end.current) * propagation_change - (abcd.b * start.current) * z0_change,
+        (-end.voltage / z0_ohm) * propagation_change + (abcd.c * start.voltage) * z0_change,
+    )
+
+
+def line_frequencies(frequency_hz: ArrayLike) -> Floats:
+    frequencies = floats(frequency_hz)
+    if not np.all((frequencies > 0) & np.isfinite(frequencies)):
+        raise InputError("A line has no Z0 at 0 Hz. Leave that point out, as with --start 1kHz.")
+    return frequencies

@@ -1,0 +1,40 @@
+"""Voltage and current along a uniform line, worked back from the antenna."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.line.base import State
+
+
+def peak_position(
+    antenna: State, z0_ohm: Complexes, propagation: Complexes, of: Literal["voltage", "current"]
+) -> Floats:
+    """Where the voltage or the current is greatest, from 0 at the antenna to 1 at the shack.
+
+    With waves a and b, |a e^{γx} ± b e^{−γx}|² = |a|² e^{2αx} + |b|² e^{−2αx} + 2|ab| cos(2βx − φ).
+    The envelope is convex, so the greatest value is at an end, or on the first or last crest.
+    """
+    forward = antenna.voltage + z0_ohm * antenna.current
+    backward = (antenna.voltage - z0_ohm * antenna.current) * (1 if of == "voltage" else -1)
+    alpha, beta = 2 * np.nan_to_num(propagation.real), np.maximum(2 * propagation.imag, 1e-12)
+    beat = backward * forward.conj()
+    swing, phase = 2 * np.abs(beat), np.angle(beat)
+    rising, falling = squared_magnitude(forward), squared_magnitude(backward)
+
+    first = np.mod(phase, 2 * math.pi) / beta
+    last = 1 - np.mod(beta - phase, 2 * math.pi) / beta
+    crests = np.clip([first, last], 0, 1)
+    # Loss tilts the envelope, which moves each crest a little uphill.
+    growth = np.exp(alpha * crests)
+    tilt = alpha * (rising * growth - falling / growth) / np.maximum(swing * beta, 1e-300)
+    crests = np.clip(crests + np.arcsin(np.clip(tilt, -1, 1)) / beta, 0, 1)
+
+    places = np.vstack([np.zeros_like(first), crests, np.ones_like(first)])
+    growth = np.exp(alpha * places)
+    levels = rising * growth + falling / growth + swing * np.cos(beta * places - phase)
+    # Of equal crests on a lossless line, name the one nearest the antenna.
+    best = np.argmax(levels >= levels.max(axis=0) * (1 - 1e-12), axis=0)
+    return np.asarray(places[best, np.arange(len(first))])

@@ -1,0 +1,223 @@
+"""Plotly figures, as plain JSON-ready dictionaries, for reports and the live page alike."""
+
+import html
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfmeas.arrays import Complexes, Floats
+from hfmeas.bands import BANDS
+from hfmeas.uncertainty import bound_keys
+
+# Okabe and Ito's colours, which the colour-blind can tell apart; dashes differ as well.
+_COLOURS = (
+    (0, 114, 178),
+    (213, 94, 0),
+    (60, 60, 60),
+    (0, 158, 115),
+    (204, 121, 167),
+    (230, 159, 0),
+)
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_BUCKETS = 1000
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    data: list[dict[str, Any]]
+    layout: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    name: str
+    values: Floats
+    low: Floats | None = None
+    high: Floats | None = None
+    as_dots: bool = False
+    x: Floats | None = None
+    """Its own places along the horizontal axis, if they are not the figure's."""
+
+    @classmethod
+    def of(
+        cls, name: str, points: Mapping[str, Any], key: str, *, as_dots: bool = False
+    ) -> "Curve":
+        """A table's column, with its band if the table has one."""
+        low, high = (points.get(bound) for bound in bound_keys(key))
+        return cls(name, points[key], low, high, as_dots)
+
+
+def frequency_figure(
+    title: str, unit: str, frequency_hz: Floats, curves: Sequence[Curve], *, log: bool = False
+) -> Figure:
+    """Curves against frequency, over the amateur bands."""
+    figure = line_figure(title, "MHz", unit, frequency_hz / 1e6, curves, log=log)
+    bands = [b for b in BANDS if b.stop_hz >= frequency_hz[0] and b.start_hz <= frequency_hz[-1]]
+    edges = (
+        np.clip([(b.start_hz, b.stop_hz) for b in bands], frequency_hz[0], frequency_hz[-1]) / 1e6
+    )
+    shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    shade |= {"fillcolor": "#ececec", "line": {"width": 1, "color": "#ececec"}}
+    label = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
+    label |= {"font": {"size": 9, "color": "#555"}}
+    figure.layout["shapes"] = [shade | {"x0": start, "x1": stop} for start, stop in edges.tolist()]
+    figure.layout["annotations"] = [
+        label | {"x": sum(edge) / 2, "text": band.name.removesuffix(" m")}
+        for band, edge in zip(bands, edges.tolist(), strict=True)
+    ]
+    return figure
+
+
+def line_figure(
+    title: str, x_unit: str, unit: str, x: Floats, curves: Sequence[Curve], *, log: bool = False
+) -> Figure:
+    limits = _limits(curves, log)
+    data: list[dict[str, Any]] = []
+    for number, curve in enumerate(curves):
+        places = x if curve.x is None else curve.x
+        kept = extremes(curve.values)
+        shared = {"x": _listed(places[kept], 9), "legendgroup": str(number), "type": "scatter"}
+        if curve.low is not None and curve.high is not None:
+            # An open end is drawn to well beyond the edge of the plot.
+            room = limits[1] - limits[0]
+            far = (
+                (limits[0] / 100, limits[1] * 100) if log else (limits[0] - room, limits[1] + room)
+            )
+            edge = shared | {"mode": "lines", "line": {"width": 0}, "showlegend": False}
+            edge |= {"hoverinfo": "skip"}
+            low, high = (_listed(np.clip(bound[kept], *far)) for bound in (curve.low, curve.high))
+            fill = {"fill": "tonexty", "fillcolor": _colour(number, 0.22)}
+            data += [edge | {"y": low}, edge | {"y": high} | fill]
+        data.append(shared | {"y": _listed(curve.values[kept])} | _style(curve, number, len(kept)))
+    axis = {
+        "automargin": True,
+        "gridcolor": "#e2e2e2",
+        "zerolinecolor": "#999",
+        "exponentformat": "SI",
+    }
+    span = [float(np.log10(limit) if log else limit) for limit in limits]
+    y_axis: dict[str, Any] = {
+        "title": {"text": unit, "standoff": 6},
+        "range": span,
+        "type": "log" if log else "linear",
+    }
+    if log and span[1] - span[0] > 0.8:
+        y_axis["dtick"] = "D2" if span[1] - span[0] < 3.2 else 1
+        y_axis["minorloglabels"] = "complete"
+    x_axis = {"title": {"text": x_unit, "standoff": 4}, "showgrid": False, "zeroline": False}
+    x_axis |= {"ticks": "outside", "showline": True, "linecolor": "#999"}
+    return Figure(title, data, _layout() | {"xaxis": axis | x_axis, "yaxis": axis | y_axis})
+
+
+def smith_figure(
+    title: str, frequency_hz: Floats, traces: Mapping[str, Complexes], reference_ohm: float
+) -> Figure:
+    data = []
+    for number, (name, impedance_ohm) in enumerate(traces.items()):
+        with np.errstate(all="ignore"):
+            kept = extremes(
+                np.abs((impedance_ohm - reference_ohm) / (impedance_ohm + reference_ohm))
+            )
+            normalised = impedance_ohm[kept] / reference_ohm
+        trace = {
+            "type": "scattersmith",
+            "real": _listed(normalised.real),
+            "imag": _listed(normalised.imag),
+            "customdata": _listed(frequency_hz[kept] / 1e6, 9),
+            "hovertemplate": "%{customdata} MHz<br>r %{real}, x %{imag}",
+        }
+        data.append(trace | _style(Curve(name, frequency_hz), number, len(kept)))
+    grid = {"gridcolor": "#ddd", "linecolor": "#999", "tickfont": {"size": 9}}
+    layout: dict[str, Any] = _layout() | {
+        "smith": {"realaxis": grid, "imaginaryaxis": grid},
+        "hovermode": "closest",
+    }
+    layout["margin"] = {"l": 30, "r": 30, "t": 26, "b": 30}
+    layout["legend"]["y"] = -0.08
+    return Figure(f"{title}, against {reference_ohm:.0f} ohm", data, layout)
+
+
+def heat_figure(
+    title: str, x_unit: str, x: Floats, rows: Sequence[str], values: Floats, unit: str
+) -> Figure:
+    """`values` has a row for each of `rows`. The scale stops at the worst tenth."""
+    kept = slice(None, None, 1 + len(x) // _BUCKETS)
+    finite = values[np.isfinite(values)]
+    trace = {
+        "type": "heatmap",
+        "x": _listed(x[kept]),
+        "y": [html.escape(row) for row in rows],
+        "z": [_listed(row[kept], 3) for row in values],
+        "zmin": 0,
+        "zmax": float(np.quantile(finite, 0.9)) if finite.size else 1,
+        "colorscale": "Cividis",
+        "colorbar": {"title": {"text": unit}, "thickness": 12},
+    }
+    axes = {"xaxis": {"title": {"text": x_unit}}, "yaxis": {"type": "category", "automargin": True}}
+    return Figure(title, [trace], _layout() | axes | {"hovermode": "closest"})
+
+
+def extremes(values: Floats) -> NDArray[np.intp]:
+    """The indices to draw. Of a long curve, each stretch keeps its least and greatest value."""
+    if len(values) <= 2 * _BUCKETS:
+        return np.arange(len(values))
+    size = -(-len(values) // _BUCKETS)
+    buckets = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    starts = size * np.arange(len(buckets))
+    least = starts + np.argmin(np.where(np.isnan(buckets), np.inf, buckets), axis=1)
+    most = starts + np.argmax(np.where(np.isnan(buckets), -np.inf, buckets), axis=1)
+    return np.unique(np.concatenate([[0, len(values) - 1], least, most]).clip(0, len(values) - 1))
+
+
+def _limits(curves: Sequence[Curve], log: bool) -> tuple[float, float]:
+    """All of every line, but of dots and bands only the bulk, so that spikes squash nothing."""
+    ends: list[float] = []
+    for curve in curves:
+        for values, trim in (
+            (curve.values, 0.05 * curve.as_dots),
+            (curve.low, 0.2),
+            (curve.high, 0.2),
+        ):
+            usable = np.zeros(0) if values is None else values[np.isfinite(values)]
+            usable = np.log10(usable[usable > 0]) if log else usable
+            if usable.size:
+                ends += np.quantile(usable, [trim, 1 - trim]).tolist()
+    low, high = min(ends, default=0.0), max(ends, default=1.0)
+    margin = 0.06 * (high - low) or 0.1 * abs(high) or 1.0
+    low, high = low - margin, high + margin
+    return (10**low, 10**high) if log else (low, high)
+
+
+def _style(curve: Curve, number: int, count: int) -> dict[str, Any]:
+    return {
+        "name": html.escape(curve.name),
+        "mode": "markers" if curve.as_dots or count < 2 else "lines",
+        "line": {"color": _colour(number), "dash": _DASHES[number % len(_DASHES)], "width": 1.7},
+        "marker": {
+            "color": _colour(number, 0.6 if count > 30 else 1),
+            "size": 3 if count > 30 else 8,
+        },
+    }
+
+
+def _colour(number: int, opacity: float = 1.0) -> str:
+    red, green, blue = _COLOURS[number % len(_COLOURS)]
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def _layout() -> dict[str, Any]:
+    return {
+        "margin": {"l": 50, "r": 8, "t": 18, "b": 36},
+        "legend": {"orientation": "h", "x": 0, "y": -0.17, "yanchor": "top"},
+        "showlegend": True,
+        "hovermode": "x unified",
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#222"},
+    }
+
+
+def _listed(values: Floats, digits: int = 5) -> list[float | None]:
+    return [float(f"{v:.{digits}g}") if abs(v) < np.inf else None for v in values.tolist()]

@@ -1,0 +1,76 @@
+"""How a measured line is shown."""
+
+from hfmeas.table import Table
+from hfmeas.units import format_frequency
+
+from .figures import Curve, Figure, frequency_figure
+from .view import View, column, overview, quantity
+
+_STRAYS = {
+    "port_inductance_h": ("at the port", 1e9, "nH"),
+    "port_capacitance_f": ("at the port", 1e12, "pF"),
+    "lead_inductance_h": ("in the leads", 1e9, "nH"),
+    "open_capacitance_f": ("at the open", 1e12, "pF"),
+    "short_inductance_h": ("at the short", 1e9, "nH"),
+}
+
+
+def line_view(table: Table) -> View:
+    points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
+    centre = int(grid.searchsorted(summary["centre_hz"]))
+    facts = [
+        ("Method", "a fitted uniform line" if summary["method"] == "fit" else "point by point"),
+        ("Z0", f"{quantity(summary, 'z0_ohm')} ohm at {format_frequency(summary['centre_hz'])}"),
+        ("Delay", f"{quantity(summary, 'delay_s', 1e9)} ns, one way"),
+    ]
+    columns = {
+        "Z0 R ohm": column(points, "z0_r_ohm"),
+        "Z0 X ohm": column(points, "z0_x_ohm"),
+        "Matched loss dB": column(points, "matched_loss_db"),
+    }
+    if summary["length_m"] is not None:
+        factor = quantity(summary, "velocity_factor")
+        facts.append(("Velocity factor", f"{factor}, if {summary['length_m']:g} m is exact"))
+        facts.append(("Per metre", per_metre(table, centre)))
+        columns["dB/100 m"] = column(points, "matched_loss_db_per_100m", digits=2)
+    terms = summary.get("terms", {})
+    strays = [f"{terms[k] * x:.2g} {u} {at}" for k, (at, x, u) in _STRAYS.items() if terms.get(k)]
+    if strays:
+        facts.append(("Strays", ", ".join(strays)))
+    if "misfit" in summary:
+        noise, misfit = summary["gamma_noise"], summary["misfit"]
+        facts.append(("Left over in S11", f"noise {noise:.2g}, misfit {misfit:.2g}"))
+
+    def figures() -> list[Figure]:
+        def compared(title: str, unit: str, key: str) -> Figure:
+            alone = Curve.of("Each point alone", points, f"pointwise_{key}", as_dots=True)
+            return frequency_figure(title, unit, grid, [Curve.of("Line", points, key), alone])
+
+        drawn = [
+            compared("Z0, real part", "ohm", "z0_r_ohm"),
+            compared("Z0, imaginary part", "ohm", "z0_x_ohm"),
+            compared("Matched loss", "dB", "matched_loss_db"),
+        ]
+        residuals = [
+            Curve.of(key.removesuffix("_residual").title(), points, key)
+            for key in points
+            if key.endswith("_residual")
+        ]
+        if residuals:
+            drawn.append(frequency_figure("What the fit leaves over", "|S11|", grid, residuals))
+        return drawn
+
+    return View("Feedline", facts, [overview(grid, columns)], figures=figures)
+
+
+def per_metre(table: Table, index: int) -> str:
+    parts = (
+        ("R", "r_ohm_per_m", 1, "ohm"),
+        ("L", "l_h_per_m", 1e6, "uH"),
+        ("G", "g_siemens_per_m", 1e6, "uS"),
+        ("C", "c_f_per_m", 1e12, "pF"),
+    )
+    return ", ".join(
+        f"{name} {column(table.points, key, scale, 3 if name in 'LC' else 2)(index)} {unit}"
+        for name, key, scale, unit in parts
+    )

@@ -1,0 +1,98 @@
+"""Views as one HTML file that needs no network."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from html import escape
+from importlib.metadata import version
+from importlib.resources import files
+
+from hfmeas.errors import Notice
+from hfmeas.files.atomic import PathLike, write_atomically
+
+from .text import is_wordy
+from .view import Rows, View
+
+PLOT_CONFIG = {"responsive": True, "displaylogo": False, "showSendToCloud": False}
+
+_DRAW = f"""
+const figures = JSON.parse(document.getElementById("figures").textContent);
+document.querySelectorAll(".plot").forEach((plot, index) =>
+  Plotly.newPlot(plot, figures[index].data, figures[index].layout, {json.dumps(PLOT_CONFIG)}));
+"""
+
+
+def write_page(
+    views: Sequence[View], warnings: Iterable[Notice], path: PathLike, *, overwrite: bool = False
+) -> None:
+    write_atomically(path, as_page(views, warnings), overwrite=overwrite)
+
+
+def as_page(views: Sequence[View], warnings: Iterable[Notice]) -> str:
+    body = [f"<h1>{escape(views[0].title)}</h1>", warnings_html(warnings)]
+    figures: list[dict[str, object]] = []
+    for number, view in enumerate(views):
+        drawn = view.figures()
+        figures += map(asdict, drawn)
+        body += [f"<h2>{escape(view.title)}</h2>" * (number > 0), view_html(view)]
+        body.append('<div class="figures">')
+        body += (
+            f'<figure><figcaption>{escape(f.title)}</figcaption><div class="plot"></div></figure>'
+            for f in drawn
+        )
+        body.append("</div>")
+    body.append(
+        f"<footer>hfmeas {version('hfmeas')}. Intervals and coloured bands hold 95 %. "
+        "Grey stripes mark amateur bands, in metres.</footer>"
+    )
+    if figures:
+        data = json.dumps(figures, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+        body.append(f'<script type="application/json" id="figures">{data}</script>')
+        body.append(f"<script>{plotly_script()}</script>\n<script>{_DRAW}</script>")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<link rel="icon" href="data:,"><title>{escape(views[0].title)}</title>'
+        f"<style>{style_sheet()}</style></head>\n<body>\n" + "\n".join(body) + "\n</body></html>\n"
+    )
+
+
+def view_html(view: View) -> str:
+    """All but the title and the figures."""
+    facts = "".join(f"<dt>{escape(k)}</dt><dd>{_typeset(v)}</dd>" for k, v in view.facts)
+    notes = "".join(f"<p>{_typeset(note)}</p>" for note in view.notes)
+    return f"<dl>{facts}</dl>" * bool(facts) + "".join(map(_table_html, view.tables)) + notes
+
+
+def warnings_html(warnings: Iterable[Notice]) -> str:
+    return "".join(
+        f'<p class="warning"><b>{escape(n.code)}</b>: {escape(n.message)}</p>' for n in warnings
+    )
+
+
+def plotly_script() -> str:
+    from plotly.offline import get_plotlyjs
+
+    return str(get_plotlyjs())
+
+
+def style_sheet() -> str:
+    return files("hfmeas.report").joinpath("page.css").read_text(encoding="utf-8")
+
+
+def _table_html(rows: Rows) -> str:
+    classes = [' class="words"' * is_wordy(column) for column in zip(*rows, strict=True)]
+
+    def row_html(row: Sequence[str], tag: str) -> str:
+        cells = zip(row, classes, strict=True)
+        return (
+            "<tr>" + "".join(f"<{tag}{c}>{_typeset(cell)}</{tag}>" for cell, c in cells) + "</tr>"
+        )
+
+    head, body = row_html(rows[0], "th"), "".join(row_html(row, "td") for row in rows[1:])
+    table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+    return f'<div class="scroll" tabindex="0">{table}</div>'
+
+
+def _typeset(text: str) -> str:
+    return escape(text).replace(" +-", " ±")

@@ -1,0 +1,53 @@
+"""A result as people see it. The terminal and the pages show the same view."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hfmeas.arrays import Floats
+from hfmeas.bands import overview_rows
+from hfmeas.rounding import significant, with_interval
+from hfmeas.uncertainty import bound_keys
+
+from .figures import Figure
+
+Rows = Sequence[Sequence[str]]
+Cell = Callable[[int], str]
+
+
+@dataclass(frozen=True)
+class View:
+    """Each of `tables` starts with its headings. Figures are built only if a page wants them."""
+
+    title: str
+    facts: Sequence[tuple[str, str]] = ()
+    tables: Sequence[Rows] = ()
+    notes: Sequence[str] = ()
+    figures: Callable[[], Sequence[Figure]] = tuple
+
+
+def overview(frequency_hz: Floats, columns: Mapping[str, Cell]) -> list[list[str]]:
+    """Headings, then one row per amateur band. Each column maps a point's index to its text."""
+    shown = overview_rows(frequency_hz)
+    frequencies = [frequency_hz[index] / 1e6 for _, index in shown]
+    decimals = next(
+        (n for n in (3, 4, 5) if len({round(f, n) for f in frequencies}) == len(shown)), 6
+    )
+    rows = [["Band", "MHz", *columns]] + [
+        [band, f"{mhz:.{decimals}f}", *(cell(index) for cell in columns.values())]
+        for (band, index), mhz in zip(shown, frequencies, strict=True)
+    ]
+    return rows if any(band for band, _ in shown) else [row[1:] for row in rows]
+
+
+def column(points: Mapping[str, Any], key: str, scale: float = 1.0, digits: int = 4) -> Cell:
+    """A column's cells: with their interval if the table has one, else to so many digits."""
+    keys = [name for name in (key, *bound_keys(key)) if name in points]
+    return lambda index: quantity({k: points[k][index] for k in keys}, key, scale, digits)
+
+
+def quantity(values: Mapping[str, Any], key: str, scale: float = 1.0, digits: int = 4) -> str:
+    """One figure of a summary, with its interval if the summary has one."""
+    numbers = [values[name] for name in (key, *bound_keys(key)) if name in values]
+    scaled = [float("nan") if number is None else number * scale for number in numbers]
+    return with_interval(*scaled) if len(scaled) == 3 else significant(scaled[0], digits)

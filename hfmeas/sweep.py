@@ -1,0 +1,200 @@
+"""A sweep: reflection against frequency, with the record of where it came from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hfmeas.arrays import Complexes, Floats, complexes, floats
+from hfmeas.errors import InputError
+from hfmeas.reflection import impedance_of, reflection_of, renormalized, swr_of
+from hfmeas.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Who has corrected the data: nobody knows, nobody, the instrument, or an hfmeas calibration.
+Correction: TypeAlias = Literal["unknown", "none", "instrument", "hfmeas"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """Where a sweep came from. Empty or None means not known."""
+
+    source: str = ""
+    """The file or address, for messages."""
+    instrument: str = ""
+    settings: Mapping[str, str | float] = field(default_factory=dict)
+    time: str = ""
+    """ISO 8601, with its UTC offset."""
+    correction: Correction = "unknown"
+    calibration_id: str = ""
+    """The hash of the hfmeas calibration that was applied."""
+    gamma_noise: float | None = None
+    """Standard deviation of each component of S11, as measured from repeats."""
+    load_tolerance: float = 0.0
+    """95 % relative tolerance of the calibration's load, where the user stated one."""
+    port_ohm: float | None = None
+    """The analyzer's impedance as seen through a transformer that was calibrated out."""
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Sweep:
+    """S11, and optionally S21, at rising frequencies. The arrays are read-only copies."""
+
+    frequency_hz: Floats
+    s11: Complexes
+    s21: Complexes | None
+    reference_ohm: float
+    provenance: Provenance
+
+    def __init__(
+        self,
+        frequency_hz: ArrayLike,
+        s11: ArrayLike,
+        *,
+        s21: ArrayLike | None = None,
+        reference_ohm: float = 50.0,
+        provenance: Provenance | None = None,
+    ) -> None:
+        frequencies = checked_frequencies(frequency_hz).copy()
+        frequencies.flags.writeable = False
+        if not 0 < reference_ohm < math.inf:
+            raise InputError(f"The reference impedance must be positive, not {reference_ohm} ohm.")
+        vars(self).update(
+            frequency_hz=frequencies,
+            s11=_checked_trace("S11", s11, frequencies),
+            s21=None if s21 is None else _checked_trace("S21", s21, frequencies),
+            reference_ohm=float(reference_ohm),
+            provenance=provenance or Provenance(),
+        )
+
+    @classmethod
+    def from_impedance(
+        cls, frequency_hz: ArrayLike, impedance_ohm: ArrayLike, *, reference_ohm: float = 50.0
+    ) -> Sweep:
+        """A sweep from impedances: one for each frequency, or one for all."""
+        frequencies, impedances = floats(frequency_hz), complexes(impedance_ohm)
+        if impedances.size == 1:
+            impedances = np.full(frequencies.shape, impedances[0])
+        s11 = reflection_of(impedances, reference_ohm)
+        return cls(frequencies, s11, reference_ohm=reference_ohm)
+
+    @classmethod
+    def from_network(cls, network: Any) -> Sweep:
+        """S11 and, from a two-port, S21 of a `skrf.Network`."""
+        reference = complex(network.z0[0, 0])
+        if reference.imag or not np.all(network.z0 == reference):
+            network = network.copy()
+            network.renormalize(reference := 50.0)
+        return cls(
+            network.f,
+            network.s[:, 0, 0],
+            s21=network.s[:, 1, 0] if network.nports > 1 else None,
+            reference_ohm=reference.real,
+            provenance=Provenance(source=network.name or ""),
+        )
+
+    def to_network(self) -> Any:
+        """A `skrf.Network`: a one-port or, with S21, a two-port whose S12 and S22 are zero."""
+        import skrf
+
+        ports = 1 if self.s21 is None else 2
+        matrix = np.zeros((len(self), ports, ports), dtype=complex)
+        matrix[:, 0, 0] = self.s11
+        if self.s21 is not None:
+            matrix[:, 1, 0] = self.s21
+        frequency = skrf.Frequency.from_f(self.frequency_hz, unit="Hz")
+        return skrf.Network(frequency=frequency, s=matrix, z0=self.reference_ohm)
+
+    def __len__(self) -> int:
+        return len(self.frequency_hz)
+
+    @property
+    def impedance_ohm(self) -> Complexes:
+        return impedance_of(self.s11, self.reference_ohm)
+
+    @property
+    def swr(self) -> Floats:
+        """SWR against the sweep's reference; NaN where |S11| ≥ 1."""
+        return swr_of(self.s11)
+
+    def between(self, start_hz: float, stop_hz: float) -> Sweep:
+        """The points from `start_hz` to `stop_hz`, both included."""
+        kept = (self.frequency_hz >= start_hz) & (self.frequency_hz <= stop_hz)
+        return replace(
+            self,
+            frequency_hz=self.frequency_hz[kept],
+            s11=self.s11[kept],
+            s21=None if self.s21 is None else self.s21[kept],
+        )
+
+    def renormalized(self, reference_ohm: float) -> Sweep:
+        """S11 against another reference. S21 is dropped: converting it needs S22."""
+        if reference_ohm == self.reference_ohm:
+            return self
+        s11 = renormalized(self.s11, self.reference_ohm, reference_ohm)
+        return replace(self, s11=s11, s21=None, reference_ohm=reference_ohm)
+
+    def as_read(self) -> Sweep:
+        """S11 against the analyzer's own impedance, where its errors have their stated size."""
+        return self.renormalized(self.provenance.port_ohm or self.reference_ohm)
+
+    def to_table(self) -> Table:
+        impedance = self.impedance_ohm
+        with np.errstate(divide="ignore"):
+            return_loss_db = -20 * np.log10(np.abs(self.s11))
+        points = {
+            "frequency_hz": self.frequency_hz,
+            "r_ohm": impedance.real,
+            "x_ohm": impedance.imag,
+            "swr": self.swr,
+            "return_loss_db": return_loss_db,
+            "s11_re": self.s11.real,
+            "s11_im": self.s11.imag,
+        }
+        if self.s21 is not None:
+            points |= {"s21_re": self.s21.real, "s21_im": self.s21.imag}
+        summary = {
+            "points": len(self),
+            "start_hz": self.frequency_hz[0],
+            "stop_hz": self.frequency_hz[-1],
+            "reference_ohm": self.reference_ohm,
+            "instrument": self.provenance.instrument or None,
+            "time": self.provenance.time or None,
+            "correction": self.provenance.correction,
+        }
+        return Table(summary, points)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.to_table().to_frame()
+
+
+def checked_frequencies(frequency_hz: ArrayLike) -> Floats:
+    """The frequencies as an array, refused unless finite, not negative and rising."""
+    frequencies = floats(frequency_hz)
+    if frequencies.ndim != 1 or frequencies.size == 0:
+        raise InputError("A sweep needs a flat list of at least one frequency.")
+    if not np.all(np.isfinite(frequencies)) or frequencies[0] < 0:
+        raise InputError("Frequencies must be finite and not negative.")
+    falling = np.flatnonzero(np.diff(frequencies) <= 0)
+    if falling.size:
+        before, after = frequencies[falling[0] : falling[0] + 2]
+        raise InputError(f"Frequencies must rise, but {after:.10g} Hz follows {before:.10g} Hz.")
+    return frequencies
+
+
+def _checked_trace(name: str, values: ArrayLike, frequencies: Floats) -> Complexes:
+    trace = complexes(values).copy()
+    if trace.shape != frequencies.shape:
+        raise InputError(f"{name} has {trace.size} values for {frequencies.size} frequencies.")
+    if not np.all(np.isfinite(trace)):
+        at_hz = frequencies[np.argmin(np.isfinite(trace))]
+        raise InputError(f"{name} is not a finite number at {at_hz:.10g} Hz.")
+    trace.flags.writeable = False
+    return trace

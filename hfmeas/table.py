@@ -1,0 +1,52 @@
+"""The one shape that every result takes on its way to JSON, a spreadsheet or a page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfmeas.errors import Notice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A summary, equally long columns, and warnings. Keys name their SI unit."""
+
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    points: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: plain types, with None for what is undefined or unbounded."""
+        columns = [_plain(column) for column in self.points.values()]
+        return {
+            "summary": _plain(self.summary),
+            "points": [dict(zip(self.points, r, strict=True)) for r in zip(*columns, strict=True)],
+            "warnings": [asdict(notice) for notice in self.warnings],
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns as a pandas frame."""
+        import pandas as pd
+
+        return pd.DataFrame(dict(self.points))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value

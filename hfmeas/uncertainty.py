@@ -1,0 +1,140 @@
+"""The errors of a reading, and the 95 % intervals that follow from them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.errors import InputError
+
+COVERAGE_FACTOR = 1.959964
+"""Standard deviations to either side that hold 95 % of a normal distribution."""
+
+# Where an error comes from. The names appear in the budget, so they are stable.
+NOISE = "noise"
+CALIBRATION = "calibration"
+STANDARDS = "standards"
+LINE_FIT = "line-fit"
+SYSTEMATIC_SOURCES = (*[CALIBRATION] * 6, STANDARDS)
+"""The source of each row of `systematic_errors`."""
+
+_UNITS = ("ohm", "db", "w", "v", "a", "s", "m", "hz", "f", "h")
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """95 % bounds at each point. An open end is infinite; NaN means that no value is physical."""
+
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def around(cls, value: Floats, sigma: Floats, *, least: float = -math.inf) -> "Interval":
+        reach = COVERAGE_FACTOR * sigma
+        return cls(np.maximum(value - reach, least), value + reach)
+
+
+@dataclass(frozen=True)
+class ReadingErrors:
+    """Standard uncertainties of each component of S11: the random and the systematic one."""
+
+    gamma_noise: float
+    gamma_error: float
+
+
+_HOBBY = ReadingErrors(gamma_noise=0.0005, gamma_error=0.002)
+_LABORATORY = ReadingErrors(gamma_noise=0.0002, gamma_error=0.001)
+_ANTENNA_ANALYZER = ReadingErrors(gamma_noise=0.001, gamma_error=0.005)
+_LABORATORY_MAKERS = ("keysight", "agilent", "hewlett", "rohde", "siglent", "cmt", "copper mou")
+
+
+def typical_errors(instrument: str) -> ReadingErrors:
+    """Estimates for the instrument's class at HF. An unknown one counts as a NanoVNA."""
+    name = instrument.lower()
+    if "rigexpert" in name or "antscope" in name:
+        return _ANTENNA_ANALYZER
+    return _LABORATORY if any(maker in name for maker in _LABORATORY_MAKERS) else _HOBBY
+
+
+def first_known(*candidates: float | None) -> float:
+    return next(value for value in candidates if value is not None)
+
+
+def check_reading_errors(gamma_noise: float | None, gamma_error: float | None) -> None:
+    for name, value in (("noise", gamma_noise), ("error", gamma_error)):
+        if value is not None and not 0 <= value <= 0.2:
+            raise InputError(f"The gamma {name} must lie between 0 and 0.2, but is {value:g}.")
+
+
+def systematic_errors(gamma: Complexes) -> Complexes:
+    """How each of seven independent, unit-sized errors moves a reading Γ; shape (7, points).
+
+    A calibration leaves δ + τΓ + μΓ² (directivity, tracking, match). Rows 0-5 are their real and
+    imaginary parts, scaled so that each component of Γ has unit variance wherever Γ lies.
+    Row 6 is a relative error of the load standard, which scales every impedance: (1 − Γ²)/2.
+    """
+    size, squared = squared_magnitude(gamma), gamma * gamma
+    scale = 1 / np.sqrt(1 + size + size * size)
+    rows = np.empty((7, len(gamma)), dtype=complex)
+    rows[0], rows[1], rows[2] = scale, scale * gamma, scale * squared
+    np.multiply(rows[:3], 1j, out=rows[3:6])
+    rows[6] = (1 - squared) / 2
+    return rows
+
+
+def systematic_sizes(gamma_error: float, load_tolerance: float) -> Floats:
+    """The standard deviation that goes with each row of `systematic_errors`, as a column."""
+    return np.array([*[gamma_error] * 6, load_tolerance / COVERAGE_FACTOR])[:, np.newaxis]
+
+
+def roughness(trace: Complexes, order: int = 3) -> float:
+    """The noise on each component of a smooth trace, from the median of its differences."""
+    if len(trace) < order + 5:
+        return 0.0
+    differences = squared_magnitude(np.diff(trace, order))
+    return math.sqrt(np.median(differences) / (math.log(4) * math.comb(2 * order, order)))
+
+
+def combined(deviations: Floats) -> Floats:
+    """The root sum of squares of independent deviations, which are the rows."""
+    return np.asarray(np.sqrt(np.einsum("kn,kn->n", deviations, deviations)))
+
+
+def ratio_limits(
+    top: Floats, bottom: Floats, top_variance: Floats, covariance: Floats, bottom_variance: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Fieller's theorem: the r for which (top − r·bottom)² = k²·Var(top − r·bottom).
+
+    Returns both roots in order, and a number that is positive where `bottom` differs from zero.
+    There the 95 % set lies between the roots; elsewhere it lies outside them, or, where they are
+    NaN, holds every value.
+    """
+    k2 = COVERAGE_FACTOR**2
+    a = bottom * bottom - k2 * bottom_variance
+    b = top * bottom - k2 * covariance
+    # b² − ac, expanded so that its two largest terms cancel on paper and not in rounding.
+    spread = top_variance * bottom**2 - 2 * covariance * top * bottom + bottom_variance * top**2
+    discriminant = k2 * (spread - k2 * (top_variance * bottom_variance - covariance**2))
+    with np.errstate(all="ignore"):
+        root = np.sqrt(np.where(a > 0, np.maximum(discriminant, 0), discriminant))
+        first, second = (b - root) / a, (b + root) / a
+    return np.minimum(first, second), np.maximum(first, second), a
+
+
+def interval_columns(intervals: Mapping[str, Interval]) -> dict[str, Floats]:
+    """Table columns: `r_ohm` gives `r_low_ohm` and `r_high_ohm`; `swr`, `swr_low`, `swr_high`."""
+    columns = {}
+    for key, interval in intervals.items():
+        low_key, high_key = bound_keys(key)
+        columns[low_key], columns[high_key] = interval.low, interval.high
+    return columns
+
+
+def bound_keys(key: str) -> tuple[str, str]:
+    """The keys under which the interval of `key` is stored."""
+    name, _, unit = key.rpartition("_")
+    if unit in _UNITS:
+        return f"{name}_low_{unit}", f"{name}_high_{unit}"
+    return f"{key}_low", f"{key}_high"

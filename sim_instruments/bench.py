@@ -1,0 +1,158 @@
+"""The simulated bench: what is connected to the analyzer, and what a receiver would read.
+
+The line physics comes from scikit-rf, so that a mistake in hfmeas cannot cancel itself in a test.
+"""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skrf import tlineFunctions
+from skrf.io import Touchstone
+
+from hfmeas.arrays import Complexes, Floats, floats
+from hfmeas.errors import InputError
+from hfmeas.reflection import SPEED_OF_LIGHT
+
+from .description import Connection, Description, Section, describe, read_description
+
+_OPEN_OHM, _SHORT_OHM = 1e13, 1e-11
+
+
+class SimulatedBench:
+    """Takes a TOML file, a mapping with the same keys, or nothing for a doublet on window line."""
+
+    def __init__(
+        self, description: Mapping[str, Any] | str | os.PathLike[str] | None = None
+    ) -> None:
+        self.description: Description = (
+            read_description(Path(description))
+            if isinstance(description, str | os.PathLike)
+            else describe(dict(description or {}))
+        )
+        self.connected: str = self.description.connected
+        self.reseed(self.description.seed)
+        antenna = self.description.antenna
+        self._file_antenna = _read_antenna(antenna.file) if antenna.kind == "touchstone" else None
+
+    def reseed(self, seed: int) -> None:
+        self.random = np.random.default_rng(seed)
+
+    def connect(self, what: str) -> None:
+        """`antenna`, `open`, `short` or `load` end the line; `cal-short` and so on replace it."""
+        if what not in get_args(Connection):
+            raise InputError(f"The bench has no {what!r}, only {', '.join(get_args(Connection))}.")
+        self.connected = what
+
+    def antenna_impedance(self, frequency_hz: ArrayLike) -> Complexes:
+        """The truth at the feedpoint."""
+        antenna, hz = self.description.antenna, floats(frequency_hz)
+        if self._file_antenna is not None:
+            gamma = np.interp(hz, *self._file_antenna)
+            return np.asarray(tlineFunctions.Gamma0_2_zl(50, gamma))
+        if antenna.kind == "resistor":
+            return np.full(len(hz), complex(max(antenna.r_ohm, _SHORT_OHM), antenna.x_ohm))
+        # Each arm as an open line that loses by radiating: 73 ohm at a half wave, R ∝ f² below.
+        phase = 2 * math.pi * hz * antenna.arm_length_m / (0.96 * SPEED_OF_LIGHT)
+        radiation = 0.16 * phase**4 / (phase**4 + 6.1)
+        return np.asarray(1.5 + 900 / np.tanh(radiation + 1j * phase))
+
+    def line_constants(
+        self, frequency_hz: ArrayLike, section: int = 0
+    ) -> tuple[Complexes, Complexes]:
+        """The true Z0 and γl of one section."""
+        return _constants(self.description.line[section], floats(frequency_hz))
+
+    def line_input(self, frequency_hz: ArrayLike, end_ohm: Complexes) -> tuple[Complexes, Floats]:
+        """The impedance at the line's input, and its true loss in dB, for a load at its end."""
+        loss_db = np.zeros(len(end_ohm))
+        for section in reversed(self.description.line):
+            z0_ohm, propagation = _constants(section, floats(frequency_hz))
+            input_ohm = tlineFunctions.zl_2_zin(z0_ohm, end_ohm.copy(), propagation)
+            current = np.cosh(propagation) + end_ohm / z0_ohm * np.sinh(propagation)
+            with np.errstate(all="ignore"):
+                loss_db += 10 * np.log10(np.abs(current) ** 2 * input_ohm.real / end_ohm.real)
+            end_ohm = input_ohm
+        return end_ohm, loss_db
+
+    def scattering(self, frequency_hz: ArrayLike) -> Complexes:
+        """The true S11 and S21, as two rows, of what is connected."""
+        hz, description = floats(frequency_hz), self.description
+        if self.connected in ("through", "choke"):
+            choke, j_omega = description.choke, 2j * math.pi * hz
+            admittance = 1 / choke.resistance_ohm + 1 / (j_omega * choke.inductance_h)
+            series_ohm = (self.connected == "choke") / (admittance + j_omega * choke.capacitance_f)
+            return np.array([series_ohm, 100 + 0 * series_ohm]) / (series_ohm + 100)
+        ends = {"open": _OPEN_OHM, "short": _SHORT_OHM, "load": description.load_ohm}
+        ends |= {
+            "cal-open": _OPEN_OHM,
+            "cal-short": _SHORT_OHM,
+            "cal-load": description.cal_load_ohm,
+        }
+        if self.connected == "antenna":
+            impedance = self.antenna_impedance(hz)
+        else:
+            impedance = np.full(len(hz), complex(ends[self.connected]))
+        is_standard = self.connected.startswith("cal-")
+        if not is_standard:
+            impedance = self.line_input(hz, impedance)[0]
+        if description.fixture.calibrate_beyond or not is_standard:
+            impedance = self._through_fixture(hz, impedance)
+        return np.array([tlineFunctions.zl_2_Gamma0(50, impedance), np.zeros(len(hz))])
+
+    def read(
+        self, frequency_hz: ArrayLike, *, corrected: bool, bandwidth_hz: float = 1e3
+    ) -> Complexes:
+        """S11 and S21 with noise: as the receiver sees them, or after its own correction."""
+        hz, box = np.maximum(floats(frequency_hz), 1.0), self.description.analyzer
+        truth = self.scattering(hz)
+        turn = np.exp(-2j * math.pi * hz * box.delay_s)
+        directivity, match = box.directivity * np.exp(0.6j) * turn, box.source_match * -1j * turn
+        tracking = box.tracking * turn**2
+        raw = tracking * truth / [1 - match * truth[0], np.ones(len(hz))]
+        size = self.description.noise * math.sqrt(bandwidth_hz / 1e3) * box.tracking
+        raw += size * (self.random.standard_normal((2, len(hz), 2)) @ [1, 1j])
+        if not corrected:
+            return np.array([raw[0] + directivity, raw[1]])
+        s11 = raw[0] / (tracking + match * raw[0]) + box.residual * np.exp(2.1j) * turn
+        return np.array([s11, raw[1] / tracking])
+
+    def _through_fixture(self, hz: Floats, impedance: Complexes) -> Complexes:
+        fixture, j_omega = self.description.fixture, 2j * math.pi * hz
+        admittance = fixture.impedance_ratio / impedance + j_omega * fixture.shunt_capacitance_f
+        if fixture.magnetizing_inductance_h:
+            admittance += 1 / (j_omega * fixture.magnetizing_inductance_h)
+        return np.asarray(j_omega * fixture.series_inductance_h + 1 / admittance)
+
+
+def _constants(section: Section, hz: Floats) -> tuple[Complexes, Complexes]:
+    omega, slowness = 2 * math.pi * hz, 1 / (section.velocity_factor * SPEED_OF_LIGHT)
+    loss_np_per_m = section.loss_db_per_100m / 100 * math.log(10) / 20
+    skin_ohm = 2 * section.z0_ohm * loss_np_per_m * np.sqrt(hz / section.loss_at_hz)
+    series = section.dc_resistance_ohm_per_m + (1 + 1j) * skin_ohm
+    series = series + 1j * omega * section.z0_ohm * slowness
+    shunt = omega * slowness / section.z0_ohm * (section.loss_tangent + 1j)
+    # scikit-rf's own square root of Z·Y is on its branch cut for a lossless line.
+    z0_ohm = tlineFunctions.distributed_circuit_2_propagation_impedance(shunt, series)[1]
+    return z0_ohm, z0_ohm * shunt * section.length_m
+
+
+def _read_antenna(path: str) -> tuple[Floats, Complexes]:
+    """Γ against 50 Ω. Outside the file's span, its end values hold."""
+    try:
+        text = io.StringIO(Path(path).read_bytes().decode("utf-8-sig", errors="replace"))
+        text.name = path
+        touchstone = Touchstone(text)
+        hz, matrix = touchstone.get_sparameter_arrays()
+        impedance = tlineFunctions.Gamma0_2_zl(touchstone.z0[:, 0], matrix[:, 0, 0])
+        np.interp(1.0, hz, impedance)
+    except Exception as error:  # scikit-rf has no error type of its own for a bad file.
+        raise InputError(f"Cannot read the bench's antenna file {path}: {error}") from None
+    return hz, tlineFunctions.zl_2_Gamma0(50, impedance)

@@ -1,0 +1,114 @@
+"""The TOML description of a simulated bench. Every key has a default."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from hfmeas.errors import InputError
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, lt=1)]
+
+Connection = Literal[
+    "antenna", "open", "short", "load", "cal-short", "cal-open", "cal-load", "through", "choke"
+]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+
+class ErrorBox(Table):
+    """Between the receiver and the port. Sizes are magnitudes; a delay turns their phases."""
+
+    directivity: Fraction = 0.05
+    source_match: Fraction = 0.08
+    tracking: Positive = 0.85
+    delay_s: NotNegative = 1.2e-9
+    calibrated: bool = True
+    """Whether the instrument holds a correction of its own, switched on."""
+    residual: Fraction = 0.0
+    """The directivity error which that correction leaves."""
+
+
+class Fixture(Table):
+    """From the port to the line: a series coil, a shunt capacitor, then a transformer."""
+
+    series_inductance_h: NotNegative = 0.0
+    shunt_capacitance_f: NotNegative = 0.0
+    impedance_ratio: Positive = 1.0
+    magnetizing_inductance_h: Positive | None = None
+    calibrate_beyond: bool = False
+    """Whether the calibration standards go on the fixture's far side."""
+
+
+class Section(Table):
+    """Uniform line. Its skin effect, with internal inductance, gives the stated conductor loss."""
+
+    z0_ohm: Positive = 450.0
+    velocity_factor: Annotated[float, Field(gt=0, le=1)] = 0.91
+    length_m: Positive = 18.0
+    loss_db_per_100m: NotNegative = 0.27
+    loss_at_hz: Positive = 10e6
+    loss_tangent: Fraction = 2e-5
+    dc_resistance_ohm_per_m: NotNegative = 0.0
+
+
+class Antenna(Table):
+    kind: Literal["doublet", "resistor", "touchstone"] = "doublet"
+    arm_length_m: Positive = 20.0
+    r_ohm: NotNegative = 50.0
+    x_ohm: float = 0.0
+    file: str = ""
+    """Relative to the description."""
+
+
+class Choke(Table):
+    """A parallel circuit, in series between the two ports."""
+
+    resistance_ohm: Positive = 6000.0
+    inductance_h: Positive = 120e-6
+    capacitance_f: NotNegative = 1.5e-12
+
+
+class Description(Table):
+    seed: Annotated[int, Field(ge=0)] = 1
+    noise: Fraction = 0.0002
+    """Standard deviation of each component of the corrected S11, at a bandwidth of 1 kHz."""
+    connected: Connection = "antenna"
+    load_ohm: Positive = 470.0
+    cal_load_ohm: Positive = 50.0
+    analyzer: ErrorBox = ErrorBox()
+    fixture: Fixture = Fixture()
+    line: tuple[Section, ...] = (Section(),)
+    antenna: Antenna = Antenna()
+    choke: Choke = Choke()
+
+
+def describe(content: dict[str, Any], name: str = "The bench") -> Description:
+    if isinstance(content.get("line"), dict):
+        content = {**content, "line": [content["line"]]}
+    try:
+        return Description.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{name}: {'.'.join(map(str, first['loc']))}: {first['msg']}.") from None
+
+
+def read_description(path: Path) -> Description:
+    try:
+        data = path.read_bytes()
+        encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        content = tomllib.loads(data.decode(encoding, errors="replace"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+    description = describe(content, str(path))
+    antenna = description.antenna.model_copy(
+        update={"file": str(path.parent / description.antenna.file)}
+    )
+    return description.model_copy(update={"antenna": antenna})

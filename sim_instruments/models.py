@@ -1,0 +1,89 @@
+"""The simulated instruments by name, and the `sim:MODEL?key=value` addresses that choose them."""
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from urllib.parse import unquote
+
+from hfmeas.errors import InputError
+
+from .bench import SimulatedBench
+from .device import Device
+from .faults import WIRE_FAULTS, Faults
+from .nanovna import FIRMWARE, SimulatedNanoVna
+from .port import SimulatedPort
+from .servers import PtyServer, Server, TcpServer
+
+
+@dataclass(frozen=True)
+class Model:
+    """`protocol` names the driver that suits it."""
+
+    protocol: str
+    faults: Mapping[str, str]
+    build: Callable[[SimulatedBench, Faults], Device]
+
+
+MODELS = {
+    **{
+        name: Model(
+            "nanovna", SimulatedNanoVna.FAULTS, partial(SimulatedNanoVna, firmware=firmware)
+        )
+        for name, firmware in FIRMWARE.items()
+    },
+}
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """One simulated instrument on its bench."""
+
+    model: str
+    bench: SimulatedBench
+    faults: tuple[str, ...] = ()
+    timing: bool = False
+
+    def __post_init__(self) -> None:
+        if self.model not in MODELS:
+            raise InputError(f"There is no simulated {self.model!r}, only {', '.join(MODELS)}.")
+
+    @classmethod
+    def from_address(cls, address: str, bench: SimulatedBench | None = None) -> "Simulation":
+        """From such as `sim:nanovna-h4?bench=my.toml&connect=open&fault=unplug&seed=2`."""
+        model, _, query = address.partition(":")[2].partition("?")
+        pairs = [(key, unquote(value)) for key, _, value in _items(query.split("&"))]
+        options = dict(pairs)
+        if unknown := set(options) - {"bench", "connect", "fault", "seed", "timing"}:
+            raise InputError(
+                f"A sim: address takes bench, connect, fault, seed, timing; not {min(unknown)!r}."
+            )
+        if options.get("timing", "real") != "real" or not options.get("seed", "0").isdecimal():
+            raise InputError("In a sim: address, write timing=real, and a whole number as seed.")
+        bench = bench or SimulatedBench(options.get("bench"))
+        if "seed" in options:
+            bench.reseed(int(options["seed"]))
+        if "connect" in options:
+            bench.connect(options["connect"])
+        faults = tuple(value for key, value in pairs if key == "fault")
+        return cls(model.lower(), bench, faults, "timing" in options)
+
+    @property
+    def protocol(self) -> str:
+        return MODELS[self.model].protocol
+
+    def port(self, *, real_time: bool = False) -> SimulatedPort:
+        model = MODELS[self.model]
+        device = model.build(self.bench, Faults(self.faults, [*WIRE_FAULTS, *model.faults]))
+        return SimulatedPort(device, timing=self.timing, real_time=real_time or self.timing)
+
+    def server(self, tcp_port: int | None = None) -> Server:
+        """On TCP if a port is given, or is needed for the model or on Windows; else on a pty."""
+        port, visa = self.port(real_time=True), self.protocol == "scpi"
+        if tcp_port is None and not visa and sys.platform != "win32":
+            return PtyServer(port)
+        return TcpServer(port, tcp_port or 0, visa=visa)
+
+
+def _items(parts: Iterable[str]) -> list[tuple[str, str, str]]:
+    return [part.partition("=") for part in parts if part]
