@@ -24,19 +24,17 @@ class NormalEquations:
         self, free: Flags, upper: Floats, held: Floats, damping: float = 0.0
     ) -> tuple[Floats, float]:
         """The best unknowns, with those not `free` at `held`, and the predicted sum of squares."""
-        from scipy.optimize import nnls
+        from scipy.optimize import lsq_linear, nnls
 
-        free, upper, best = free.copy(), upper * self._scale, held * self._scale
-        while True:
-            step = np.where(free, 0, best - self._now)
-            factor = self._factor(free, damping)
-            pull = (self._pull - self._gram @ step)[free]
-            target = factor.T @ self._now[free] + np.linalg.solve(factor, pull)
-            best[free] = nnls(factor.T, target, maxiter=1000)[0]
-            over = free & (best > upper)
-            if not over.any():
-                break
-            best[over], free[over] = upper[over], False
+        upper, best = (upper * self._scale)[free], held * self._scale
+        factor = self._factor(free, damping)
+        pull = (self._pull - self._gram @ np.where(free, 0, best - self._now))[free]
+        target = factor.T @ self._now[free] + np.linalg.solve(factor, pull)
+        # The solver that knows only the lower bound is far quicker, and nearly always enough.
+        best[free] = nnls(factor.T, target, maxiter=1000)[0]
+        if np.any(best[free] > upper):
+            bounded = lsq_linear(factor.T, target, (0, upper), "bvls", 1e-14, max_iter=200).x
+            best[free] = np.clip(bounded, 0, upper)
         step = best - self._now
         return best / self._scale, self._cost + float(step @ (self._gram @ step - 2 * self._pull))
 

@@ -35,11 +35,12 @@ def require_different(open_s11: Complexes, short_s11: Complexes) -> None:
         )
 
 
-def length_notices(length_m: float | None, delay_s: float) -> list[Notice]:
+def length_notices(length_m: float | None, delay_s: float, margin_s: float) -> list[Notice]:
+    """`margin_s` is how much longer the delay might really be."""
     if length_m is None:
         return []
     factor = length_m / (delay_s * SPEED_OF_LIGHT)
-    if SLOWEST_VELOCITY_FACTOR <= factor <= 1.002:
+    if SLOWEST_VELOCITY_FACTOR <= factor <= 1.002 * (1 + margin_s / delay_s):
         return []
     longest_m = delay_s * SPEED_OF_LIGHT
     message = (
@@ -70,9 +71,10 @@ def looks_uncorrected(sweeps: Mapping[str, Sweep]) -> bool:
     for name in ("open", "short"):
         frequency_hz, size = sweeps[name].frequency_hz, np.abs(sweeps[name].s11)
         root = np.sqrt(frequency_hz / frequency_hz[-1])
-        low = size[: max(2, len(size) // 10)]
+        tenth = max(2, len(size) // 10)
+        low, high = size[:tenth].max(), size[-tenth:].max()
         at_zero = np.exp(np.polyfit(root, np.log(np.maximum(size, 1e-6)), 1)[1])
-        levels.append(max(at_zero, low.max()) < 0.93 or np.median(size) > 1.03)
+        levels.append((max(at_zero, low) < 0.93 and high > low / 2) or np.median(size) > 1.03)
     return all(levels)
 
 
@@ -93,7 +95,8 @@ def non_uniform_notice(misfit: float, with_load: bool) -> Notice:
     return Notice(
         "non-uniform-line",
         f"No uniform line fits (the misfit in S11 is {misfit:.2g}): there may be a balun or a "
-        f"second cable in the path. The measurements themselves are used instead. {remedy}",
+        "second cable in the path, or too few points for a long line. The measurements "
+        f"themselves are used instead. {remedy}",
     )
 
 

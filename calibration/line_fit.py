@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Flags, Floats, running_median, squared_magnitude
-from hfmeas.line.base import State
+from hfmeas.errors import InputError
+from hfmeas.line.base import Quality, State
+from hfmeas.line.fitted import FittedLine
 from hfmeas.line.model import STRAY_TERMS, TERMS, Basis, Model
 from hfmeas.line.terminations import Terminations
 from hfmeas.reflection import renormalized
@@ -35,6 +37,7 @@ _UPPER = np.array([_UPPER_BOUNDS.get(name, math.inf) for name in UNKNOWNS])
 # Any other term must lower chi-squared by this, and explain this share of the misfit, to stay.
 _SIGNIFICANT = 12.0
 _SHARE_OF_MISFIT = 0.1
+_LONG_STRAYS_S = 0.6e-9
 _ROUGH_POINTS = 400
 _QUIETEST = 1e-9
 
@@ -63,6 +66,18 @@ class Fit:
     def rms(self) -> float:
         return math.hypot(self.noise, self.misfit)
 
+    def as_line(
+        self, quality: Quality, span_hz: tuple[float, float], length_m: float | None
+    ) -> FittedLine:
+        return FittedLine(
+            terms={name: self.values[name] for name in TERMS},
+            noise_steps=self.noise_steps,
+            systematic_steps=self.systematic_steps,
+            quality=replace(quality, misfit=self.misfit),
+            span_hz=span_hz,
+            length_m=length_m,
+        )
+
 
 def fit_line(
     sweeps: Mapping[str, Sweep],
@@ -73,6 +88,25 @@ def fit_line(
     gamma_error: float,
 ) -> Fit:
     """Fit `sweeps`, which share one reference. `known_ends` holds those of END_TERMS not to fit."""
+    try:
+        with np.errstate(all="ignore"):
+            return _fit(sweeps, guess, load_ohm, known_ends, gamma_error)
+    except (ValueError, RuntimeError):
+        # The search has run off to where the model overflows.
+        raise InputError(
+            "No line can be made out in these sweeps. Check that they are corrected sweeps of "
+            "one line, with enough points for its length.",
+            code="no-line-found",
+        ) from None
+
+
+def _fit(
+    sweeps: Mapping[str, Sweep],
+    guess: Guess,
+    load_ohm: complex,
+    known_ends: Mapping[str, float],
+    gamma_error: float,
+) -> Fit:
     held = np.array([known_ends.get(name, 0.0) for name in UNKNOWNS])
     free = _mask(*_ALWAYS, *STRAY_TERMS)
     start = {
@@ -87,12 +121,12 @@ def fit_line(
     rough = _Problem(sweeps, load_ohm, held, guess.z0_ohm, _ROUGH_POINTS)
     values = rough.descend(values, free, precision=1e-2, robust=True)
 
-    problem = _Problem(sweeps, load_ohm, held, sweeps["open"].reference_ohm)
+    problem = _Problem(sweeps, load_ohm, held, next(iter(sweeps.values())).reference_ohm)
     optional = ~_mask(*_ALWAYS, *known_ends)
     values = problem.descend(values, free, precision=1e-2, robust=True)
     for attempt in range(4):
         spikes_changed = problem.find_spikes(values, gamma_error)
-        chosen, proposal = problem.choose_terms(values, optional)
+        chosen, proposal = problem.choose_terms(values, optional, gamma_error)
         if attempt and not spikes_changed and np.array_equal(chosen, free):
             break
         free = chosen
@@ -100,6 +134,14 @@ def fit_line(
         starts = (proposal, np.where(free, values, held))
         values = problem.descend(min(starts, key=problem.cost), free, precision=1e-5)
     return problem.outcome(values, free)
+
+
+def _delay_in_strays(values: Floats) -> float:
+    """The part of the stray L and C that together are just a piece of the line itself."""
+    named = dict(zip(UNKNOWNS, values.tolist(), strict=True))
+    z0_ohm = math.sqrt((named["inductance_h"] + 1e-15) / (named["capacitance_f"] + 1e-18))
+    inductance_h = named["port_inductance_h"] + named["lead_inductance_h"]
+    return float(min(inductance_h / z0_ohm, named["port_capacitance_f"] * z0_ohm))
 
 
 class _Problem:
@@ -136,8 +178,7 @@ class _Problem:
         return model, far, model.abcd.toward_shack(far)
 
     def _residual(self, values: Floats) -> Complexes:
-        with np.errstate(all="ignore"):
-            shack = self._states(values)[2]
+        shack = self._states(values)[2]
         return np.asarray(self._readings - shack.reflection(self._reference_ohm))
 
     def _linearised(self, values: Floats, weight: Floats | Flags) -> NormalEquations:
@@ -204,7 +245,9 @@ class _Problem:
         self._kept = kept
         return changed
 
-    def choose_terms(self, values: Floats, optional: Flags) -> tuple[Flags, Floats]:
+    def choose_terms(
+        self, values: Floats, optional: Flags, gamma_error: float
+    ) -> tuple[Flags, Floats]:
         """Stepwise selection on the linearised problem: the terms to fit, and their values."""
         equations = self._linearised(values, self._kept)
         count = 2 * np.count_nonzero(self._kept)
@@ -216,7 +259,10 @@ class _Problem:
             # Strays at both ends of the open and the short are just a longer line.
             if np.all((free & optional)[_ENDS]):
                 return math.inf
-            return equations.solve(free, _UPPER, self._held)[1] + price * int(np.sum(free))
+            best, cost = equations.solve(free, _UPPER, self._held)
+            # Left alone, the fit would trade line for strays just to mimic a calibration error.
+            doubt = count * gamma_error**2 * min(1, _delay_in_strays(best) / _LONG_STRAYS_S) ** 2
+            return cost + price * int(np.sum(free)) + doubt
 
         free = _mask(*_ALWAYS)
         best = score(free)

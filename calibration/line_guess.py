@@ -42,7 +42,7 @@ def line_guesses(
     echo = size * np.exp(1j * np.angle(echo))
     skin_loss_np = max(float(np.median(-np.log(size) / 2 / np.sqrt(frequency_hz / 1e6))), 1e-7)
 
-    step_hz = float(np.median(np.diff(frequency_hz)))
+    step_hz = float(np.quantile(np.diff(frequency_hz), 0.1))
     rough_s = _strongest_delay(frequency_hz, echo, min(0.5 / step_hz, _LONGEST_DELAY_S))
     centre_hz = float(np.average(frequency_hz, weights=size**2))
     slope_s, slope_sigma_s = _refined_delay(frequency_hz, echo, rough_s, centre_hz)

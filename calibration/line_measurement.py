@@ -59,7 +59,7 @@ class LineMeasurement:
         return None if length_m is None else length_m / (SPEED_OF_LIGHT * self.delay_s)
 
     def to_table(self) -> Table:
-        points = {"frequency_hz": self.frequency_hz} | _figures(self.line, self.frequency_hz)
+        points = {"frequency_hz": self.frequency_hz} | line_figures(self.line, self.frequency_hz)
         return Table(self._summary(), points | self._evidence(), self.warnings)
 
     def to_frame(self) -> pd.DataFrame:
@@ -67,7 +67,7 @@ class LineMeasurement:
 
     def _summary(self) -> dict[str, Any]:
         line, quality = self.line, self.line.quality
-        centre = {key: v[0] for key, v in _figures(line, floats(self.centre_hz)).items()}
+        centre = {key: v[0] for key, v in line_figures(line, floats(self.centre_hz)).items()}
         summary: dict[str, Any] = {
             "method": "fit" if isinstance(line, FittedLine) else "tabulate",
             "centre_hz": self.centre_hz,
@@ -105,7 +105,8 @@ class LineMeasurement:
         return columns
 
 
-def _figures(line: FittedLine | TabulatedLine, frequency_hz: Floats) -> dict[str, Floats]:
+def line_figures(line: FittedLine | TabulatedLine, frequency_hz: Floats) -> dict[str, Floats]:
+    """Z0, matched loss and delay with their intervals and, given a length, values per metre."""
     z0_ohm, propagation = line.z0_at(frequency_hz), line.propagation_at(frequency_hz)
     relative_z0, propagation_change = line.constant_deviations(frequency_hz)
     z0_change, omega = relative_z0 * z0_ohm, 2 * math.pi * frequency_hz

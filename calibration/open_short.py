@@ -9,16 +9,22 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from hfmeas.analysis.diagnoses import reading_notices, spike_notice
-from hfmeas.arrays import Floats, within
+from hfmeas.arrays import Floats, floats, within
 from hfmeas.errors import InputError, Notice
 from hfmeas.line.base import Quality, State, line_frequencies
 from hfmeas.line.fitted import FittedLine
-from hfmeas.line.model import TERMS
 from hfmeas.line.nominal import require_positive
 from hfmeas.line.tabulated import TabulatedLine, common_span, resampled, typical_magnitude
 from hfmeas.line.terminations import Terminations
+from hfmeas.reflection import SPEED_OF_LIGHT
 from hfmeas.sweep import Sweep
-from hfmeas.uncertainty import ReadingErrors, check_reading_errors, first_known, typical_errors
+from hfmeas.uncertainty import (
+    ReadingErrors,
+    check_reading_errors,
+    combined,
+    first_known,
+    typical_errors,
+)
 
 from . import line_checks as checks
 from .line_fit import END_TERMS, Fit, fit_line
@@ -106,9 +112,10 @@ def measure_line(
     for name, sweep in plain.sweeps.items():
         notices += reading_notices(sweep, errors, name)
     measurement = LineMeasurement(line, plain.sweeps, plain.terminations, frequency_hz, fit)
-    notices += checks.length_notices(length_m, measurement.delay_s)
+    notices += checks.length_notices(length_m, measurement.delay_s, _delay_margin(measurement))
     if fit is not None:
-        notices += checks.step_notices(frequency_hz, measurement.delay_s)
+        least_s = (length_m or 0) / SPEED_OF_LIGHT
+        notices += checks.step_notices(frequency_hz, max(measurement.delay_s, least_s))
     first_of_each_code = {notice.code: notice for notice in reversed(notices)}
     return replace(measurement, warnings=tuple(reversed(first_of_each_code.values())))
 
@@ -121,6 +128,14 @@ def _shared_frequencies(sweeps: dict[str, Sweep]) -> Floats:
     if not shared.size:
         raise InputError("The sweeps share no frequencies. Sweep each with the same settings.")
     return shared
+
+
+def _delay_margin(measurement: LineMeasurement) -> float:
+    """Three standard deviations, which on a short line include mistaking line for strays."""
+    if not isinstance(measurement.line, FittedLine):
+        return 0.0
+    change = measurement.line.constant_deviations(floats(measurement.centre_hz))[1]
+    return float(3 * combined(change.imag)[0] / (2 * math.pi * measurement.centre_hz))
 
 
 def _usual_misfit(line: TabulatedLine) -> float:
@@ -158,14 +173,7 @@ def _choose_line(
     poor = misfit > _usual_misfit(plain)
     # Without a load the table rests on an assumption of its own, so the model is kept for longer.
     unfit = poor if "load" in plain.sweeps else misfit > 2 * _usual_misfit(plain)
-    fitted = FittedLine(
-        terms={name: fit.values[name] for name in TERMS},
-        noise_steps=fit.noise_steps,
-        systematic_steps=fit.systematic_steps,
-        quality=replace(plain.quality, misfit=fit.misfit),
-        span_hz=plain.span_hz,
-        length_m=plain.length_m,
-    )
+    fitted = fit.as_line(plain.quality, plain.span_hz, plain.length_m)
     raw = checks.looks_uncorrected(plain.sweeps) and (poor or _has_flat_loss(fitted))
     notices = [checks.UNCORRECTED] * raw
     if method == "tabulate" or (method == "auto" and unfit):

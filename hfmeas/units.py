@@ -50,6 +50,9 @@ class Kind:
                 return 0.0
             raise _ambiguous(text, *(f"{digits}{unit}" for unit in self.bare_readings))
         alike = [known for known in self.units if known.lower() == unit.lower()]
+        if len(unit) > 1 and unit[0] == "M" and unit != "MM":
+            # Mega is never a way to write milli.
+            alike = [known for known in alike if known[0] == "M"]
         if len(alike) > 1:
             raise _ambiguous(text, *(f"{digits}{known}" for known in alike))
         if not alike:

@@ -35,7 +35,7 @@ class Scatter:
 
     def covariance(self, first: Complexes, second: Complexes) -> Floats:
         """Of Re(first·dΓ) and Re(second·dΓ)."""
-        return (first * (second.conj() * self.power + second * self.square)).real / 2
+        return np.asarray((first * (second.conj() * self.power + second * self.square)).real / 2)
 
     def radial_sigma(self, direction: Complexes) -> Floats:
         """The standard deviation of Γ along `direction`."""

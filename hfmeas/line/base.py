@@ -35,11 +35,11 @@ class State(NamedTuple):
 
     def power(self) -> Floats:
         """P = Re(U I*)."""
-        return self.voltage.real * self.current.real + self.voltage.imag * self.current.imag
+        return np.asarray((self.voltage * self.current.conj()).real)
 
     def crossed(self, change: State) -> Complexes:
         """I dU − U dI, which is I² dZ. It is the same on both sides of a reciprocal two-port."""
-        return self.current * change.voltage - self.voltage * change.current
+        return np.asarray(self.current * change.voltage - self.voltage * change.current)
 
 
 class Abcd(NamedTuple):
@@ -128,7 +128,7 @@ class Line(ABC):
 
     def matched_loss_db_at(self, frequency_hz: ArrayLike) -> Floats:
         """The loss of the whole line into its own Z0."""
-        return DB_PER_NEPER * self.propagation_at(frequency_hz).real
+        return floats(DB_PER_NEPER * self.propagation_at(frequency_hz).real)
 
     def notices(self, frequency_hz: Floats) -> list[Notice]:
         """Warnings about using the line at these frequencies."""

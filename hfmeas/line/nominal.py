@@ -113,7 +113,7 @@ class _Response(LineResponse):
 
     def phase_sigma(self) -> Floats:
         relative = math.hypot(self.tolerances.velocity_factor, self.tolerances.length)
-        return self.propagation.imag * (relative / COVERAGE_FACTOR)
+        return np.asarray(self.propagation.imag * (relative / COVERAGE_FACTOR))
 
     def deviations(self, shack: State) -> Deviations:
         loss = math.hypot(self.tolerances.loss, self.tolerances.length) / COVERAGE_FACTOR

@@ -13,12 +13,13 @@ from hfmeas.files.atomic import PathLike, write_atomically
 from .text import is_wordy
 from .view import Rows, View
 
-PLOT_CONFIG = {"responsive": True, "displaylogo": False, "showSendToCloud": False}
+PLOT_CONFIG = {"responsive": True, "displayModeBar": False}
 
 _DRAW = f"""
 const figures = JSON.parse(document.getElementById("figures").textContent);
-document.querySelectorAll(".plot").forEach((plot, index) =>
-  Plotly.newPlot(plot, figures[index].data, figures[index].layout, {json.dumps(PLOT_CONFIG)}));
+const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";  // a finger scrolls
+document.querySelectorAll(".plot").forEach((plot, index) => Plotly.newPlot(
+  plot, figures[index].data, {{...figures[index].layout, dragmode}}, {json.dumps(PLOT_CONFIG)}));
 """
 
 
@@ -43,7 +44,8 @@ def as_page(views: Sequence[View], warnings: Iterable[Notice]) -> str:
         body.append("</div>")
     body.append(
         f"<footer>hfmeas {version('hfmeas')}. Intervals and coloured bands hold 95 %. "
-        "Grey stripes mark amateur bands, in metres.</footer>"
+        "Grey stripes mark amateur bands, in metres. Drag to zoom; double-click to zoom out."
+        "</footer>"
     )
     if figures:
         data = json.dumps(figures, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
