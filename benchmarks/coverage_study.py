@@ -42,6 +42,7 @@ def outcome(swr_class: tuple[int, int], seed: int) -> Outcome:
         noise=log_uniform(rng, 1e-4, 1e-3),
         error=error,
         one_calibration=seed % 2 == 0,
+        offset_only=seed % 4 >= 2,
     )
     line, result = analyse(trial, gamma_error=error)
     covered = {
@@ -72,7 +73,14 @@ def width_ratios(swr_class: tuple[int, int], seed: int, repeats: int = 40) -> di
     return dict(zip(QUANTITIES, ratios, strict=True))
 
 
-def main(benches_per_class: int = 400) -> None:
+def coverage_cell(outcomes: list[Outcome], key: str) -> str:
+    """Over all benches, then over those with a three-term error and those with an offset."""
+    shares = 100 * np.array([item.covered[key] for item in outcomes])
+    offset = np.arange(len(shares)) % 4 >= 2
+    return f"{shares.mean():.1f} % ({shares[~offset].mean():.1f}, {shares[offset].mean():.1f})"
+
+
+def main(benches_per_class: int = 1000) -> None:
     print(
         "| SWR | Benches | R | X | Total loss | With a warning | Width, noise alone (R, X, loss) |"
     )
@@ -85,7 +93,7 @@ def main(benches_per_class: int = 400) -> None:
         cells = [
             f"{swr_class[0]}-{swr_class[1]}",
             len(outcomes),
-            *(f"{100 * np.mean([o.covered[key] for o in outcomes]):.1f} %" for key in QUANTITIES),
+            *(coverage_cell(outcomes, key) for key in QUANTITIES),
             f"{100 * np.mean([bool(o.codes) for o in outcomes]):.1f} %",
             ", ".join(f"{np.median([ratio[key] for ratio in ratios]):.2f}" for key in QUANTITIES),
         ]

@@ -23,6 +23,16 @@ TURNS_UNSURE = Notice(
     "velocity factor may be wrong (impedances at these frequencies are not affected). "
     "Give --length, or sweep a wider span.",
 )
+TURNS_UNSURE_FOR_LOSS = Notice(
+    TURNS_UNSURE.code,
+    "These frequencies cannot show how many half waves long the line is, and the loss depends on "
+    "that. The fewest were assumed. Give --length, or sweep a wider span.",
+)
+
+
+def usual_misfit(highest_hz: float, gamma_error: float) -> float:
+    """Sound cables on real analyzers miss the model by less than this, which grows toward UHF."""
+    return max(0.0075 * (1 + highest_hz / 300e6), 3 * gamma_error)
 
 
 def require_different(open_s11: Complexes, short_s11: Complexes) -> None:
@@ -74,14 +84,15 @@ def looks_uncorrected(sweeps: Mapping[str, Sweep]) -> bool:
         tenth = max(2, len(size) // 10)
         low, high = size[:tenth].max(), size[-tenth:].max()
         at_zero = np.exp(np.polyfit(root, np.log(np.maximum(size, 1e-6)), 1)[1])
-        levels.append((max(at_zero, low) < 0.93 and high > low / 2) or np.median(size) > 1.03)
+        too_low = at_zero < 0.95 and low < 0.97 and high > low / 2
+        levels.append(too_low or np.quantile(size, 0.9) > 1.03)
     return all(levels)
 
 
 UNCORRECTED = Notice(
     "uncorrected-data",
     "An open or shorted line reflects nearly everything at low frequencies, but these sweeps do "
-    "not. They look raw, or corrected twice, or taken through an attenuator. Check --cal.",
+    "not. They look raw, or corrected twice, or taken through something lossy. Check --cal.",
 )
 
 

@@ -34,9 +34,6 @@ from .line_measurement import LineMeasurement
 Method: TypeAlias = Literal["auto", "fit", "tabulate"]
 
 FEWEST_POINTS_TO_FIT = 8
-# Sound cables on real analyzers miss the model by less than this at HF, and by more higher up.
-_USUAL_MISFIT = 0.0075
-_MISFIT_DOUBLES_AT_HZ = 300e6
 
 
 def measure_line(
@@ -139,8 +136,7 @@ def _delay_margin(measurement: LineMeasurement) -> float:
 
 
 def _usual_misfit(line: TabulatedLine) -> float:
-    usual = _USUAL_MISFIT * (1 + line.span_hz[1] / _MISFIT_DOUBLES_AT_HZ)
-    return max(usual, 3 * line.quality.gamma_error)
+    return checks.usual_misfit(line.span_hz[1], line.quality.gamma_error)
 
 
 def _best_fit(
@@ -174,10 +170,10 @@ def _choose_line(
     # Without a load the table rests on an assumption of its own, so the model is kept for longer.
     unfit = poor if "load" in plain.sweeps else misfit > 2 * _usual_misfit(plain)
     fitted = fit.as_line(plain.quality, plain.span_hz, plain.length_m)
-    raw = checks.looks_uncorrected(plain.sweeps) and (poor or _has_flat_loss(fitted))
+    raw = (poor or _has_flat_loss(fitted)) and checks.looks_uncorrected(plain.sweeps)
     notices = [checks.UNCORRECTED] * raw
     if method == "tabulate" or (method == "auto" and unfit):
-        if unfit and not raw:
+        if unfit:
             notices.append(checks.non_uniform_notice(misfit, "load" in plain.sweeps))
         return _as_non_uniform(plain, frequency_hz), notices
     if poor and not raw:

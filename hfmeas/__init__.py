@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hfmeas.analysis.feedpoint import feedpoint, predict
     from hfmeas.analysis.feedpoint_result import Feedpoint
+    from hfmeas.analysis.tdr import tdr
     from hfmeas.bench.connect import open_analyzer
     from hfmeas.calibration.line_measurement import LineMeasurement
     from hfmeas.calibration.open_short import measure_line
+    from hfmeas.calibration.return_loss import line_loss
     from hfmeas.calibration.sol import Calibration, Standards
     from hfmeas.drivers.analyzer import Analyzer
     from hfmeas.errors import HfmeasError, InputError, InstrumentError, Notice
@@ -42,12 +44,14 @@ __all__ = [
     "Table",
     "Tolerances",
     "feedpoint",
+    "line_loss",
     "measure_line",
     "open_analyzer",
     "predict",
     "read_calibration",
     "read_line",
     "read_sweep",
+    "tdr",
     "write_calibration",
     "write_line",
     "write_sweep",
@@ -57,9 +61,11 @@ __all__ = [
 _HOMES = {
     "analysis.feedpoint": ("feedpoint", "predict"),
     "analysis.feedpoint_result": ("Feedpoint",),
+    "analysis.tdr": ("tdr",),
     "bench.connect": ("open_analyzer",),
     "calibration.line_measurement": ("LineMeasurement",),
     "calibration.open_short": ("measure_line",),
+    "calibration.return_loss": ("line_loss",),
     "calibration.sol": ("Calibration", "Standards"),
     "drivers.analyzer": ("Analyzer",),
     "errors": ("HfmeasError", "InputError", "InstrumentError", "Notice"),

@@ -72,13 +72,17 @@ def systematic_errors(gamma: Complexes) -> Complexes:
     """How each of seven independent, unit-sized errors moves a reading Γ; shape (7, points).
 
     A calibration leaves δ + τΓ + μΓ² (directivity, tracking, match). Rows 0-5 are their real and
-    imaginary parts, scaled so that each component of Γ has unit variance wherever Γ lies.
+    imaginary parts. On the rim of the chart they share the variance equally; farther in, δ makes
+    up the rest, so that each component of Γ has unit variance wherever Γ lies.
     Row 6 is a relative error of the load standard, which scales every impedance: (1 − Γ²)/2.
     """
-    size, squared = squared_magnitude(gamma), gamma * gamma
-    scale = 1 / np.sqrt(1 + size + size * size)
+    size, squared, third = np.minimum(squared_magnitude(gamma), 1), gamma * gamma, math.sqrt(1 / 3)
     rows = np.empty((7, len(gamma)), dtype=complex)
-    rows[0], rows[1], rows[2] = scale, scale * gamma, scale * squared
+    rows[0], rows[1], rows[2] = (
+        np.sqrt(1 - (size + size * size) / 3),
+        third * gamma,
+        third * squared,
+    )
     np.multiply(rows[:3], 1j, out=rows[3:6])
     rows[6] = (1 - squared) / 2
     return rows

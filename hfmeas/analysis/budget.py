@@ -52,7 +52,7 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
         return f"Average {count} sweeps (--average {count}), or narrow the --bandwidth."
     if leader == CALIBRATION and z0_ohm > 3 * port_ohm:
         return (
-            f"Calibrate with a load nearer {z0_ohm:.0f} ohm through a transformer "
+            f"Calibrate with a load nearer {round(z0_ohm, -1):.0f} ohm through a transformer "
             "(cal sol --load-z), and sweep the line and the antenna on that one calibration."
         )
     return {

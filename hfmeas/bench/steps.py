@@ -13,7 +13,7 @@ INSTRUCTIONS = {
     "cal-open": "Connect the OPEN standard in the same place.",
     "cal-load": "Connect the LOAD standard in the same place.",
     "open": _DISCHARGE + "Connect the feedline, with its far end OPEN and off the antenna.",
-    "short": "SHORT the feedline's far end, with the shortest link you can.",
+    "short": _DISCHARGE + "Connect the feedline, and SHORT its far end with a very short link.",
     "load": "Put the known RESISTOR across the feedline's far end.",
     "antenna": "Connect the ANTENNA at the far end. " + _DISCHARGE + "Then connect the analyzer.",
 }

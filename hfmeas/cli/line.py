@@ -1,17 +1,34 @@
-"""`line measure`."""
+"""`line measure` and `line loss`."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from hfmeas.units import CAPACITANCE, INDUCTANCE, LENGTH, parse_impedance
+from hfmeas.errors import InputError, Notice
+from hfmeas.table import Table
+from hfmeas.units import (
+    CAPACITANCE,
+    DECIBELS,
+    INDUCTANCE,
+    LENGTH,
+    RESISTANCE,
+    parse_frequency,
+    parse_impedance,
+    parse_velocity_factor,
+)
 
 from .cal import Ends, LoadOption, OpenOption, ShortOption
-from .groups import option, parsed, size, with_groups
+from .groups import option, parsed, required, size, with_groups
 from .output import Output
 from .sources import AtOption, Errors, Sources
 
 LengthOption = Annotated[str | None, option("--length", "LENGTH", "Such as 20m or 65ft.")]
+
+
+VfOption = Annotated[str | None, option("--vf", "FACTOR", "The line's velocity factor.")]
+
+_AIR = Notice("velocity-factor-assumed", "Z0 assumes a line in air. For any other, give --vf.")
 
 
 class Method(StrEnum):
@@ -67,3 +84,61 @@ def measure(
 
     table = measurement.to_table()
     output.emit(table, line_view(table), writers={".json": store}, notices=sources.notices)
+
+
+@with_groups
+def loss(
+    *,
+    short: ShortOption = None,
+    open: OpenOption = None,
+    z0: Annotated[str | None, option("--z0", "OHMS", "The line's nominal impedance.")] = None,
+    length: LengthOption = None,
+    at: AtOption = None,
+    return_loss: Annotated[
+        str | None, option("--return-loss", "DB", "One typed figure for the shorted line.")
+    ] = None,
+    capacitance: Annotated[
+        str | None, option("--capacitance", "C", "Of the open line: gives Z0, with --length.")
+    ] = None,
+    vf: VfOption = None,
+    sources: Sources,
+    errors: Errors,
+    output: Output,
+) -> None:
+    """Find a line's matched loss from its shorted end, or its Z0 from its capacitance."""
+    from hfmeas.calibration import return_loss as method
+    from hfmeas.report.line_view import loss_view
+
+    output.check()
+    z0_ohm, length_m = parsed(z0, RESISTANCE.parse), parsed(length, LENGTH.parse)
+    if short and not return_loss and re.fullmatch(r"(?i)[-+\d.,e ]+db", short):
+        short, return_loss = None, short
+    if capacitance is not None:
+        if z0 is not None:
+            raise InputError("Give either --z0 or --capacitance, which gives Z0.")
+        z0_ohm = method.z0_from_capacitance(
+            CAPACITANCE.parse(capacitance),
+            required(length_m, "Z0 from a capacitance needs the line's --length."),
+            parse_velocity_factor(vf or "1"),
+        )
+        sources.notices += [_AIR] * (vf is None)
+    if return_loss is not None:
+        if short or open or sources.vna:
+            raise InputError("Give either a typed --return-loss or sweeps, not both.")
+        level_db = DECIBELS.parse(return_loss, allow_zero=True)
+        table = method.loss_from_figure(level_db, z0_ohm, length_m, parsed(at, parse_frequency))
+    elif capacitance is not None and not (short or open or sources.vna):
+        table = Table({"method": "capacitance", "z0_ohm": z0_ohm, "length_m": length_m})
+    else:
+        noise, systematic = errors.noise, errors.systematic
+        given = {"short": short} | ({"open": open} if open else {})
+        sweeps = sources.files_or_guide(given, at, output)
+        table = method.line_loss(
+            short=sweeps[0],
+            open=sweeps[1] if open else None,
+            z0_ohm=z0_ohm,
+            length_m=length_m,
+            gamma_noise=noise,
+            gamma_error=systematic,
+        )
+    output.emit(table, loss_view(table), notices=sources.notices)

@@ -11,19 +11,19 @@ import typer
 
 from hfmeas.errors import HfmeasError
 
-from . import cal, feedpoint, line, simulation, sweeps
+from . import cal, feedpoint, line, simulation, sweeps, tdr
 from .output import tell
 
 _INTERRUPTED = 130
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint],
+    "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint, tdr.tdr],
     "Plan": [feedpoint.predict],
     "Instruments": [simulation.sim],
 }
 _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
     "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),
-    "line": ("Measure", "Measure, design or look up a feedline.", [line.measure]),
+    "line": ("Measure", "Measure, design or look up a feedline.", [line.measure, line.loss]),
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)

@@ -21,7 +21,8 @@ SERIES_TERMS = (
     "dc_resistance_ohm",
     "skin_ohm",  # (1 + j)√f: skin effect with its internal inductance
     "braid_ohm",  # √f without inductance: braid, plating
-    "linear_resistance_ohm",  # f: roughness, proximity
+    "roughness_ohm",  # f^¾: rough or stranded wire
+    "linear_resistance_ohm",  # f: nearby lossy matter
 )
 SHUNT_TERMS = (
     "capacitance_f",
@@ -49,7 +50,7 @@ class Basis:
         j_omega, mhz = 2j * math.pi * frequency_hz, frequency_hz / 1e6
         root, flat = np.sqrt(mhz), np.ones(len(mhz))
         return cls(
-            np.array([j_omega, flat, (1 + 1j) * root, root, mhz]),
+            np.array([j_omega, flat, (1 + 1j) * root, root, root * np.sqrt(root), mhz]),
             np.array([j_omega, mhz, root, flat]),
         )
 

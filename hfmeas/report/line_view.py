@@ -4,7 +4,7 @@ from hfmeas.table import Table
 from hfmeas.units import format_frequency
 
 from .figures import Curve, Figure, frequency_figure
-from .view import View, column, overview, quantity
+from .view import Cell, View, column, overview, quantity
 
 _STRAYS = {
     "port_inductance_h": ("at the port", 1e9, "nH"),
@@ -23,16 +23,10 @@ def line_view(table: Table) -> View:
         ("Z0", f"{quantity(summary, 'z0_ohm')} ohm at {format_frequency(summary['centre_hz'])}"),
         ("Delay", f"{quantity(summary, 'delay_s', 1e9)} ns, one way"),
     ]
-    columns = {
-        "Z0 R ohm": column(points, "z0_r_ohm"),
-        "Z0 X ohm": column(points, "z0_x_ohm"),
-        "Matched loss dB": column(points, "matched_loss_db"),
-    }
     if summary["length_m"] is not None:
         factor = quantity(summary, "velocity_factor")
         facts.append(("Velocity factor", f"{factor}, if {summary['length_m']:g} m is exact"))
         facts.append(("Per metre", per_metre(table, centre)))
-        columns["dB/100 m"] = column(points, "matched_loss_db_per_100m", digits=2)
     terms = summary.get("terms", {})
     strays = [f"{terms[k] * x:.2g} {u} {at}" for k, (at, x, u) in _STRAYS.items() if terms.get(k)]
     if strays:
@@ -60,7 +54,7 @@ def line_view(table: Table) -> View:
             drawn.append(frequency_figure("What the fit leaves over", "|S11|", grid, residuals))
         return drawn
 
-    return View("Feedline", facts, [overview(grid, columns)], figures=figures)
+    return View("Feedline", facts, [overview(grid, _columns(table))], figures=figures)
 
 
 def per_metre(table: Table, index: int) -> str:
@@ -74,3 +68,41 @@ def per_metre(table: Table, index: int) -> str:
         f"{name} {column(table.points, key, scale, 3 if name in 'LC' else 2)(index)} {unit}"
         for name, key, scale, unit in parts
     )
+
+
+def loss_view(table: Table) -> View:
+    points, summary = table.points, table.summary
+    facts = [("Z0", f"{quantity(summary, 'z0_ohm', digits=3)} ohm")] * (
+        summary["z0_ohm"] is not None
+    )
+    if summary["method"] == "figure":
+        facts.append(("Matched loss", f"{summary['matched_loss_db']:.3g} dB"))
+        if summary["length_m"]:
+            facts.append(("Per 100 m", f"{points['matched_loss_db_per_100m'][0]:.3g} dB"))
+    if "half_return_loss_db" not in points:
+        return View("Feedline", facts)
+    grid, columns = points["frequency_hz"], _columns(table)
+    columns["Half return loss dB"] = column(points, "half_return_loss_db", digits=2)
+    curves = [
+        Curve.of("Matched loss", points, "matched_loss_db"),
+        Curve.of("Half the return loss", points, "half_return_loss_db", as_dots=True),
+    ]
+    note = "Half the return loss, as read, is shown only to compare: it is not the line's loss."
+    return View(
+        "Feedline loss",
+        facts,
+        [overview(grid, columns)],
+        [note],
+        lambda: [frequency_figure("Loss", "dB", grid, curves)],
+    )
+
+
+def _columns(table: Table) -> dict[str, Cell]:
+    columns = {
+        "Z0 R ohm": column(table.points, "z0_r_ohm"),
+        "Z0 X ohm": column(table.points, "z0_x_ohm"),
+        "Matched loss dB": column(table.points, "matched_loss_db"),
+    }
+    if "matched_loss_db_per_100m" in table.points:
+        columns["dB/100 m"] = column(table.points, "matched_loss_db_per_100m", digits=2)
+    return columns
