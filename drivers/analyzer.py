@@ -94,8 +94,8 @@ class Analyzer(ABC):
         request = Request(grid=grid, spacing=spacing, bandwidth_hz=bandwidth_hz, s21=s21, raw=raw)
         self._check(request, average)
         started = datetime.now().astimezone().isoformat(timespec="seconds")
-        plan = list(self._segments(request))
         with self._set_up(request) as setup:
+            plan = list(self._segments(request))
             mean = np.zeros((1 + s21, points), dtype=complex)
             frequency_hz, squares = np.zeros(points), 0.0
             for repeat in range(average):
@@ -127,7 +127,6 @@ class Analyzer(ABC):
             frequency_hz,
             mean[0],
             s21=mean[1] if s21 else None,
-            reference_ohm=float(setup.settings.get("reference_ohm", 50)),
             provenance=provenance,
         )
 

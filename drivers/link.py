@@ -62,6 +62,13 @@ class Link:
             self._receive(_CHUNK, timeout_s)
         return self._take(len(self._buffer))
 
+    def drain(self, quiet_s: float) -> None:
+        """Discard all that comes until the line has been quiet for so long."""
+        deadline = _deadline(quiet_s, 0)
+        while quiet_s and self.read_available(quiet_s):
+            if time.monotonic() > deadline:
+                raise GarbledError("it never stops sending")
+
     def unread(self, data: bytes) -> None:
         self._buffer[:0] = data
 

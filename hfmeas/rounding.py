@@ -14,11 +14,11 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def with_interval(value: float, low: float, high: float) -> str:
-    """`9.2 +-0.6`, or `9 (3..15)` if lopsided, or `>120` if open-ended."""
+    """`9.2 +-0.6`, or `9 (3..15)` if lopsided, or `240 (>123)` if open-ended."""
     if not math.isfinite(high):
-        return f">{significant(low, 2)}" if math.isfinite(low) else UNDEFINED
+        return _open_ended(value, f">{significant(low, 2)}") if math.isfinite(low) else UNDEFINED
     if not math.isfinite(low):
-        return f"<{significant(high, 2)}"
+        return _open_ended(value, f"<{significant(high, 2)}")
     if not math.isfinite(value):
         return f"{significant(low, 2)}..{significant(high, 2)}"
     near, far = sorted((abs(value - low), abs(high - value)))
@@ -29,6 +29,15 @@ def with_interval(value: float, low: float, high: float) -> str:
         return f"{_fixed(value, decimals)} +-{_fixed(far, decimals)}"
     decimals = _decimals_for(max(near, far / 20))
     return f"{_fixed(value, decimals)} ({_fixed(low, decimals)}..{_fixed(high, decimals)})"
+
+
+def _open_ended(value: float, bound: str) -> str:
+    return f"{roughly(value)} ({bound})" if math.isfinite(value) else bound
+
+
+def roughly(value: float) -> str:
+    """To two significant digits, whole numbers too."""
+    return significant(float(f"{value:.2g}"), 2)
 
 
 def _decimals_for(half_width: float) -> int:

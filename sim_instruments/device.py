@@ -16,6 +16,9 @@ class Reply:
     data: bytes
     work_s: float = 0.0
     is_measurement: bool = False
+    """Where the faults of the wire strike: one reply of each sweep."""
+    is_quiet: bool = False
+    """Spared by a lossy wire, so that a sweep sent in many pieces is hit no harder than others."""
 
 
 class Device(ABC):

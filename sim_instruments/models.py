@@ -12,7 +12,10 @@ from .bench import SimulatedBench
 from .device import Device
 from .faults import WIRE_FAULTS, Faults
 from .nanovna import FIRMWARE, SimulatedNanoVna
+from .nanovna_v2 import HARDWARE, SimulatedV2
 from .port import SimulatedPort
+from .rigexpert import SimulatedRigExpert
+from .scpi_families import FAMILIES
 from .servers import PtyServer, Server, TcpServer
 
 
@@ -32,6 +35,12 @@ MODELS = {
         )
         for name, firmware in FIRMWARE.items()
     },
+    **{
+        name: Model("nanovna-v2", SimulatedV2.FAULTS, partial(SimulatedV2, hardware=hardware))
+        for name, hardware in HARDWARE.items()
+    },
+    "rigexpert": Model("rigexpert", SimulatedRigExpert.FAULTS, SimulatedRigExpert),
+    **{name: Model("scpi", family.FAULTS, family) for name, family in FAMILIES.items()},
 }
 
 

@@ -108,7 +108,7 @@ class SimulatedPort:
     def _worn(self, reply: Reply) -> bytes:
         data = reply.data
         chance = _MEASUREMENT_LOSS_CHANCE if reply.is_measurement else _LOSS_CHANCE
-        if not data or self._random.random() > chance:
+        if not data or reply.is_quiet or self._random.random() > chance:
             return data
         at, kind = self._random.randrange(len(data)), self._random.randrange(5)
         if kind == 0:

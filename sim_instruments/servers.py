@@ -75,7 +75,7 @@ class TcpServer(Server):
             ) from None
         self.tcp_port: int = self._listener.getsockname()[1]
         self.address = (
-            f"TCPIP0::127.0.0.1::{self.tcp_port}::SOCKET"
+            f"TCPIP::127.0.0.1::{self.tcp_port}::SOCKET"
             if visa
             else f"socket://127.0.0.1:{self.tcp_port}"
         )

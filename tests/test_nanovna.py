@@ -4,18 +4,9 @@ import numpy as np
 import pytest
 
 from hfmeas import SimulatedBench
-from hfmeas.drivers.link import Link
-from hfmeas.drivers.nanovna import NanoVna
 from hfmeas.sim_instruments.models import Simulation
 from hfmeas.sim_instruments.nanovna import FIRMWARE
-
-SPAN = {"start_hz": 1.8e6, "stop_hz": 30e6}
-
-
-def connected(model, *faults, **description):
-    port = Simulation(model, SimulatedBench({"noise": 0} | description), faults).port()
-    port.open()
-    return NanoVna(Link(port, model)).identify(), port.device
+from support.instruments import SPAN, connected
 
 
 def panel(unit):

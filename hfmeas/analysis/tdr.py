@@ -74,6 +74,10 @@ def tdr(
     transform = _Transform(sweep.renormalized(reference_ohm), window)
 
     echoes = transform.echoes()
+    # No cable is exactly 50 Ω, and that is no fault.
+    echoes = [
+        e for e in echoes if e["delay_s"] > transform.resolution_s / 2 or e["reflection"] > 0.05
+    ]
     strongest = max((echo["reflection"] for echo in echoes), default=0.0)
     ends = [echo for echo in echoes if echo["reflection"] >= max(strongest / 2, _FAINTEST_END)]
     delay_s = ends[-1]["delay_s"] if ends else None

@@ -1,41 +1,112 @@
-"""From an ADDRESS to an open instrument."""
+"""Opening an analyzer, and finding out which are attached."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
+from hfmeas.drivers import discovery
 from hfmeas.drivers.analyzer import Analyzer
 from hfmeas.drivers.link import Link
 from hfmeas.drivers.nanovna import NanoVna
-from hfmeas.drivers.transport import SerialTransport, SocketTransport, Transport
+from hfmeas.drivers.nanovna_v2 import NanoVnaV2
+from hfmeas.drivers.rigexpert import RigExpert
+from hfmeas.drivers.scpi import ScpiAnalyzer
+from hfmeas.drivers.scpi_dialects import DIALECTS
+from hfmeas.errors import InputError, InstrumentError
+from hfmeas.files.atomic import PathLike
+
+from .wires import is_serial_port, open_link
 
 if TYPE_CHECKING:
     from hfmeas.sim_instruments.bench import SimulatedBench
 
+ANALYZER_DRIVERS: dict[str, Callable[[Link], Analyzer]] = {
+    "nanovna": NanoVna,
+    "nanovna-v2": NanoVnaV2,
+    "rigexpert": RigExpert,
+    "scpi": ScpiAnalyzer,
+    **{name: partial(ScpiAnalyzer, dialect=name) for name in DIALECTS},
+}
+# USB units ignore the speed. RigExperts use one of these two.
+_BAUDS = (38_400, 115_200)
 
-def simulated_bench(address: str) -> SimulatedBench | None:
-    """The bench that a `sim:` address describes; None for any other address."""
-    if not address.lower().startswith("sim:"):
-        return None
-    from hfmeas.sim_instruments.models import Simulation
 
-    return Simulation.from_address(address).bench
+def open_analyzer(
+    address: str,
+    *,
+    driver: str | None = None,
+    baud: int | None = None,
+    bench: SimulatedBench | None = None,
+    record: PathLike | None = None,
+) -> Analyzer:
+    """Open and identify the analyzer at an ADDRESS.
 
-
-def open_analyzer(address: str, *, bench: SimulatedBench | None = None) -> Analyzer:
-    """Open and identify an analyzer. `bench` stands behind a `sim:` address."""
-    transport: Transport
-    if address.lower().startswith("sim:"):
-        from hfmeas.sim_instruments.models import Simulation
-
-        transport = Simulation.from_address(address, bench).port()
-        transport.open()
-    elif address.startswith("socket://"):
-        transport = SocketTransport.open(address)
-    else:
-        transport = SerialTransport.open(address, 115_200)
+    `bench` stands behind a `sim:` address. `record` names a new file for a transcript of all bytes.
+    """
+    if driver is not None and driver not in ANALYZER_DRIVERS:
+        raise InputError(f"There is no driver {driver!r}, only {', '.join(ANALYZER_DRIVERS)}.")
+    if address.lower() == "auto":
+        only = _only_analyzer()
+        address, driver = only.address, driver or only.driver
+    link, driver = open_link(address, driver, baud or _BAUDS[0], bench, record)
     try:
-        return NanoVna(Link(transport, address)).identify()
+        driver = driver or discovery.probe(link)
+        if driver in ANALYZER_DRIVERS:
+            return ANALYZER_DRIVERS[driver](link).identify()
     except BaseException:
-        transport.close()
+        link.close()
         raise
+    link.close()
+    if driver is not None:
+        raise InputError(f"{address} is a power meter, not an analyzer. Give it as --detector.")
+    if is_serial_port(address) and baud is None and record is None:
+        return open_analyzer(address, baud=_BAUDS[1])
+    raise InstrumentError(
+        f"No analyzer answers at {address}. Check that it is switched on (a RigExpert in PC "
+        "mode), or give --baud and --driver.",
+        code="no-reply",
+    )
+
+
+@dataclass(frozen=True)
+class Found:
+    """`analyzer` is the name that the device gave; `remark` says why there is none."""
+
+    device: discovery.Attached
+    analyzer: str = ""
+    remark: str = ""
+
+
+def find_devices() -> list[Found]:
+    """Everything attached. Only what has an analyzer's own USB identity is opened."""
+    found = []
+    for device in discovery.attached():
+        if device.driver is None:
+            found.append(Found(device, remark="not opened: it might key a transmitter"))
+            continue
+        try:
+            with open_analyzer(device.address, driver=device.driver) as analyzer:
+                found.append(Found(device, f"{analyzer.info.name} {analyzer.info.firmware}"))
+        except InstrumentError as error:
+            found.append(Found(device, remark=str(error)))
+    return found
+
+
+def _only_analyzer() -> discovery.Attached:
+    likely = [device for device in discovery.attached() if device.driver]
+    if len(likely) > 1:
+        answering = [found for found in find_devices() if found.analyzer]
+        if len(answering) > 1:
+            choices = ", ".join(f"{f.device.address} ({f.analyzer})" for f in answering)
+            raise InputError(f"Several analyzers are attached. Choose one with --vna: {choices}.")
+        likely = [found.device for found in answering] or likely
+    if not likely:
+        raise InstrumentError(
+            "No analyzer was found. Check its cable and power. A RigExpert or a LAN instrument "
+            "must be named: see `hfmeas devices`.",
+            code="port-missing",
+        )
+    return likely[0]

@@ -11,7 +11,7 @@ import typer
 
 from hfmeas.errors import HfmeasError
 
-from . import cal, feedpoint, line, simulation, sweeps, tdr
+from . import cal, feedpoint, instruments, line, simulation, sweeps, tdr
 from .output import tell
 
 _INTERRUPTED = 130
@@ -19,7 +19,7 @@ _INTERRUPTED = 130
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint, tdr.tdr],
     "Plan": [feedpoint.predict],
-    "Instruments": [simulation.sim],
+    "Instruments": [instruments.devices, instruments.selftest, simulation.sim],
 }
 _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
     "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),

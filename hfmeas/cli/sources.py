@@ -21,6 +21,8 @@ from .terminal import confirm, progress_bar
 if TYPE_CHECKING:
     from hfmeas.bench.station import Settings, Station, Taken
     from hfmeas.calibration.sol import Calibration
+    from hfmeas.drivers.analyzer import Analyzer
+    from hfmeas.sim_instruments.bench import SimulatedBench
 
 _FILES, _ANALYZER, _TRUST = "Files", "Analyzer", "Uncertainty"
 
@@ -134,13 +136,48 @@ class Files:
 
 
 @dataclass
-class Sources(Files):
-    """Also takes sweeps from an analyzer, and keeps their raw data beside the output."""
+class Wire:
+    driver: Annotated[
+        str | None, option("--driver", "NAME", "The protocol, if it is not detected.", _ANALYZER)
+    ] = None
+    baud: Annotated[int | None, option("--baud", "N", "For a true serial port.", _ANALYZER)] = None
+    record: Annotated[
+        Path | None, option("--record", "FILE", "Log all bytes, for replay:FILE.", _ANALYZER)
+    ] = None
 
+    def make_room_for_record(self, output: Output) -> None:
+        if self.record is not None:
+            check_writable(self.record, overwrite=output.force)
+            self.record.unlink(missing_ok=True)
+
+
+@dataclass
+class Connection(Wire):
     vna: Annotated[
         str | None,
         option("--vna", "ADDRESS", "auto, COM3, a VISA resource, or sim:nanovna-h4.", _ANALYZER),
     ] = None
+
+    @cached_property
+    def bench(self) -> "SimulatedBench | None":
+        from hfmeas.bench.wires import simulated_bench
+
+        return simulated_bench(self.vna or "")
+
+    def open(self, output: Output) -> "Analyzer":
+        from hfmeas.bench.connect import open_analyzer
+
+        address = required(self.vna, "Name the analyzer with --vna, such as auto or sim:nanovna.")
+        self.make_room_for_record(output)
+        return open_analyzer(
+            address, driver=self.driver, baud=self.baud, bench=self.bench, record=self.record
+        )
+
+
+@dataclass
+class Sources(Connection, Files):
+    """Also takes sweeps from an analyzer, and keeps their raw data beside the output."""
+
     points: Annotated[int | None, option("--points", "N", "401 unless given.", _ANALYZER)] = None
     log: Annotated[bool, option("--log", None, "Space points logarithmically.", _ANALYZER)] = False
     average: Annotated[int | None, option("--average", "N", "Sweeps to average.", _ANALYZER)] = None
@@ -161,19 +198,16 @@ class Sources(Files):
         )
 
     @contextlib.contextmanager
-    def station(self, settings: "Settings") -> Iterator["Station"]:
-        from hfmeas.bench.connect import open_analyzer, simulated_bench
+    def station(self, settings: "Settings", output: Output) -> Iterator["Station"]:
         from hfmeas.bench.station import Station
 
-        address = required(self.vna, "Name the analyzer with --vna, such as auto or sim:nanovna.")
-        bench = simulated_bench(address)
-        with open_analyzer(address, bench=bench) as analyzer:
-            yield Station(analyzer, settings, self.calibration, bench)
+        with self.open(output) as analyzer:
+            yield Station(analyzer, settings, self.calibration, self.bench)
 
     def take(self, settings: "Settings", output: Output, *, keep_raw: bool = True) -> Sweep:
         """Sweep whatever is connected."""
         path = self._raw_path(output, "", settings) if keep_raw else None
-        with self.station(settings) as station, progress_bar("Sweeping") as progress:
+        with self.station(settings, output) as station, progress_bar("Sweeping") as progress:
             return self._kept(station.take(progress), path, output)
 
     def guide(
@@ -183,14 +217,13 @@ class Sources(Files):
         from hfmeas.bench.steps import NEVER_TRANSMIT, guided
 
         paths = [self._raw_path(output, f".{s}", settings) if keep_raw else None for s in steps]
-        sweeps = []
-        with self.station(settings) as station:
+        sweeps, replayed = [], (self.vna or "").lower().startswith("replay:")
+        with self.station(settings, output) as station:
             tell(NEVER_TRANSMIT if station.bench is None else "The simulator connects each step.")
             for step, path in zip(steps, paths, strict=True):
                 with progress_bar(f"Sweeping the {step}") as progress:
-                    sweeps.append(
-                        self._kept(guided(station, step, confirm, progress), path, output)
-                    )
+                    taken = guided(station, step, tell if replayed else confirm, progress)
+                sweeps.append(self._kept(taken, path, output))
         return sweeps
 
     def files_or_guide(

@@ -22,7 +22,7 @@ def check_writable(path: PathLike, *, overwrite: bool) -> None:
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
     except OSError as error:
-        raise _unwritable(target, error) from None
+        raise unwritable(target, error) from None
 
 
 def make_folder(path: Path) -> None:
@@ -31,7 +31,7 @@ def make_folder(path: Path) -> None:
     except FileExistsError:
         raise InputError(f"{path} is a file. Name a folder.") from None
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
 def write_atomically(path: PathLike, content: str | bytes, *, overwrite: bool = False) -> None:
@@ -47,12 +47,12 @@ def write_atomically(path: PathLike, content: str | bytes, *, overwrite: bool = 
             os.fsync(stream.fileno())
         partial.replace(target)
     except OSError as error:
-        raise _unwritable(target, error) from None
+        raise unwritable(target, error) from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink(missing_ok=True)
 
 
-def _unwritable(target: Path, error: OSError) -> InputError:
+def unwritable(target: Path, error: OSError) -> InputError:
     remedy = " Close it if another program has it open." * isinstance(error, PermissionError)
     return InputError(f"Cannot write {target}: {error.strerror or error}.{remedy}")

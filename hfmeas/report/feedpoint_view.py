@@ -1,11 +1,10 @@
 """How the result of `feedpoint` or `predict` is shown."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from hfmeas.rounding import significant
+from hfmeas.rounding import roughly
 from hfmeas.table import Table
 
 from .figures import Curve, Figure, frequency_figure, smith_figure
@@ -61,15 +60,7 @@ def feedpoint_view(
 def resistance(table: Table) -> Cell:
     points, plain = table.points, column(table.points, "r_ohm")
 
-    def cell(index: int) -> str:
-        high = points["r_high_ohm"][index]
-        if points["resolved"][index]:
-            return plain(index)
-        if high <= 0:
-            return f"{plain(index)}*"
-        return f"<{significant(high, 2)}*" if math.isfinite(high) else "unknown*"
-
-    return cell
+    return lambda index: plain(index) + "*" * (not points["resolved"][index])
 
 
 def _notes(table: Table) -> list[str]:
@@ -80,7 +71,7 @@ def _notes(table: Table) -> list[str]:
         notes[0] += f" * Unresolved: R cannot be told from zero{how_often}."
     if resonances := summary["resonances"]:
         listed = [
-            f"{r['frequency_hz'] / 1e6:.4g} MHz ({r['kind']}, {_roughly(r['r_ohm'])} ohm)"
+            f"{r['frequency_hz'] / 1e6:.4g} MHz ({r['kind']}, {roughly(r['r_ohm'])} ohm)"
             for r in resonances[:_MOST_RESONANCES]
         ]
         more = f", and {len(resonances) - len(listed)} more" * (len(resonances) > len(listed))
@@ -94,10 +85,6 @@ def _notes(table: Table) -> list[str]:
         notes.append(f"Shares of the uncertainty of R/X: {', '.join(shares)}.")
         notes.append(f"To narrow it: {summary['advice']}")
     return notes
-
-
-def _roughly(value: float) -> str:
-    return significant(float(f"{value:.2g}"), 2)
 
 
 def feedpoint_figures(table: Table) -> list[Figure]:
