@@ -10,7 +10,7 @@ import numpy as np
 
 from hfmeas.analysis.diagnoses import reading_notices, spike_notice
 from hfmeas.arrays import Floats, floats, within
-from hfmeas.errors import InputError, Notice
+from hfmeas.errors import InputError, Notice, one_of_each
 from hfmeas.line.base import Quality, State, line_frequencies
 from hfmeas.line.fitted import FittedLine
 from hfmeas.line.nominal import require_positive
@@ -113,8 +113,7 @@ def measure_line(
     if fit is not None:
         least_s = (length_m or 0) / SPEED_OF_LIGHT
         notices += checks.step_notices(frequency_hz, max(measurement.delay_s, least_s))
-    first_of_each_code = {notice.code: notice for notice in reversed(notices)}
-    return replace(measurement, warnings=tuple(reversed(first_of_each_code.values())))
+    return replace(measurement, warnings=one_of_each(notices))
 
 
 def _shared_frequencies(sweeps: dict[str, Sweep]) -> Floats:

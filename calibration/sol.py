@@ -78,8 +78,14 @@ class Calibration:
     open: Sweep
     load: Sweep
     standards: Standards = field(default_factory=Standards)
+    via_bridge: bool = False
+    """The reflection is read as S21, through an external return-loss bridge."""
 
     def __post_init__(self) -> None:
+        if self.via_bridge:
+            vars(self).update(
+                {name: _bridge_reading(s) for name, s in self.sweeps.items() if s.s21 is not None}
+            )
         self._check_sweeps_agree()
         self._check_standards_differ()
         if np.median(np.abs(self._terms[2][self._sample])) > 1.05:
@@ -119,6 +125,8 @@ class Calibration:
     def apply(self, sweep: Sweep) -> Sweep:
         """The sweep with S11 corrected: Γ = (m − e00)/(e01 + e11 (m − e00)). S21 stays as read."""
         self.check_applies(sweep.frequency_hz, sweep.provenance)
+        if self.via_bridge:
+            sweep = _bridge_reading(sweep)
         directivity, tracking, match = self._terms_at(sweep.frequency_hz)
         offset = sweep.renormalized(self.short.reference_ohm).s11 - directivity
         with np.errstate(all="ignore"):
@@ -136,6 +144,8 @@ class Calibration:
                 gamma_noise=None,
             ),
         )
+        if self.via_bridge:
+            return corrected.renormalized(self.standards.load_ohm.real)
         if sweep.provenance.gamma_noise is None:
             return corrected
         noise = self._corrected_noise(sweep.provenance.gamma_noise, corrected)
@@ -264,6 +274,10 @@ class Calibration:
                 raise _alike(names, frequency_hz[alike])
         if not (usable := np.isfinite(tracking) & (tracking != 0)).all():
             raise _alike("standards", self.frequency_hz[~usable])
+
+
+def _bridge_reading(sweep: Sweep) -> Sweep:
+    return Sweep(sweep.frequency_hz, sweep.required_s21(), provenance=sweep.provenance)
 
 
 def _alike(names: str, frequency_hz: Floats) -> InputError:

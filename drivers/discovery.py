@@ -7,6 +7,7 @@ judged by their USB identity, and `probe` is only for a port that the user has n
 import re
 from dataclasses import dataclass
 
+from .detector import BOOT_TIMEOUT_S
 from .link import Link
 from .rigexpert import IDENTITY
 from .visa import usb_resources
@@ -14,6 +15,12 @@ from .visa import usb_resources
 _ANALYZER_PORTS = {(0x0483, 0x5740): "nanovna", (0x04B4, 0x0008): "nanovna-v2"}
 _ANALYZER_MAKERS = {0x0957, 0x2A8D, 0x0AAD, 0xF4EC}
 _PROBE_TIMEOUT_S = 0.7
+_DETECTOR_SIGNS = {
+    "bridge": rb"\$HF[BR],",
+    "lp100a": rb";\d{4}\.\d\d,",
+    "w2": rb"[Vv]\d\.\d\d;",
+    "columns": rb"(?:\n[ -#%-~\t]*\d\r?[ -#%-~\t\r]*(?=\n)){2}",
+}
 
 
 @dataclass(frozen=True)
@@ -65,4 +72,18 @@ def probe(link: Link) -> str | None:
             return "scpi"
         if heard.endswith(b"2") and b"\n" not in heard[-4:]:
             return "nanovna-v2"
+    return None
+
+
+def probe_detector(link: Link) -> str | None:
+    """Listens first. Of the letters that it then sends, none changes a meter's settings."""
+    for question, timeout_s in ((b"", BOOT_TIMEOUT_S), (b"P", 0.5), (b"V", 0.5)):
+        link.write(question)
+        heard = b""
+        while len(heard) < 4000 and (more := link.read_available(0.5 if heard else timeout_s)):
+            heard += more
+            for driver, pattern in _DETECTOR_SIGNS.items():
+                if re.search(pattern, heard):
+                    link.unread(heard * (driver == "columns"))
+                    return driver
     return None

@@ -10,6 +10,7 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 # numpy's own stubs cannot follow mixed real and complex arithmetic, so this stays open.
 Complexes: TypeAlias = NDArray[Any]
 Flags: TypeAlias = NDArray[np.bool_]
+Words: TypeAlias = NDArray[np.str_]
 
 GRID_TOLERANCE = 1e-6
 

@@ -1,5 +1,6 @@
 """What can go wrong: errors stop the work, notices accompany a result."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -29,3 +30,11 @@ class Notice:
 
     code: str
     message: str
+
+
+def one_of_each(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """The first notice of each code."""
+    first: dict[str, Notice] = {}
+    for notice in notices:
+        first.setdefault(notice.code, notice)
+    return tuple(first.values())

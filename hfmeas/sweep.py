@@ -124,6 +124,11 @@ class Sweep:
         """SWR against the sweep's reference; NaN where |S11| ≥ 1."""
         return swr_of(self.s11)
 
+    def required_s21(self) -> Complexes:
+        if self.s21 is None:
+            raise InputError(f"{self.provenance.source or 'The sweep'} holds no S21. Use an .s2p.")
+        return self.s21
+
     def between(self, start_hz: float, stop_hz: float) -> Sweep:
         """The points from `start_hz` to `stop_hz`, both included."""
         kept = (self.frequency_hz >= start_hz) & (self.frequency_hz <= stop_hz)

@@ -1,12 +1,12 @@
 """The errors of a reading, and the 95 % intervals that follow from them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.arrays import Complexes, Floats, Words, squared_magnitude
 from hfmeas.errors import InputError
 
 COVERAGE_FACTOR = 1.959964
@@ -142,3 +142,15 @@ def bound_keys(key: str) -> tuple[str, str]:
     if unit in _UNITS:
         return f"{name}_low_{unit}", f"{name}_high_{unit}"
     return f"{key}_low", f"{key}_high"
+
+
+def verdicts(interval: Interval, *, least: float = -math.inf, most: float = math.inf) -> Words:
+    """`pass` if all of the interval keeps the limits, `fail` if none does, else `inconclusive`."""
+    inside = (interval.low >= least) & (interval.high <= most)
+    outside = (interval.high < least) | (interval.low > most)
+    return np.select([inside, outside], ["pass", "fail"], "inconclusive")
+
+
+def worst_verdict(several: Iterable[str]) -> str:
+    found = set(several)
+    return next((verdict for verdict in ("fail", "inconclusive") if verdict in found), "pass")

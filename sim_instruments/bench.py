@@ -21,6 +21,7 @@ from hfmeas.arrays import Complexes, Floats, floats
 from hfmeas.errors import InputError
 from hfmeas.reflection import SPEED_OF_LIGHT
 
+from .accessories import balance_impedance, coupler_path, in_series, return_loss_bridge
 from .description import Connection, Description, Section, describe, read_description
 
 _OPEN_OHM, _SHORT_OHM = 1e13, 1e-11
@@ -38,6 +39,9 @@ class SimulatedBench:
             else describe(dict(description or {}))
         )
         self.connected: str = self.description.connected
+        self.transmitter = self.description.transmitter
+        # Faults that strike once stay struck when an instrument is opened again.
+        self.struck: set[str] = set()
         self.reseed(self.description.seed)
         antenna = self.description.antenna
         self._file_antenna = _read_antenna(antenna.file) if antenna.kind == "touchstone" else None
@@ -82,30 +86,48 @@ class SimulatedBench:
             end_ohm = input_ohm
         return end_ohm, loss_db
 
+    def load_impedance(self, frequency_hz: ArrayLike) -> Complexes:
+        """The true impedance of the one-port that is connected, without the fixture."""
+        hz, description = floats(frequency_hz), self.description
+        null_ohm = description.bridge.null_ohm
+        resistors = {
+            **dict.fromkeys(("open", "cal-open"), _OPEN_OHM),
+            **dict.fromkeys(("short", "cal-short"), _SHORT_OHM),
+            **dict.fromkeys(("dummy", "dummy-reversed"), null_ohm),
+            "dummy-mismatched": 2 * null_ohm,
+            "load": description.load_ohm,
+            "cal-load": description.cal_load_ohm,
+        }
+        if self.connected.startswith("wire"):
+            return balance_impedance(description.balance, self.connected, hz)
+        if self.connected == "antenna":
+            impedance = self.antenna_impedance(hz)
+        else:
+            impedance = np.full(len(hz), complex(resistors.get(self.connected, _OPEN_OHM)))
+        on_line = self.connected in ("antenna", "open", "short", "load")
+        return self.line_input(hz, impedance)[0] if on_line else impedance
+
     def scattering(self, frequency_hz: ArrayLike) -> Complexes:
         """The true S11 and S21, as two rows, of what is connected."""
         hz, description = floats(frequency_hz), self.description
         if self.connected in ("through", "choke"):
-            choke, j_omega = description.choke, 2j * math.pi * hz
-            admittance = 1 / choke.resistance_ohm + 1 / (j_omega * choke.inductance_h)
-            series_ohm = (self.connected == "choke") / (admittance + j_omega * choke.capacitance_f)
-            return np.array([series_ohm, 100 + 0 * series_ohm]) / (series_ohm + 100)
-        ends = {"open": _OPEN_OHM, "short": _SHORT_OHM, "load": description.load_ohm}
-        ends |= {
-            "cal-open": _OPEN_OHM,
-            "cal-short": _SHORT_OHM,
-            "cal-load": description.cal_load_ohm,
-        }
-        if self.connected == "antenna":
-            impedance = self.antenna_impedance(hz)
-        else:
-            impedance = np.full(len(hz), complex(ends[self.connected]))
-        is_standard = self.connected.startswith("cal-")
-        if not is_standard:
-            impedance = self.line_input(hz, impedance)[0]
-        if description.fixture.calibrate_beyond or not is_standard:
+            return in_series(description.choke if self.connected == "choke" else None, hz)
+        if self.connected.startswith("coupler"):
+            return coupler_path(description.coupler, self.connected, hz)
+        impedance = self.load_impedance(hz)
+        if description.fixture.calibrate_beyond or not self.connected.startswith("cal-"):
             impedance = self._through_fixture(hz, impedance)
+        if description.return_loss_bridge_ohm is not None:
+            return return_loss_bridge(description.return_loss_bridge_ohm, impedance, hz)
         return np.array([tlineFunctions.zl_2_Gamma0(50, impedance), np.zeros(len(hz))])
+
+    def transmit(self, power_w: float, frequency_hz: float | None = None) -> None:
+        """Set the simulated transmitter; 0 W unkeys it."""
+        changes = {
+            "power_w": power_w,
+            "frequency_hz": frequency_hz or self.transmitter.frequency_hz,
+        }
+        self.transmitter = self.transmitter.model_copy(update=changes)
 
     def read(
         self, frequency_hz: ArrayLike, *, corrected: bool, bandwidth_hz: float = 1e3

@@ -13,7 +13,25 @@ NotNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(ge=0, lt=1)]
 
 Connection = Literal[
-    "antenna", "open", "short", "load", "cal-short", "cal-open", "cal-load", "through", "choke"
+    "antenna",
+    "open",
+    "short",
+    "load",
+    "cal-short",
+    "cal-open",
+    "cal-load",
+    "through",
+    "choke",
+    "wire-a",
+    "wire-b",
+    "wires-tied",
+    "wires-between",
+    "coupler-main",
+    "coupler-forward",
+    "coupler-reverse",
+    "dummy",
+    "dummy-reversed",
+    "dummy-mismatched",
 ]
 
 
@@ -74,6 +92,48 @@ class Choke(Table):
     capacitance_f: NotNegative = 1.5e-12
 
 
+class Balance(Table):
+    """The load of the symmetry measurements: each wire to ground through R and C in series."""
+
+    across_ohm: Positive = 300.0
+    ground_ohm: Positive = 25.0
+    a_capacitance_f: Positive = 55e-12
+    b_capacitance_f: Positive = 74e-12
+
+
+class Coupler(Table):
+    coupling_db: Positive = 20.0
+    directivity_db: Positive = 32.0
+    insertion_loss_db: NotNegative = 0.1
+
+
+class Bridge(Table):
+    """The two-wire bridge. Its errors are those of real parts; see `bridge_circuit`."""
+
+    null_ohm: Positive = 450.0
+    law: Literal["diode", "log"] = "diode"
+    full_scale_w: Positive = 1500.0
+    divider_imbalance: Annotated[float, Field(gt=-0.5, lt=0.5)] = 0.03
+    directivity_db: Positive = 34.0
+    """At 30 MHz; it is better below."""
+    low_cutoff_hz: NotNegative = 300e3
+    reflected_gain: Positive = 0.97
+    adc_bits: Annotated[int, Field(ge=6, le=16)] = 10
+    noise_steps: NotNegative = 0.4
+    channels: Literal[2, 4, 5] = 5
+    rate_hz: Annotated[int, Field(ge=1, le=1000)] = 50
+    common_mode: NotNegative = 0.0
+    """The load's common-mode current, over its differential one."""
+    common_mode_deg: float = 60.0
+
+
+class Transmitter(Table):
+    power_w: NotNegative = 100.0
+    """Forward, at the envelope's peak."""
+    frequency_hz: Positive = 3.65e6
+    envelope: Literal["carrier", "keyed", "ssb"] = "carrier"
+
+
 class Description(Table):
     seed: Annotated[int, Field(ge=0)] = 1
     noise: Fraction = 0.0002
@@ -86,6 +146,12 @@ class Description(Table):
     line: tuple[Section, ...] = (Section(),)
     antenna: Antenna = Antenna()
     choke: Choke = Choke()
+    balance: Balance = Balance()
+    coupler: Coupler = Coupler()
+    return_loss_bridge_ohm: Positive | None = None
+    """If given, the load hangs on a bridge of this reference between the analyzer's ports."""
+    bridge: Bridge = Bridge()
+    transmitter: Transmitter = Transmitter()
 
 
 def describe(content: dict[str, Any], name: str = "The bench") -> Description:

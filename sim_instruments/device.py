@@ -27,6 +27,10 @@ class Device(ABC):
     ABORTS_ON_INPUT: ClassVar[bool] = False
     """Whether any byte that comes in cancels the replies not yet sent."""
 
+    STREAMS: ClassVar[bool] = False
+    boot_s = 0.0
+    """How long it is deaf after its port was opened."""
+
     def __init__(self, bench: SimulatedBench, faults: Faults) -> None:
         self.bench, self.faults = bench, faults
 

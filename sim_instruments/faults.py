@@ -17,9 +17,9 @@ WIRE_FAULTS = {
 class Faults:
     """`name` strikes once; `name:always` every time. Some are states, which always hold."""
 
-    def __init__(self, names: Iterable[str] = (), known: Iterable[str] = WIRE_FAULTS) -> None:
+    def __init__(self, names: Iterable[str], known: Iterable[str], struck: set[str]) -> None:
         self._always: dict[str, bool] = {}
-        self.struck: set[str] = set()
+        self.struck = struck
         known = list(known)
         for name in names:
             plain = name.removesuffix(":always")

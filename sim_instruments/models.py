@@ -9,6 +9,7 @@ from urllib.parse import unquote
 from hfmeas.errors import InputError
 
 from .bench import SimulatedBench
+from .detectors import DETECTORS, SimulatedDetector
 from .device import Device
 from .faults import WIRE_FAULTS, Faults
 from .nanovna import FIRMWARE, SimulatedNanoVna
@@ -40,6 +41,7 @@ MODELS = {
         for name, hardware in HARDWARE.items()
     },
     "rigexpert": Model("rigexpert", SimulatedRigExpert.FAULTS, SimulatedRigExpert),
+    **{name: Model(name, detector.FAULTS, detector) for name, detector in DETECTORS.items()},
     **{name: Model("scpi", family.FAULTS, family) for name, family in FAMILIES.items()},
 }
 
@@ -83,8 +85,12 @@ class Simulation:
 
     def port(self, *, real_time: bool = False) -> SimulatedPort:
         model = MODELS[self.model]
-        device = model.build(self.bench, Faults(self.faults, [*WIRE_FAULTS, *model.faults]))
-        return SimulatedPort(device, timing=self.timing, real_time=real_time or self.timing)
+        device = model.build(
+            self.bench, Faults(self.faults, [*WIRE_FAULTS, *model.faults], self.bench.struck)
+        )
+        # A detector that ran ahead of the clock would flood whoever listens to it.
+        timing = self.timing or isinstance(device, SimulatedDetector)
+        return SimulatedPort(device, timing=timing, real_time=real_time or timing)
 
     def server(self, tcp_port: int | None = None) -> Server:
         """On TCP if a port is given, or is needed for the model or on Windows; else on a pty."""

@@ -28,7 +28,7 @@ class SimulatedPort:
         self._random = random.Random(int(device.bench.random.integers(2**32)))
         self._skipped_s = 0.0
         self._queue: deque[tuple[float, bytes | None]] = deque()
-        self._free_at = 0.0
+        self._free_at = self._opened_at = 0.0
         self._silent = self._unplugged = False
         self.measuring_s = 0.0
         """The time that a real instrument would have spent measuring so far."""
@@ -42,7 +42,7 @@ class SimulatedPort:
             )
         self._queue.clear()
         self._silent = self._unplugged = False
-        self._free_at = 0.0
+        self._free_at = self._opened_at = self._now()
         if self.device.faults.strikes("stray-byte"):
             self._send([Reply(b"\xff")], self._now())
         self._send(self.device.connected(), self._now())
@@ -53,6 +53,11 @@ class SimulatedPort:
     def write(self, data: bytes) -> None:
         self._check_plugged()
         now = self._now()
+        if self.device.STREAMS:
+            # What it has not sent yet must show the bench as it is from now on.
+            self._queue = deque(item for item in self._queue if item[0] <= now or item[1] is None)
+            self._free_at = min(self._free_at, max(now, self.device.boot_s + self._opened_at))
+            data *= now >= self._opened_at + self.device.boot_s
         if self.device.ABORTS_ON_INPUT:
             self._queue = deque(item for item in self._queue if item[0] <= now)
             self._free_at = now
@@ -61,7 +66,8 @@ class SimulatedPort:
     def read(self, most: int, timeout_s: float) -> bytes:
         self._check_plugged()
         if not self._queue:
-            self._send(self.device.idle(), self._now())
+            # A stream keeps its own pace, but of a long pause only the last moment is made up.
+            self._send(self.device.idle(), max(self._free_at, self._now() - 0.2))
         wait_s = self._queue[0][0] - self._now() if self._queue else timeout_s + 1
         if wait_s > 0:
             self._wait(min(wait_s, timeout_s))

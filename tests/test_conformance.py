@@ -136,7 +136,7 @@ def test_ctrl_c_leaves_the_instrument_usable(model, reads_before):
             raise KeyboardInterrupt
         return read(*arguments)
 
-    began, port.read = port.measuring_s + 0.2, interrupted
+    began, port.read = port.measuring_s + 0.05, interrupted
     with pytest.raises(KeyboardInterrupt):
         analyzer.sweep(**SPAN, points=801, raw=True)
     unit = port.device

@@ -80,7 +80,9 @@ class Station:
         calibration.check_applies(floats([settings.start_hz, settings.stop_hz]), Provenance())
         # The unit's own correction must be as it was for the standards.
         made_on = calibration.short.provenance.correction
-        settings = replace(settings, raw=made_on != "instrument")
+        settings = replace(
+            settings, raw=made_on != "instrument", s21=settings.s21 or calibration.via_bridge
+        )
         sweep = self.analyzer.sweep(**asdict(settings), progress=progress)
         notices = self._bandwidth_notices(sweep)
         if made_on == "unknown" and sweep.provenance.settings.get("own_correction") == "on":

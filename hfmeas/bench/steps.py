@@ -16,6 +16,14 @@ INSTRUCTIONS = {
     "short": _DISCHARGE + "Connect the feedline, and SHORT its far end with a very short link.",
     "load": "Put the known RESISTOR across the feedline's far end.",
     "antenna": "Connect the ANTENNA at the far end. " + _DISCHARGE + "Then connect the analyzer.",
+    "wire-a": _DISCHARGE + "Connect wire A to the port's centre; wire B and the shield to ground.",
+    "wire-b": "Connect wire B to the port's centre; wire A and the shield to ground.",
+    "wires-tied": "Connect BOTH wires to the port's centre, and the shield to ground.",
+    "through": "Join the two ports through the bare fixture.",
+    "choke": "Put the CHOKE in series between the ports, with both its conductors in parallel.",
+    "coupler-main": "Port 1 to the coupler's input, port 2 to its output; load the coupled ports.",
+    "coupler-forward": "Move port 2 to the FORWARD coupled port, and load the output.",
+    "coupler-reverse": "Exchange port 1 and the load: feed the output, and load the input.",
 }
 
 

@@ -64,6 +64,9 @@ def sol(
     short: ShortOption = None,
     open: OpenOption = None,
     load: LoadOption = None,
+    via_bridge: Annotated[
+        bool, option("--via-bridge", None, "Read reflection as S21, through a return-loss bridge.")
+    ] = False,
     kit: Kit,
     sources: Sources,
     output: Output,
@@ -89,9 +92,13 @@ def sol(
     else:
         # The calibration's own file keeps the raw sweeps.
         sweeps = sources.guide(
-            CALIBRATION_STEPS, sources.settings(raw=True), output, keep_raw=False
+            CALIBRATION_STEPS, sources.settings(raw=True, s21=via_bridge), output, keep_raw=False
         )
-    calibration = Calibration(short=sweeps[0], open=sweeps[1], load=sweeps[2], standards=standards)
+    for sweep in sweeps * via_bridge:
+        sweep.required_s21()
+    calibration = Calibration(
+        short=sweeps[0], open=sweeps[1], load=sweeps[2], standards=standards, via_bridge=via_bridge
+    )
 
     def store(path: Path) -> None:
         write_calibration(calibration, path, overwrite=output.force)

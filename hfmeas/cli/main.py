@@ -11,17 +11,28 @@ import typer
 
 from hfmeas.errors import HfmeasError
 
-from . import cal, feedpoint, instruments, line, simulation, sweeps, tdr
+from . import cal, detector, feedpoint, instruments, line, simulation, sweeps, symmetry, tdr
 from .output import tell
 
 _INTERRUPTED = 130
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint, tdr.tdr],
+    "Balance": [symmetry.choke, symmetry.coupler],
     "Plan": [feedpoint.predict],
     "Instruments": [instruments.devices, instruments.selftest, simulation.sim],
 }
 _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
+    "symmetry": (
+        "Balance",
+        "Check a two-wire line's balance.",
+        [symmetry.impedance, symmetry.current],
+    ),
+    "detector": (
+        "Instruments",
+        "Use a forward/reflected bridge or power meter.",
+        [detector.read, detector.monitor, detector.cal],
+    ),
     "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),
     "line": ("Measure", "Measure, design or look up a feedline.", [line.measure, line.loss]),
 }

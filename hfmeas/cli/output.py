@@ -15,6 +15,8 @@ from hfmeas.table import Table
 
 from .groups import option
 
+LIMIT_FAILED = 1
+
 _PANEL = "Output"
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".html", ".json")
 

@@ -188,6 +188,7 @@ class Sources(Connection, Files):
         from hfmeas.bench.station import Settings
 
         base = Settings.of(self.calibration.short) if self.calibration else Settings()
+        s21 = s21 or (self.calibration is not None and self.calibration.via_bridge)
         return replace(base, raw=raw, s21=s21).changed(
             start_hz=parsed(self.start, parse_frequency),
             stop_hz=parsed(self.stop, parse_frequency),

@@ -5,8 +5,10 @@ import sys
 from collections.abc import Callable, Iterator
 
 from hfmeas.errors import InputError
+from hfmeas.report.text import as_text
+from hfmeas.report.view import View
 
-from .output import tell
+from .output import plain, tell
 
 
 @contextlib.contextmanager
@@ -42,3 +44,30 @@ def ask(question: str) -> str:
 
 def confirm(instruction: str) -> None:
     ask(f"{instruction} Then press Enter.")
+
+
+@contextlib.contextmanager
+def live_display() -> Iterator[Callable[[View, str, bool], None]]:
+    """Yields a function that shows a view in place; or, off a terminal, prints a line instead.
+
+    Its third argument is an alarm, which turns the view red and rings the bell as it begins.
+    """
+    if not sys.stderr.isatty():
+        yield lambda view, line, alarm: tell(line)
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    ringing = False
+    with Live(console=Console(stderr=True), auto_refresh=False, redirect_stdout=False) as live:
+
+        def show(view: View, line: str, alarm: bool) -> None:
+            nonlocal ringing
+            if alarm and not ringing:
+                live.console.bell()
+            ringing = alarm
+            text = plain(as_text([view])) + "\nCtrl-C stops."
+            live.update(Text(text, style="bold red" if alarm else ""), refresh=True)
+
+        yield show

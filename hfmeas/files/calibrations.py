@@ -26,6 +26,7 @@ class _StandardsRecord(Record):
 class _CalibrationRecord(Record):
     id: str
     standards: _StandardsRecord
+    via_bridge: bool
     short: SweepRecord
     open: SweepRecord
     load: SweepRecord
@@ -36,6 +37,7 @@ def write_calibration(calibration: Calibration, path: PathLike, *, overwrite: bo
     load_ohm = complex(standards.pop("load_ohm"))
     record = _CalibrationRecord(
         id=calibration.id,
+        via_bridge=calibration.via_bridge,
         standards=_StandardsRecord(load_r_ohm=load_ohm.real, load_x_ohm=load_ohm.imag, **standards),
         **{name: SweepRecord.of(sweep) for name, sweep in calibration.sweeps.items()},
     )
@@ -52,4 +54,5 @@ def read_calibration(path: PathLike) -> Calibration:
         open=record.open.to_sweep(name),
         load=record.load.to_sweep(name),
         standards=Standards(load_ohm=load_ohm, **standards),
+        via_bridge=record.via_bridge,
     )

@@ -8,7 +8,7 @@ from hfmeas.sweep import Sweep
 from .atomic import PathLike, write_atomically
 from .columns import ReadOptions, parse_columns
 from .text import decode, read_bytes
-from .touchstone import format_touchstone, is_touchstone, parse_touchstone
+from .touchstone import Network, format_touchstone, is_touchstone, parse_touchstone
 
 TOUCHSTONE_SUFFIXES = (".s1p", ".s2p")
 
@@ -27,6 +27,14 @@ def read_sweep(
     if is_touchstone(text, name):
         return parse_touchstone(text, name).to_sweep()
     return parse_columns(text, name, options)
+
+
+def read_network(path: PathLike) -> Network:
+    """All four S-parameters of a Touchstone two-port."""
+    text = decode(read_bytes(path), str(path))
+    if not is_touchstone(text, str(path)):
+        raise InputError(f"{path} is not a Touchstone file.")
+    return parse_touchstone(text, str(path))
 
 
 def write_sweep(sweep: Sweep, path: PathLike, *, overwrite: bool = False) -> None:

@@ -1,15 +1,33 @@
 """Voltage and current along a uniform line, worked back from the antenna."""
 
 import math
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, squared_magnitude
-from hfmeas.line.base import State
+from hfmeas.line.base import Abcd, State
 
 
-def peak_position(
+class Peak(NamedTuple):
+    """`level` is weights[0]·U + weights[1]·I of the antenna."""
+
+    level: Complexes
+    position: Floats
+    weights: tuple[Complexes, Complexes]
+
+
+def peak(
+    antenna: State, z0_ohm: Complexes, propagation: Complexes, of: Literal["voltage", "current"]
+) -> Peak:
+    """The greatest voltage or current anywhere on the line."""
+    position = _peak_position(antenna, z0_ohm, propagation, of)
+    a, b, c, d = Abcd.uniform(z0_ohm, propagation * position)
+    weights = (a, b) if of == "voltage" else (c, d)
+    return Peak(weights[0] * antenna.voltage + weights[1] * antenna.current, position, weights)
+
+
+def _peak_position(
     antenna: State, z0_ohm: Complexes, propagation: Complexes, of: Literal["voltage", "current"]
 ) -> Floats:
     """Where the voltage or the current is greatest, from 0 at the antenna to 1 at the shack.

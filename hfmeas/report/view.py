@@ -1,5 +1,6 @@
 """A result as people see it. The terminal and the pages show the same view."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,8 @@ class View:
 
 def overview(frequency_hz: Floats, columns: Mapping[str, Cell]) -> list[list[str]]:
     """Headings, then one row per amateur band. Each column maps a point's index to its text."""
+    if math.isnan(frequency_hz[0]):
+        return [list(columns), [cell(0) for cell in columns.values()]]
     shown = overview_rows(frequency_hz)
     frequencies = [frequency_hz[index] / 1e6 for _, index in shown]
     decimals = next(
@@ -51,3 +54,7 @@ def quantity(values: Mapping[str, Any], key: str, scale: float = 1.0, digits: in
     numbers = [values[name] for name in (key, *bound_keys(key)) if name in values]
     scaled = [float("nan") if number is None else number * scale for number in numbers]
     return with_interval(*scaled) if len(scaled) == 3 else significant(scaled[0], digits)
+
+
+def words(points: Mapping[str, Any], key: str) -> Cell:
+    return lambda index: str(points[key][index])

@@ -1,0 +1,28 @@
+"""What a forward/reflected detector is, and what it delivers."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+# How a channel's value follows the RF: as a diode's DC, an AD8307's, or as √watts already.
+LawName: TypeAlias = Literal["diode", "log", "meter"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectorInfo:
+    name: str
+    law: LawName
+    null_ohm: float = 50.0
+    """The load at which the reflected channel reads nothing."""
+    full_scale_w: float | None = None
+    """The forward power that reads 1.0, as far as the maker knows."""
+    rate_hz: float | None = None
+    step: float = 1 / 1023
+    """The smallest change that a channel can show."""
+
+
+class Sample(NamedTuple):
+    """One instant. Values are fractions of full scale or, from a meter, √watts."""
+
+    channels: tuple[float, ...]
+    """Forward, reflected, and as far as they exist: wire a, wire b, and the sum of both."""
+    over_range: bool = False

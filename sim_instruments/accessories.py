@@ -1,0 +1,49 @@
+"""What else can stand on the simulated bench: a choke, a coupler, a bridge, a balanced load."""
+
+import math
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats
+
+from .description import Balance, Choke, Coupler
+
+
+def in_series(choke: Choke | None, hz: Floats) -> Complexes:
+    """S11 and S21 of a choke, or of a plain wire, between two 50 Ω ports."""
+    series_ohm, j_omega = np.zeros(len(hz), dtype=complex), 2j * math.pi * hz
+    if choke is not None:
+        admittance = 1 / choke.resistance_ohm + 1 / (j_omega * choke.inductance_h)
+        series_ohm = 1 / (admittance + j_omega * choke.capacitance_f)
+    return np.asarray(np.array([series_ohm, np.full(len(hz), 100)]) / (series_ohm + 100))
+
+
+def coupler_path(coupler: Coupler, path: str, hz: Floats) -> Complexes:
+    loss_db = {
+        "coupler-main": coupler.insertion_loss_db,
+        "coupler-forward": coupler.coupling_db,
+        "coupler-reverse": coupler.coupling_db + coupler.directivity_db,
+    }[path]
+    turn = np.exp(-2j * math.pi * hz * 1e-9)
+    return np.array([0.01 * turn, 10 ** (-loss_db / 20) * turn])
+
+
+def return_loss_bridge(reference_ohm: float, load_ohm: Complexes, hz: Floats) -> Complexes:
+    """A resistive bridge with 12 dB of loss, a balun's delay, and finite directivity and match."""
+    gamma, turn = (load_ohm - reference_ohm) / (load_ohm + reference_ohm), np.exp(-2e-8j * hz)
+    return np.array([0.25 * gamma, 0.25 * turn * (0.02j + gamma / (1 - 0.05 * turn * gamma))])
+
+
+def balance_impedance(balance: Balance, connection: str, hz: Floats) -> Complexes:
+    a, b = (
+        balance.ground_ohm + 1 / (2j * math.pi * hz * capacitance_f)
+        for capacitance_f in (balance.a_capacitance_f, balance.b_capacitance_f)
+    )
+    across = np.full(len(hz), complex(balance.across_ohm))
+    first, second = {
+        "wire-a": (a, across),
+        "wire-b": (b, across),
+        "wires-tied": (a, b),
+        "wires-between": (a + b, across),
+    }[connection]
+    return np.asarray(first * second / (first + second))
