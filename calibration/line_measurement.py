@@ -11,6 +11,7 @@ import numpy as np
 
 from hfmeas.arrays import Floats, floats
 from hfmeas.errors import Notice
+from hfmeas.line.base import per_metre_columns
 from hfmeas.line.fitted import FittedLine
 from hfmeas.line.tabulated import TabulatedLine, resampled
 from hfmeas.line.terminations import Terminations
@@ -128,12 +129,5 @@ def line_figures(line: FittedLine | TabulatedLine, frequency_hz: Floats) -> dict
         }
     )
     if line.length_m is not None:
-        series, shunt = propagation * z0_ohm / line.length_m, propagation / z0_ohm / line.length_m
-        columns |= {
-            "matched_loss_db_per_100m": columns["matched_loss_db"] * 100 / line.length_m,
-            "r_ohm_per_m": series.real,
-            "l_h_per_m": series.imag / omega,
-            "g_siemens_per_m": shunt.real,
-            "c_f_per_m": shunt.imag / omega,
-        }
+        columns |= per_metre_columns(frequency_hz, z0_ohm, propagation, line.length_m)
     return columns

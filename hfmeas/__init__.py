@@ -4,21 +4,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hfmeas.analysis.dipole import dipole
     from hfmeas.analysis.feedpoint import feedpoint, predict
     from hfmeas.analysis.feedpoint_result import Feedpoint
+    from hfmeas.analysis.matching import Tuner
+    from hfmeas.analysis.optimize import Optimization, optimize
+    from hfmeas.analysis.stress import stress
     from hfmeas.analysis.tdr import tdr
+    from hfmeas.analysis.tune import tune
     from hfmeas.bench.connect import open_analyzer
     from hfmeas.calibration.line_measurement import LineMeasurement
     from hfmeas.calibration.open_short import measure_line
     from hfmeas.calibration.return_loss import line_loss
     from hfmeas.calibration.sol import Calibration, Standards
+    from hfmeas.calibration.symmetry import impedance_symmetry
+    from hfmeas.calibration.transmission import choke_impedance, coupler_quality
+    from hfmeas.calibration.wire_currents import current_symmetry
     from hfmeas.drivers.analyzer import Analyzer
     from hfmeas.errors import HfmeasError, InputError, InstrumentError, Notice
     from hfmeas.files.calibrations import read_calibration, write_calibration
+    from hfmeas.files.catalogue import catalogue_line
     from hfmeas.files.lines import read_line, write_line
     from hfmeas.files.sweeps import read_sweep, write_sweep
+    from hfmeas.line.baluns import Balun
     from hfmeas.line.base import Line
+    from hfmeas.line.chain import Chain
+    from hfmeas.line.geometry import GeometryLine
     from hfmeas.line.nominal import DatasheetLine, LossCurve, Tolerances
+    from hfmeas.line.transient import transient
     from hfmeas.sim_instruments.bench import SimulatedBench
     from hfmeas.sweep import Provenance, Sweep
     from hfmeas.table import Table
@@ -26,9 +39,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analyzer",
+    "Balun",
     "Calibration",
+    "Chain",
     "DatasheetLine",
     "Feedpoint",
+    "GeometryLine",
     "HfmeasError",
     "InputError",
     "InstrumentError",
@@ -37,21 +53,33 @@ __all__ = [
     "LineMeasurement",
     "LossCurve",
     "Notice",
+    "Optimization",
     "Provenance",
     "SimulatedBench",
     "Standards",
     "Sweep",
     "Table",
     "Tolerances",
+    "Tuner",
+    "catalogue_line",
+    "choke_impedance",
+    "coupler_quality",
+    "current_symmetry",
+    "dipole",
     "feedpoint",
+    "impedance_symmetry",
     "line_loss",
     "measure_line",
     "open_analyzer",
+    "optimize",
     "predict",
     "read_calibration",
     "read_line",
     "read_sweep",
+    "stress",
     "tdr",
+    "transient",
+    "tune",
     "write_calibration",
     "write_line",
     "write_sweep",
@@ -59,21 +87,34 @@ __all__ = [
 
 # Each name is imported on first use, so that the program starts quickly.
 _HOMES = {
+    "analysis.dipole": ("dipole",),
     "analysis.feedpoint": ("feedpoint", "predict"),
     "analysis.feedpoint_result": ("Feedpoint",),
+    "analysis.matching": ("Tuner",),
+    "analysis.optimize": ("Optimization", "optimize"),
+    "analysis.stress": ("stress",),
     "analysis.tdr": ("tdr",),
+    "analysis.tune": ("tune",),
     "bench.connect": ("open_analyzer",),
     "calibration.line_measurement": ("LineMeasurement",),
     "calibration.open_short": ("measure_line",),
     "calibration.return_loss": ("line_loss",),
     "calibration.sol": ("Calibration", "Standards"),
+    "calibration.symmetry": ("impedance_symmetry",),
+    "calibration.transmission": ("choke_impedance", "coupler_quality"),
+    "calibration.wire_currents": ("current_symmetry",),
     "drivers.analyzer": ("Analyzer",),
     "errors": ("HfmeasError", "InputError", "InstrumentError", "Notice"),
     "files.calibrations": ("read_calibration", "write_calibration"),
+    "files.catalogue": ("catalogue_line",),
     "files.lines": ("read_line", "write_line"),
     "files.sweeps": ("read_sweep", "write_sweep"),
+    "line.baluns": ("Balun",),
     "line.base": ("Line",),
+    "line.chain": ("Chain",),
+    "line.geometry": ("GeometryLine",),
     "line.nominal": ("DatasheetLine", "LossCurve", "Tolerances"),
+    "line.transient": ("transient",),
     "sim_instruments.bench": ("SimulatedBench",),
     "sweep": ("Provenance", "Sweep"),
     "table": ("Table",),

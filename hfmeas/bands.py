@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hfmeas.arrays import Floats
+from hfmeas.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,22 @@ BANDS = (
     Band("70 cm", 430e6, 440e6, 435e6),
 )
 
+HF_BANDS = tuple(band for band in BANDS if band.stop_hz < 30e6)
+
 _MOST_PLAIN_ROWS = 12
 _FEWEST_BAND_ROWS = 3
 # A sweep's grid often steps over a narrow band; a point this close still stands for it.
 _BAND_MARGIN = 0.01
+
+
+def band_named(name: str) -> Band:
+    """From `80m`, `80 m` or `80`."""
+    plain = name.lower().replace(" ", "")
+    for band in BANDS:
+        if band.name.replace(" ", "") in (plain, plain + "m"):
+            return band
+    known = ", ".join(band.name.replace(" ", "") for band in BANDS)
+    raise InputError(f"There is no band {name!r}, only {known}.")
 
 
 def band_name(frequency_hz: float, margin: float = 0.0) -> str:

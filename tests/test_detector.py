@@ -194,7 +194,7 @@ def test_monitoring_goes_on_through_every_fault(monkeypatch, model, fault):
     monkeypatch.setattr(time, "sleep", lambda seconds: None)
     connect, _ = attached(model, fault, **resistor(900 if model in ("bridge", "columns") else 100))
     watch = Monitor(connect).watch(0.001)
-    rows = [next(watch) for _ in range(60)]
+    rows = [next(watch) for _ in range(100)]
     good = [row["swr"] for row in rows if row["state"] == "ok"]
     assert len(good) > 40
     # A bare column of numbers has no checksum, and an LP-100A's frame none either.

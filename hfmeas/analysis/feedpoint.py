@@ -50,6 +50,18 @@ def feedpoint(
     `power_w` is the net power into the line. `same_calibration` says whether a measured line
     shares this sweep's calibration; by default the sweeps' own records decide.
     """
+    read, line, reading = shack_reading(sweep, line, gamma_noise, gamma_error, same_calibration)
+    return _analyse(read, line, reading, power_w, reference_ohm)
+
+
+def shack_reading(
+    sweep: Sweep,
+    line: Line,
+    gamma_noise: float | None,
+    gamma_error: float | None,
+    same_calibration: bool | None,
+) -> tuple[Sweep, Line, Reading]:
+    """Settles how large the errors are, from what was stated, measured, or is typical."""
     check_reading_errors(gamma_noise, gamma_error)
     origin, typical = sweep.provenance, typical_errors(sweep.provenance.instrument)
     line_noise = line_error = None
@@ -70,7 +82,7 @@ def feedpoint(
     )
     sweep = sweep.as_read()
     reading = Reading(sweep.reference_ohm, errors, origin.load_tolerance, True, shared)
-    return _analyse(sweep, line, reading, power_w, reference_ohm)
+    return sweep, line, reading
 
 
 def predict(
@@ -112,7 +124,7 @@ def _analyse(
             part = slice(first, first + _BLOCK)
             block = Block(transfer(part), reading.at_shack, reference_ohm)
             if power_w is not None:
-                block.add_stress(power_w, line.length_m)
+                block.add_stress(power_w)
             if not first:
                 values = {k: np.empty(len(sweep), v.dtype) for k, v in block.values.items()}
                 intervals = {k: Interval(*np.empty((2, len(sweep)))) for k in block.intervals}

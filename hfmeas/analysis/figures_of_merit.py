@@ -50,7 +50,7 @@ class Block:
                 antenna_changes,
             ),
         }
-        phase_sigma = response.phase_sigma()
+        phase_sigma = response.phase_sigma(at_shack)
         if phase_sigma is None:
             far = [scatter if at_shack else transfer.far_scatter()]
         else:
@@ -63,8 +63,8 @@ class Block:
                 f"{prefix}swr": hull([piece.swr_interval(reference_ohm) for piece in slices]),
             }
 
-    def add_stress(self, power_w: float, length_m: float | None) -> None:
-        transfer, response = self._transfer, self._transfer.response
+    def add_stress(self, power_w: float) -> None:
+        transfer = self._transfer
 
         def delivered(loss_db: Floats) -> Floats:
             return np.asarray(power_w * 10 ** (-loss_db / 10))
@@ -74,14 +74,12 @@ class Block:
         self.intervals["antenna_power_w"] = Interval(delivered(loss.high), delivered(loss.low))
         scale = np.sqrt(power_w / np.where(self._input_w > 0, self._input_w, np.nan))
         for quantity, unit in _PEAKS:
-            level, position, weights = peak(
-                transfer.antenna, response.z0_ohm, response.propagation, quantity
-            )
+            level, from_antenna_m, weights = peak(transfer.runs, transfer.antenna, quantity)
             per_watt = level_interval(
                 level, transfer.antenna_change(*weights), self._input_w, transfer.power_changes[0]
             )
             self.values[f"max_{quantity}_{unit}"] = scale * np.abs(level)
-            self.values[f"max_{quantity}_from_antenna_m"] = position * (length_m or np.nan)
+            self.values[f"max_{quantity}_from_antenna_m"] = from_antenna_m
             self.intervals[f"max_{quantity}_{unit}"] = Interval(
                 per_watt.low * power_w**0.5, per_watt.high * power_w**0.5
             )

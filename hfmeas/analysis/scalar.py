@@ -41,10 +41,7 @@ def feedpoint_range(
             line_frequencies(np.full(len(gamma), frequency_hz)), gamma, line, reading
         )
         intervals = Block(transfer, True, null_ohm).intervals
-        response = transfer.response
-        volts = np.abs(
-            peak(transfer.antenna, response.z0_ohm, response.propagation, "voltage").level
-        )
+        volts = np.abs(peak(transfer.runs, transfer.antenna, "voltage").level)
     swr, loss = intervals["swr_line"], intervals["total_loss_db"]
     # Where no passive antenna would give the reading, the range is open toward total reflection.
     return FeedpointRange(

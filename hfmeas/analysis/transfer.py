@@ -37,6 +37,7 @@ class Transfer:
 
     def __init__(self, frequency_hz: Floats, s11: Complexes, line: Line, reading: Reading) -> None:
         self.response: LineResponse = line.evaluate(frequency_hz)
+        self.runs = list(line.runs(self.response))
         self._reading = reading
         abcd = self.response.abcd
         carry = abcd.toward_antenna if reading.at_shack else abcd.toward_shack

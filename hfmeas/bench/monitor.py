@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from hfmeas.analysis.scalar import FeedpointRange, feedpoint_range
@@ -62,7 +62,7 @@ class Monitor:
         directivity: float | None = None,
         alarms: Alarms | None = None,
     ) -> None:
-        self._connect, self._calibration, self._line = connect, calibration, line
+        self._connect, self._calibration = connect, calibration
         self._frequency, self._directivity, self._alarms = (
             frequency,
             directivity,
@@ -71,7 +71,7 @@ class Monitor:
         self._frequency_hz: float | None = None
         self._asked_at = -math.inf
         self._response = lru_cache(4)(self._response_at)
-        self._range = lru_cache(512)(feedpoint_range)
+        self._range = line and lru_cache(512)(partial(feedpoint_range, line))
         self.detector: Detector | None = None
         self.notices: dict[str, Notice] = {}
 
@@ -143,11 +143,11 @@ class Monitor:
         if reading.state == "ok":
             # With no line given, it is taken to be of the bridge's own impedance.
             volts = math.sqrt(reading.null_ohm) * (1 + reading.gamma_high)
-            if self._line is not None and frequency_hz:
+            if self._range and frequency_hz:
                 low = math.floor(reading.gamma_low / _GAMMA_STEP) * _GAMMA_STEP
                 high = math.ceil(reading.gamma_high / _GAMMA_STEP) * _GAMMA_STEP
                 with self._outside_span_noted():
-                    found = self._range(self._line, frequency_hz, low, high, reading.null_ohm)
+                    found = self._range(frequency_hz, low, high, reading.null_ohm)
                     row |= {key: getattr(found, key) for key in _RANGE_KEYS}
                     volts = found.highest_volts_per_root_watt
             row["max_voltage_v"] = volts * math.sqrt(reading.peak_forward_w)

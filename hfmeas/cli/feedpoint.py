@@ -6,10 +6,11 @@ from typing import Annotated
 from hfmeas.sweep import Sweep
 from hfmeas.units import POWER, RESISTANCE, parse_frequency
 
+from .antenna_options import Antennas
 from .groups import FileArgument, option, parsed, with_groups
 from .line_options import LineOptions
 from .output import Output
-from .sources import AtOption, Errors, Files, ImpedanceOption, Sources
+from .sources import AtOption, Errors, ImpedanceOption, Sources
 from .sweeps import touchstone_writers
 
 PowerOption = Annotated[str | None, option("--power", "WATTS", "Net power into the line.")]
@@ -72,24 +73,23 @@ def predict(
     power: PowerOption = None,
     reference: ReferenceOption = "50",
     line_options: LineOptions,
-    files: Files,
+    antennas: Antennas,
     errors: Errors,
     output: Output,
 ) -> None:
     """Predict the shack end and the losses for a known antenna."""
-    from hfmeas.analysis import feedpoint as analysis
     from hfmeas.report.feedpoint_view import feedpoint_view
 
     output.check(".s1p")
-    result = analysis.predict(
-        files.file_or_typed(file, z, at),
+    result = antennas.through(
+        antennas.sweep(file, z, at),
         line_options.build(parsed(at, parse_frequency)),
+        True,
+        errors,
         power_w=parsed(power, POWER.parse),
         reference_ohm=RESISTANCE.parse(reference),
-        gamma_noise=errors.noise or 0.0,
-        gamma_error=errors.systematic or 0.0,
     )
     table = result.to_table()
     shack = Sweep.from_impedance(result.frequency_hz, result.input_impedance_ohm)
     view = feedpoint_view(table, predicted=True)
-    output.emit(table, view, writers=touchstone_writers(shack, output), notices=files.notices)
+    output.emit(table, view, writers=touchstone_writers(shack, output), notices=antennas.notices)

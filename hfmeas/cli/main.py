@@ -11,7 +11,19 @@ import typer
 
 from hfmeas.errors import HfmeasError
 
-from . import cal, detector, feedpoint, instruments, line, simulation, sweeps, symmetry, tdr
+from . import (
+    advice,
+    cal,
+    detector,
+    feedpoint,
+    instruments,
+    line,
+    line_design,
+    simulation,
+    sweeps,
+    symmetry,
+    tdr,
+)
 from .output import tell
 
 _INTERRUPTED = 130
@@ -19,7 +31,7 @@ _INTERRUPTED = 130
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint, tdr.tdr],
     "Balance": [symmetry.choke, symmetry.coupler],
-    "Plan": [feedpoint.predict],
+    "Plan": [feedpoint.predict, advice.stress, advice.tune, advice.optimize, line_design.transient],
     "Instruments": [instruments.devices, instruments.selftest, simulation.sim],
 }
 _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
@@ -34,7 +46,11 @@ _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
         [detector.read, detector.monitor, detector.cal],
     ),
     "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),
-    "line": ("Measure", "Measure, design or look up a feedline.", [line.measure, line.loss]),
+    "line": (
+        "Measure",
+        "Measure, design or look up a feedline.",
+        [line.measure, line.loss, line_design.geometry, line_design.list_lines],
+    ),
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -44,7 +60,7 @@ for panel, commands in _COMMANDS.items():
 for name, (panel, summary, commands) in _GROUPS.items():
     group = typer.Typer(help=summary)
     for command in commands:
-        group.command()(command)
+        group.command(command.__name__.partition("_")[0])(command)
     app.add_typer(group, name=name, rich_help_panel=panel)
 
 

@@ -1,5 +1,6 @@
 """LINE.json: any kind of line, and for a measured one the sweeps behind it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Annotated, Literal
@@ -11,6 +12,7 @@ from hfmeas.calibration.line_measurement import LineMeasurement
 from hfmeas.errors import InputError
 from hfmeas.line.base import Line, Quality
 from hfmeas.line.fitted import FittedLine
+from hfmeas.line.geometry import GeometryLine, Shape
 from hfmeas.line.model import TERMS
 from hfmeas.line.nominal import DatasheetLine, LossCurve, Tolerances
 from hfmeas.line.tabulated import TabulatedLine
@@ -105,13 +107,36 @@ class _DatasheetRecord(Record):
     length_m: Positive
     loss: LossCurve
     tolerances: Tolerances
+    voltage_limit_v: Positive | None
 
     def to_line(self, name: str) -> Line:
         return DatasheetLine(**{key: value for key, value in self if key != "kind"})
 
 
+class _GeometryRecord(Record):
+    kind: Literal["geometry"] = "geometry"
+    shape: Shape
+    spacing_m: Positive
+    diameter_m: Positive
+    length_m: Positive | None
+    material: str
+    plating_m: Positive | None
+    permittivity: Positive
+    loss_tangent: NotNegative
+    height_m: Positive | None
+    mode: Literal["differential", "common"]
+    tolerances: Tolerances
+    voltage_limit_v: Positive | None
+
+    def to_line(self, name: str) -> Line:
+        if self.length_m is None:
+            raise InputError(f"{name} holds a cross-section only. Give its --length.")
+        return GeometryLine(**{key: value for key, value in self if key != "kind"})
+
+
 _AnyLine = Annotated[
-    _FittedRecord | _TabulatedRecord | _DatasheetRecord, Field(discriminator="kind")
+    _FittedRecord | _TabulatedRecord | _DatasheetRecord | _GeometryRecord,
+    Field(discriminator="kind"),
 ]
 
 
@@ -131,8 +156,23 @@ def write_line(line: Line | LineMeasurement, path: PathLike, *, overwrite: bool 
     write_stored(path, _FORMAT, _VERSION, record, overwrite=overwrite)
 
 
-def read_line(path: PathLike) -> Line:
-    return read_stored(path, _FORMAT, _VERSION, _LineFile).line.to_line(str(path))
+def write_cross_section(line: GeometryLine, path: PathLike, *, overwrite: bool) -> None:
+    """Without its length, which whoever reads it must then give."""
+    record = _LineFile.model_validate({"line": _record(line) | {"length_m": None}})
+    write_stored(path, _FORMAT, _VERSION, record, overwrite=overwrite)
+
+
+def read_line(path: PathLike, *, length_m: float | None = None) -> Line:
+    """`length_m` cuts a designed line to length, or names a measured line's if it has none."""
+    record = read_stored(path, _FORMAT, _VERSION, _LineFile).line
+    if length_m is not None:
+        is_measured = isinstance(record, _FittedRecord | _TabulatedRecord)
+        if is_measured and not math.isclose(record.length_m or length_m, length_m, rel_tol=1e-3):
+            raise InputError(
+                f"{path} was measured as {record.length_m:g} m long: leave out --length."
+            )
+        record = record.model_copy(update={"length_m": length_m})
+    return record.to_line(str(path))
 
 
 def _records(sweeps: Mapping[str, Sweep]) -> dict[str, SweepRecord]:
@@ -170,4 +210,6 @@ def _record(line: Line) -> dict[str, object]:
         }
     if isinstance(line, DatasheetLine):
         return {"kind": "datasheet", **asdict(line)}
-    raise InputError(f"A {type(line).__name__} cannot be stored.")
+    if isinstance(line, GeometryLine):
+        return {"kind": "geometry", **asdict(line)}
+    raise InputError(f"A {type(line).__name__} cannot be stored. Store each of its lines.")

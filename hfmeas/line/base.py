@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -109,6 +110,7 @@ class Line(ABC):
     """A feedline of one particular length. Make one with `measure_line` or `DatasheetLine`."""
 
     length_m: float | None
+    voltage_limit_v: float | None = None
 
     @abstractmethod
     def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
@@ -130,6 +132,10 @@ class Line(ABC):
         """The loss of the whole line into its own Z0."""
         return floats(DB_PER_NEPER * self.propagation_at(frequency_hz).real)
 
+    def runs(self, response: LineResponse) -> Iterator[Run]:
+        """The uniform lengths of which it consists, from the antenna back."""
+        yield Run(self, response, None, 0.0)
+
     def notices(self, frequency_hz: Floats) -> list[Notice]:
         """Warnings about using the line at these frequencies."""
         return []
@@ -147,12 +153,29 @@ class LineResponse(ABC):
     def deviations(self, shack: State) -> Deviations:
         """The effect of the line's own uncertainty on the antenna that is inferred from `shack`."""
 
-    def phase_sigma(self) -> Floats | None:
+    def phase_sigma(self, at_antenna: bool) -> Floats | None:
         """The standard uncertainty of βl, if it can be too large to treat as a small error.
 
-        Its effect is then the last row of `deviations`.
+        Its effect is then the last row of `deviations`, and a turn of the chart at the given end.
         """
         return None
+
+
+class Run(NamedTuple):
+    """One uniform length of a feed. `beyond` is what lies between it and the antenna."""
+
+    line: Line
+    response: LineResponse
+    beyond: Abcd | None
+    from_antenna_m: float
+
+    def to_place(self, position: Floats) -> Abcd:
+        """From a place on the run, 0 at its antenna end and 1 at its other, to the antenna."""
+        abcd = Abcd.uniform(self.response.z0_ohm, self.response.propagation * position)
+        return abcd.then(self.beyond) if self.beyond else abcd
+
+    def end_state(self, antenna: State) -> State:
+        return self.beyond.toward_shack(antenna) if self.beyond else antenna
 
 
 def uniform_change(
@@ -167,6 +190,21 @@ def uniform_change(
         (-z0_ohm * end.current) * propagation_change - (abcd.b * start.current) * z0_change,
         (-end.voltage / z0_ohm) * propagation_change + (abcd.c * start.voltage) * z0_change,
     )
+
+
+def per_metre_columns(
+    frequency_hz: Floats, z0_ohm: Complexes, propagation: Complexes, length_m: float
+) -> dict[str, Floats]:
+    """R + jωL = γ·Z0 and G + jωC = γ/Z0."""
+    gamma, omega = propagation / length_m, 2 * np.pi * frequency_hz
+    series, shunt = gamma * z0_ohm, gamma / z0_ohm
+    return {
+        "matched_loss_db_per_100m": 100 * DB_PER_NEPER * gamma.real,
+        "r_ohm_per_m": series.real,
+        "l_h_per_m": series.imag / omega,
+        "g_siemens_per_m": shunt.real,
+        "c_f_per_m": shunt.imag / omega,
+    }
 
 
 def line_frequencies(frequency_hz: ArrayLike) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -60,6 +61,21 @@ class LossCurve:
         require_positive(at_hz=at_hz)
         return cls(root_db_per_m=db_per_100m / 100 / math.sqrt(at_hz / 1e6))
 
+    @classmethod
+    def from_figures(cls, db_per_100m: Mapping[float, float]) -> LossCurve:
+        """The best fit, with no negative term, to figures by frequency in Hz. HF counts most."""
+        mhz, loss = np.array([(hz / 1e6, db / 100) for hz, db in db_per_100m.items()]).T
+        require_positive(frequency=mhz.min(), loss=loss.min())
+        weight = np.where(mhz <= 30, 3.0, 1.0)
+        basis = np.array([mhz**0, mhz**0.5, mhz]).T * (weight / loss)[:, np.newaxis]
+        fits = []
+        for terms in ([1], [1, 2], [0, 1], [0, 1, 2], [0], [2], [0, 2]):
+            values = np.zeros(3)
+            values[terms] = np.linalg.lstsq(basis[:, terms], weight)[0]
+            if values.min() >= 0:
+                fits.append((round(float(np.sum((basis @ values - weight) ** 2)), 12), values))
+        return cls(*min(fits, key=lambda fit: fit[0])[1].tolist())
+
     def db_per_m_at(self, frequency_hz: Floats) -> Floats:
         mhz = frequency_hz / 1e6
         return np.asarray(
@@ -75,7 +91,7 @@ class NominalLine(Line):
 
     def evaluate(self, frequency_hz: Floats) -> LineResponse:
         z0_ohm, propagation = self._constants(frequency_hz)
-        if propagation.real[-1] * DB_PER_NEPER > _MOST_LOSS_DB:
+        if propagation.real.max() * DB_PER_NEPER > _MOST_LOSS_DB:
             raise InputError(
                 f"The line loses over {_MOST_LOSS_DB:.0f} dB at "
                 f"{format_frequency(frequency_hz[-1])}. Check the units of its loss and length."
@@ -92,6 +108,7 @@ class DatasheetLine(NominalLine):
     length_m: float
     loss: LossCurve = field(default_factory=LossCurve)
     tolerances: Tolerances = field(default_factory=Tolerances)
+    voltage_limit_v: float | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
@@ -111,7 +128,7 @@ class DatasheetLine(NominalLine):
 class _Response(LineResponse):
     tolerances: Tolerances
 
-    def phase_sigma(self) -> Floats:
+    def phase_sigma(self, at_antenna: bool = True) -> Floats:
         relative = math.hypot(self.tolerances.velocity_factor, self.tolerances.length)
         return np.asarray(self.propagation.imag * (relative / COVERAGE_FACTOR))
 

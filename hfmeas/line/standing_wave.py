@@ -1,30 +1,38 @@
 """Voltage and current along a uniform line, worked back from the antenna."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, squared_magnitude
-from hfmeas.line.base import Abcd, State
+from hfmeas.line.base import Run, State
 
 
 class Peak(NamedTuple):
     """`level` is weights[0]·U + weights[1]·I of the antenna."""
 
     level: Complexes
-    position: Floats
+    from_antenna_m: Floats
     weights: tuple[Complexes, Complexes]
 
 
-def peak(
-    antenna: State, z0_ohm: Complexes, propagation: Complexes, of: Literal["voltage", "current"]
-) -> Peak:
-    """The greatest voltage or current anywhere on the line."""
-    position = _peak_position(antenna, z0_ohm, propagation, of)
-    a, b, c, d = Abcd.uniform(z0_ohm, propagation * position)
-    weights = (a, b) if of == "voltage" else (c, d)
-    return Peak(weights[0] * antenna.voltage + weights[1] * antenna.current, position, weights)
+def peak(runs: Sequence[Run], antenna: State, of: Literal["voltage", "current"]) -> Peak:
+    """The greatest voltage or current anywhere on these runs."""
+    best: Complexes | None = None
+    for run in runs:
+        response = run.response
+        position = _peak_position(run.end_state(antenna), response.z0_ohm, response.propagation, of)
+        a, b, c, d = run.to_place(position)
+        first, second = (a, b) if of == "voltage" else (c, d)
+        place_m = run.from_antenna_m + position * (run.line.length_m or math.nan)
+        found = np.array(
+            [first * antenna.voltage + second * antenna.current, place_m, first, second]
+        )
+        best = found if best is None else np.where(abs(found[0]) > abs(best[0]), found, best)
+    assert best is not None
+    return Peak(best[0], best[1].real, (best[2], best[3]))
 
 
 def _peak_position(

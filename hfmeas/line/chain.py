@@ -1,0 +1,87 @@
+"""A feed of several parts, such as coax, a balun and ladder line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats
+from hfmeas.errors import InputError, Notice
+from hfmeas.line.baluns import Lumped
+from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, Run, State
+
+
+@dataclass(frozen=True)
+class Chain(Line):
+    """`parts` run from the shack to the antenna. Z0 is that of the line nearest the antenna."""
+
+    parts: Sequence[Line | Lumped]
+
+    def __post_init__(self) -> None:
+        if not self.lines:
+            raise InputError("A feed needs at least one line.")
+        lengths = [line.length_m for line in self.lines]
+        vars(self)["length_m"] = None if None in lengths else sum(filter(None, lengths))
+
+    @property
+    def lines(self) -> list[Line]:
+        return [part for part in self.parts if isinstance(part, Line)]
+
+    def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+        response = self.evaluate(frequency_hz)
+        return response.z0_ohm, response.propagation
+
+    def evaluate(self, frequency_hz: Floats) -> LineResponse:
+        responses = [
+            p.evaluate(frequency_hz) if isinstance(p, Line) else p.abcd_at(frequency_hz)
+            for p in self.parts
+        ]
+        lines = [response for response in responses if isinstance(response, LineResponse)]
+        propagation = np.sum([line.propagation for line in lines], axis=0)
+        return _Response(
+            lines[-1].z0_ohm, propagation, reduce(Abcd.then, map(_matrix, responses)), responses
+        )
+
+    def runs(self, response: LineResponse) -> Iterator[Run]:
+        assert isinstance(response, _Response)
+        beyond, from_antenna_m = None, 0.0
+        for part, piece in zip(self.parts[::-1], response.pieces[::-1], strict=True):
+            if isinstance(part, Line) and isinstance(piece, LineResponse):
+                for run in part.runs(piece):
+                    onward = (
+                        run.beyond.then(beyond) if run.beyond and beyond else run.beyond or beyond
+                    )
+                    yield Run(run.line, run.response, onward, from_antenna_m + run.from_antenna_m)
+                from_antenna_m += part.length_m or np.nan
+            beyond = _matrix(piece).then(beyond) if beyond else _matrix(piece)
+
+    def notices(self, frequency_hz: Floats) -> list[Notice]:
+        return [notice for line in self.lines for notice in line.notices(frequency_hz)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Response(LineResponse):
+    pieces: Sequence[LineResponse | Abcd]
+
+    def deviations(self, shack: State) -> Deviations:
+        sources: tuple[str, ...] = ()
+        change = State(*np.zeros((2, 0, len(shack.voltage)), dtype=complex))
+        for piece in self.pieces:
+            change = _matrix(piece).toward_antenna(change)
+            if isinstance(piece, LineResponse):
+                own = piece.deviations(shack)
+                sources += own.sources
+                change = State(*np.concatenate([change, own.change], axis=1))
+            shack = _matrix(piece).toward_antenna(shack)
+        return Deviations(sources, change)
+
+    def phase_sigma(self, at_antenna: bool) -> Floats | None:
+        last = self.pieces[-1]
+        return last.phase_sigma(True) if at_antenna and isinstance(last, LineResponse) else None
+
+
+def _matrix(piece: LineResponse | Abcd) -> Abcd:
+    return piece.abcd if isinstance(piece, LineResponse) else piece
