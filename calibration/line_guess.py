@@ -26,6 +26,8 @@ class Guess:
     """One way, at 1 MHz."""
     swapped: bool = False
     turns_unsure: bool = False
+    offset_rad: float = 0.0
+    """By how much the phase misses zero at 0 Hz."""
 
 
 def line_guesses(
@@ -48,7 +50,7 @@ def line_guesses(
     slope_s, slope_sigma_s = _refined_delay(frequency_hz, echo, rough_s, centre_hz)
     turn_s = 0.5 / centre_hz
 
-    def guess(delay_s: float, swapped: bool) -> tuple[float, Guess]:
+    def guess(delay_s: float, swapped: bool) -> Guess:
         mean = np.sum(echo * np.exp(4j * math.pi * frequency_hz * delay_s))
         offset = float(np.angle(-mean if swapped else mean))
         delay_s -= offset / (4 * math.pi * centre_hz)
@@ -57,24 +59,24 @@ def line_guesses(
             reach_s = 3 * slope_sigma_s + turn_s / 2
             delay_s = likeliest_turn(delay_s, turn_s, length_m, reach_s)
         delay_s = delay_s if delay_s > 0 else max(delay_s + turn_s * (offset > 1), 1e-12)
-        return abs(offset), Guess(z0_ohm, delay_s, skin_loss_np, swapped, unsure)
+        return Guess(z0_ohm, delay_s, skin_loss_np, swapped, unsure, abs(offset))
 
-    offset, first = guess(slope_s, False)
+    first = guess(slope_s, False)
     if first.turns_unsure:
         return [first]
     # An even grid cannot tell delays apart that differ by a whole turn per step.
     aliases = [guess(slope_s + turns * 0.5 / step_hz, False) for turns in range(1, 9)]
     others = [
         alias
-        for alias_offset, alias in aliases
-        if alias_offset < _PLAUSIBLE_OFFSET_RAD and alias.delay_s < _LONGEST_DELAY_S
+        for alias in aliases
+        if alias.offset_rad < _PLAUSIBLE_OFFSET_RAD and alias.delay_s < _LONGEST_DELAY_S
     ]
     if length_m is not None and not _suits(first, length_m):
         suited = [alias for alias in others if _suits(alias, length_m)]
-        return [*suited[:1], first, guess(slope_s, True)[1]]
-    if offset < _PLAUSIBLE_OFFSET_RAD:
+        return [*suited[:1], first, guess(slope_s, True)]
+    if first.offset_rad < _PLAUSIBLE_OFFSET_RAD:
         return [first]
-    return [first, guess(slope_s, True)[1], *others[:2]]
+    return [first, guess(slope_s, True), *others[:2]]
 
 
 def likeliest_turn(

@@ -114,9 +114,7 @@ def _from_short(
     if len(short) >= FEWEST_POINTS_TO_FIT:
         rough_ohm = z0_ohm or typical_magnitude(short.impedance_ohm)
         shorted = State.from_reflection(short.s11, short.reference_ohm)
-        # The open that a uniform line of this Z0 would show: Z_open = Z0²/Z_short.
-        opened = State(rough_ohm * shorted.current, shorted.voltage / rough_ohm)
-        guesses = line_guesses(frequency_hz, opened, shorted, length_m)
+        guesses = line_guesses(frequency_hz, shorted.inverted(rough_ohm), shorted, length_m)
     span_hz = frequency_hz[-1] - frequency_hz[0]
     if guesses and 2 * math.pi * span_hz * guesses[0].delay_s > _PHASE_TO_FIT_RAD:
         method, (points, notices) = "fit", _fitted(short, guesses, length_m, errors, stated_noise)

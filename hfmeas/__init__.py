@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from hfmeas.analysis.tdr import tdr
     from hfmeas.analysis.tune import tune
     from hfmeas.bench.connect import open_analyzer
+    from hfmeas.bench.detectors import open_detector, read_power
+    from hfmeas.calibration.detector_reading import PowerReading
     from hfmeas.calibration.line_measurement import LineMeasurement
     from hfmeas.calibration.open_short import measure_line
     from hfmeas.calibration.return_loss import line_loss
@@ -21,9 +23,12 @@ if TYPE_CHECKING:
     from hfmeas.calibration.transmission import choke_impedance, coupler_quality
     from hfmeas.calibration.wire_currents import current_symmetry
     from hfmeas.drivers.analyzer import Analyzer
+    from hfmeas.drivers.columns import ColumnFormat
+    from hfmeas.drivers.detector import Detector
     from hfmeas.errors import HfmeasError, InputError, InstrumentError, Notice
     from hfmeas.files.calibrations import read_calibration, write_calibration
     from hfmeas.files.catalogue import catalogue_line
+    from hfmeas.files.detector_calibrations import read_detector_calibration
     from hfmeas.files.lines import read_line, write_line
     from hfmeas.files.sweeps import read_sweep, write_sweep
     from hfmeas.line.baluns import Balun
@@ -42,7 +47,9 @@ __all__ = [
     "Balun",
     "Calibration",
     "Chain",
+    "ColumnFormat",
     "DatasheetLine",
+    "Detector",
     "Feedpoint",
     "GeometryLine",
     "HfmeasError",
@@ -54,6 +61,7 @@ __all__ = [
     "LossCurve",
     "Notice",
     "Optimization",
+    "PowerReading",
     "Provenance",
     "SimulatedBench",
     "Standards",
@@ -71,10 +79,13 @@ __all__ = [
     "line_loss",
     "measure_line",
     "open_analyzer",
+    "open_detector",
     "optimize",
     "predict",
     "read_calibration",
+    "read_detector_calibration",
     "read_line",
+    "read_power",
     "read_sweep",
     "stress",
     "tdr",
@@ -96,6 +107,8 @@ _HOMES = {
     "analysis.tdr": ("tdr",),
     "analysis.tune": ("tune",),
     "bench.connect": ("open_analyzer",),
+    "bench.detectors": ("open_detector", "read_power"),
+    "calibration.detector_reading": ("PowerReading",),
     "calibration.line_measurement": ("LineMeasurement",),
     "calibration.open_short": ("measure_line",),
     "calibration.return_loss": ("line_loss",),
@@ -104,9 +117,12 @@ _HOMES = {
     "calibration.transmission": ("choke_impedance", "coupler_quality"),
     "calibration.wire_currents": ("current_symmetry",),
     "drivers.analyzer": ("Analyzer",),
+    "drivers.columns": ("ColumnFormat",),
+    "drivers.detector": ("Detector",),
     "errors": ("HfmeasError", "InputError", "InstrumentError", "Notice"),
     "files.calibrations": ("read_calibration", "write_calibration"),
     "files.catalogue": ("catalogue_line",),
+    "files.detector_calibrations": ("read_detector_calibration",),
     "files.lines": ("read_line", "write_line"),
     "files.sweeps": ("read_sweep", "write_sweep"),
     "line.baluns": ("Balun",),

@@ -31,9 +31,19 @@ BANDS = (
     Band("10 m", 28.0e6, 29.7e6, 28.5e6),
     Band("6 m", 50.0e6, 54.0e6, 50.2e6),
     Band("2 m", 144e6, 148e6, 145e6),
-    Band("70 cm", 430e6, 440e6, 435e6),
+    Band("70 cm", 420e6, 450e6, 435e6),
 )
 
+_REGIONAL_EDGES = {
+    ("160 m", 1): (1.81e6, 2.0e6),
+    ("80 m", 1): (3.5e6, 3.8e6),
+    ("80 m", 3): (3.5e6, 3.9e6),
+    ("40 m", 1): (7.0e6, 7.2e6),
+    ("40 m", 3): (7.0e6, 7.2e6),
+    ("2 m", 1): (144e6, 146e6),
+    ("70 cm", 1): (430e6, 440e6),
+    ("70 cm", 3): (430e6, 440e6),
+}
 HF_BANDS = tuple(band for band in BANDS if band.stop_hz < 30e6)
 
 _MOST_PLAIN_ROWS = 12
@@ -50,6 +60,12 @@ def band_named(name: str) -> Band:
             return band
     known = ", ".join(band.name.replace(" ", "") for band in BANDS)
     raise InputError(f"There is no band {name!r}, only {known}.")
+
+
+def band_edges(name: str, region: int) -> tuple[float, float]:
+    """In IARU region 1, 2 or 3. A country's own rules may be narrower."""
+    band = band_named(name)
+    return _REGIONAL_EDGES.get((band.name, region), (band.start_hz, band.stop_hz))
 
 
 def band_name(frequency_hz: float, margin: float = 0.0) -> str:
@@ -70,4 +86,6 @@ def overview_rows(frequency_hz: Floats) -> list[tuple[str, int]]:
             return rows
     shown = count if count <= _MOST_PLAIN_ROWS else _MOST_PLAIN_ROWS - 1
     indices = np.linspace(0, count - 1, shown).round().astype(int)
-    return [(band_name(frequency_hz[index]), index) for index in map(int, indices)]
+    return [
+        (band_name(frequency_hz[index], _BAND_MARGIN / 10), index) for index in map(int, indices)
+    ]

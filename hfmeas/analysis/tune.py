@@ -75,9 +75,10 @@ def tune(
     if isinstance(load, Feedpoint):
         stages["line"] = load.total_loss_db
     points |= _budget(stages, power_w, "antenna" if isinstance(load, Feedpoint) else "load")
+    shown = [index for _, index in overview_rows(frequency_hz)]
     networks = [
         _network_at(index, frequency_hz, found[which], details[which])
-        for _, index in overview_rows(frequency_hz)
+        for index in shown
         for which in np.argsort(np.round(losses[:, index], 9), kind="stable")
         if math.isfinite(losses[which, index])
     ]
@@ -97,7 +98,9 @@ def tune(
         "coil_q": tuner.coil_q,
         "capacitor_q": tuner.capacitor_q,
         "networks": networks,
-        "ranges": _ranges(found, details, np.where(matched, best, -1)),
+        "ranges": _ranges(
+            found, details, np.where(matched & np.isin(np.arange(len(best)), shown), best, -1)
+        ),
     }
     return Table(summary, points, notices)
 
@@ -177,7 +180,7 @@ def _network_at(
 def _ranges(
     found: Sequence[Match], details: Sequence[Sequence[dict[str, Floats]]], best: Any
 ) -> dict[str, float]:
-    """What the parts of the best networks must span and withstand, over the whole sweep."""
+    """What the parts of the best networks must span and withstand, on the bands shown."""
     ranges: dict[str, float] = {}
     for key in ("inductance_h", "capacitance_f", "voltage_v", "current_a"):
         used = [

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hfmeas.calibration.detector import Observation, StepKind
+from hfmeas.calibration.detector import DetectorCalibration, Observation, Response, StepKind
+from hfmeas.calibration.detector_reading import PowerReading, power_reading
 from hfmeas.drivers.bridge import Bridge
 from hfmeas.drivers.columns import ColumnFormat, ColumnReader
 from hfmeas.drivers.detector import Detector
@@ -85,6 +86,21 @@ def open_detector(
     raise InstrumentError(
         f"No detector answers at {address}. Give --baud and --driver.", code="no-reply"
     )
+
+
+def read_power(
+    detector: Detector,
+    *,
+    duration_s: float = 0.5,
+    calibration: DetectorCalibration | None = None,
+    frequency_hz: float | None = None,
+) -> PowerReading:
+    """Power and SWR over the next `duration_s`."""
+    detector.catch_up()
+    response = (
+        calibration.response(frequency_hz) if calibration else Response.nominal(detector.info)
+    )
+    return power_reading(detector.samples(duration_s), response)
 
 
 def calibration_steps(

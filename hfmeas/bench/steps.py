@@ -8,6 +8,7 @@ NEVER_TRANSMIT = "Never transmit into the analyzer: disconnect or switch off the
 _DISCHARGE = "Short both wires to ground for a moment, to discharge them. "
 
 CALIBRATION_STEPS = ("cal-short", "cal-open", "cal-load")
+SYMMETRY_STEPS = ("wire-a", "wire-b", "wires-tied")
 INSTRUCTIONS = {
     "cal-short": "Connect the SHORT standard where the feedline will be connected.",
     "cal-open": "Connect the OPEN standard in the same place.",

@@ -1,10 +1,11 @@
 """`cal sol`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from hfmeas.errors import InputError
+from hfmeas.errors import InputError, Notice
 from hfmeas.units import CAPACITANCE, DURATION, INDUCTANCE, parse_impedance
 
 from .groups import option, parsed, required, size, with_groups
@@ -13,7 +14,7 @@ from .output import Output, tell
 from .sources import Sources
 
 if TYPE_CHECKING:
-    from hfmeas.calibration.sol import Standards
+    from hfmeas.calibration.sol import Calibration, Standards
 
 _PANEL = "Standards"
 
@@ -74,8 +75,6 @@ def sol(
     """Make a calibration from sweeps of a short, an open and a load."""
     from hfmeas.bench.steps import CALIBRATION_STEPS
     from hfmeas.calibration.sol import Calibration
-    from hfmeas.files.calibrations import write_calibration
-    from hfmeas.report.sweep_view import calibration_view
 
     output.check()
     standards, files = kit.standards(), (short, open, load)
@@ -100,10 +99,17 @@ def sol(
         short=sweeps[0], open=sweeps[1], load=sweeps[2], standards=standards, via_bridge=via_bridge
     )
 
+    emit_calibration(calibration, output, sources.notices)
+    if not stored:
+        tell("To keep this calibration, add -o CAL.json.")
+
+
+def emit_calibration(calibration: "Calibration", output: Output, notices: Sequence[Notice]) -> None:
+    from hfmeas.files.calibrations import write_calibration
+    from hfmeas.report.sweep_view import calibration_view
+
     def store(path: Path) -> None:
         write_calibration(calibration, path, overwrite=output.force)
 
     table = calibration.to_table()
-    output.emit(table, calibration_view(table), writers={".json": store}, notices=sources.notices)
-    if not stored:
-        tell("To keep this calibration, add -o CAL.json.")
+    output.emit(table, calibration_view(table), writers={".json": store}, notices=notices)

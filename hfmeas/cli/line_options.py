@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Annotated
 
 from hfmeas.errors import InputError
+from hfmeas.files.feeds import parse_feed, typed_line
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.geometry import GeometryLine
-from hfmeas.line.nominal import DatasheetLine, LossCurve, Tolerances
-from hfmeas.units import LENGTH, RATIO, RESISTANCE, parse_loss, parse_velocity_factor
+from hfmeas.line.nominal import DatasheetLine, Tolerances
+from hfmeas.units import LENGTH, RATIO, RESISTANCE, parse_velocity_factor
 
-from .groups import option, parsed, required
+from .groups import option, parsed
 
 _PANEL = "Feedline"
 
@@ -59,8 +60,6 @@ class LineOptions:
         """`only_hz` is the frequency of a typed impedance, to which a bare loss figure applies."""
         if not self.line:
             return self._typed(only_hz)
-        from hfmeas.files.feeds import parse_feed
-
         if self.z0 or self.vf or self.loss:
             raise InputError("Name the feedline with either --line, or --z0, --vf and --loss.")
         length_m = parsed(self.length, LENGTH.parse)
@@ -91,19 +90,9 @@ class LineOptions:
                 "Name the feedline with --line, or with all of --z0, --vf, --loss and --length "
                 f"(missing: {', '.join(missing)})."
             )
-        length_m = LENGTH.parse(self.length or "")
-        db_per_m, at_hz = parse_loss(self.loss or "", length_m)
-        at_hz = required(
-            at_hz or only_hz or (None if db_per_m else 1e6),
-            f"Loss grows with frequency, so say where it applies: --loss {self.loss}@10MHz.",
-        )
-        return DatasheetLine(
-            z0_ohm=RESISTANCE.parse(self.z0 or ""),
-            velocity_factor=parse_velocity_factor(self.vf or ""),
-            length_m=length_m,
-            loss=LossCurve.from_figure(db_per_100m=100 * db_per_m, at_hz=at_hz),
-            tolerances=self._tolerances(Tolerances()),
-        )
+        z0_ohm, factor = RESISTANCE.parse(self.z0 or ""), parse_velocity_factor(self.vf or "")
+        line = typed_line(z0_ohm, factor, self.loss or "", LENGTH.parse(self.length or ""), only_hz)
+        return self._with_tolerances(line)
 
     def _tolerances(self, base: Tolerances) -> Tolerances:
         typed = {

@@ -19,6 +19,7 @@ from . import (
     instruments,
     line,
     line_design,
+    session,
     simulation,
     sweeps,
     symmetry,
@@ -31,6 +32,7 @@ _INTERRUPTED = 130
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint, tdr.tdr],
     "Balance": [symmetry.choke, symmetry.coupler],
+    "Automate": [session.run],
     "Plan": [feedpoint.predict, advice.stress, advice.tune, advice.optimize, line_design.transient],
     "Instruments": [instruments.devices, instruments.selftest, simulation.sim],
 }
@@ -44,6 +46,11 @@ _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
         "Instruments",
         "Use a forward/reflected bridge or power meter.",
         [detector.read, detector.monitor, detector.cal],
+    ),
+    "session": (
+        "Automate",
+        "Guided measurements, kept in a folder.",
+        [session.run_session, session.report, session.compare],
     ),
     "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),
     "line": (
@@ -87,6 +94,11 @@ def run(arguments: Sequence[str]) -> int:
         context = getattr(error, "ctx", None)
         path = context.command_path if context else "hfmeas"
         tell(f"error: {error.format_message()}\nSee: {path} --help")
+        return 2
+    except OSError as error:
+        if isinstance(error, BrokenPipeError):
+            raise
+        tell(f"error: {error.filename or 'A file'}: {error.strerror or error}.")
         return 2
     except (typer.Abort, KeyboardInterrupt):
         tell("Stopped.")

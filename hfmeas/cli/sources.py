@@ -64,6 +64,8 @@ class Files:
         str | None, option("--frequency-unit", "UNIT", "For tables that name none.", _FILES)
     ] = None
 
+    sheet: Annotated[str | None, option("--sheet", "NAME", "Of a workbook.", _FILES)] = None
+
     def __post_init__(self) -> None:
         self.notices: list[Notice] = []
 
@@ -78,7 +80,9 @@ class Files:
     def read(self, path: str) -> Sweep:
         from hfmeas.files.sweeps import read_sweep
 
-        sweep = read_sweep(path, columns=self.columns, frequency_unit=self.frequency_unit)
+        sweep = read_sweep(
+            path, columns=self.columns, frequency_unit=self.frequency_unit, sheet=self.sheet
+        )
         if self.start or self.stop:
             start_hz, stop_hz = (
                 parsed(self.start, parse_frequency),

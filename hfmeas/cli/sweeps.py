@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from hfmeas.errors import InputError
+from hfmeas.files.sweeps import IS_CALIBRATION, TOUCHSTONE_SUFFIXES, write_sweep
 from hfmeas.sweep import Sweep
 
+from .cal import emit_calibration
 from .groups import option, with_groups
 from .output import Output, Writer
 from .sources import AtOption, Errors, Files, Sources
-
-TOUCHSTONE = (".s1p", ".s2p")
 
 
 @with_groups
@@ -24,14 +24,14 @@ def sweep(
     s21: Annotated[bool, option("--s21", None, "Measure S21 too; -o FILE.s2p does so.")] = False,
 ) -> None:
     """Take a sweep from an analyzer."""
-    output.check(*TOUCHSTONE)
+    output.check(*TOUCHSTONE_SUFFIXES)
     suffixes = {path.suffix.lower() for path in output.paths or ()}
     s21 = s21 or ".s2p" in suffixes
     if s21 and ".s1p" in suffixes:
         raise InputError("An .s1p file has no room for S21. End the name in .s2p.")
     if raw and sources.cal:
         raise InputError("--cal decides by itself on the analyzer's correction: leave out --raw.")
-    keep_raw = sources.cal is not None or not suffixes & set(TOUCHSTONE)
+    keep_raw = sources.cal is not None or not suffixes & set(TOUCHSTONE_SUFFIXES)
     taken = sources.take(sources.settings(raw=raw, s21=s21), output, keep_raw=keep_raw)
     _emit(taken, sources, errors, output)
 
@@ -44,15 +44,23 @@ def show(
     output: Output,
     at: AtOption = None,
 ) -> None:
-    """Show a sweep's impedance and SWR, or convert its file."""
-    output.check(*TOUCHSTONE)
-    _emit(files.nearest(files.read(file), at), files, errors, output)
+    """Show a sweep's impedance and SWR, or a calibration; or convert its file."""
+    output.check(*TOUCHSTONE_SUFFIXES)
+    try:
+        shown = files.read(file)
+    except InputError as error:
+        if error.code != IS_CALIBRATION:
+            raise
+        from hfmeas.files.calibrations import read_calibration
+
+        output.check()
+        emit_calibration(read_calibration(file), output, ())
+    else:
+        _emit(files.nearest(shown, at), files, errors, output)
 
 
 def touchstone_writers(shown: Sweep, output: Output) -> dict[str, Writer]:
     def write(path: Path) -> None:
-        from hfmeas.files.sweeps import write_sweep
-
         # Asking for .s1p from a file that stays where it is loses nothing.
         one_port = Sweep(
             shown.frequency_hz,
@@ -64,7 +72,7 @@ def touchstone_writers(shown: Sweep, output: Output) -> dict[str, Writer]:
             one_port if path.suffix.lower() == ".s1p" else shown, path, overwrite=output.force
         )
 
-    return dict.fromkeys(TOUCHSTONE, write)
+    return dict.fromkeys(TOUCHSTONE_SUFFIXES, write)
 
 
 def _emit(shown: Sweep, files: Files, errors: Errors, output: Output) -> None:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from hfmeas.calibration.sol import Calibration, Standards
 
 from .atomic import PathLike
+from .saver import is_saver_calibration, parse_saver_calibration
 from .stored import NotNegative, Positive, Record, SweepRecord, parse_stored, write_stored
 from .text import read_text
 
@@ -45,7 +46,10 @@ def write_calibration(calibration: Calibration, path: PathLike, *, overwrite: bo
 
 
 def read_calibration(path: PathLike) -> Calibration:
+    """One of ours, or NanoVNA-Saver's `.cal`."""
     name, text = str(path), read_text(path)
+    if is_saver_calibration(text):
+        return parse_saver_calibration(text, name)
     record = parse_stored(text, name, _FORMAT, _VERSION, _CalibrationRecord)
     standards = record.standards.model_dump()
     load_ohm = complex(standards.pop("load_r_ohm"), standards.pop("load_x_ohm"))

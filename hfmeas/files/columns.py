@@ -80,6 +80,7 @@ def _split(text: str, name: str) -> tuple[list[str], Lines]:
             footer = footer or number
             continue
         if footer:
+            _refuse_other_parameter(titles, name)
             problem = f"{shown(all_lines[footer - 1])} stands among the rows of numbers"
             raise InputError(f"{name}, line {footer}: {problem}. Keep one table to a file.")
         texts.append(line)
@@ -119,13 +120,9 @@ def _layout(titles: list[str], lines: Lines, dialect: Dialect, options: ReadOpti
         return layout
     fields = dialect.split(lines.texts[0])
     first = next(index for index, field in enumerate(fields) if field)
-    about = " ".join(titles).lower()
-    other_parameter = re.search(r"\bs(21|12|22)\b|_s(21|12|22)", about) and "s11" not in about
-    if len(fields) - first < 3 or other_parameter or ("formatted data" in about and not named):
-        raise InputError(
-            f"{lines.name} holds no complex S11, only a formatted trace or another parameter. "
-            "Save S11 as Touchstone (.s1p), or as real and imaginary parts."
-        )
+    _refuse_other_parameter(titles, lines.name)
+    if len(fields) - first < 3 or ("formatted data" in " ".join(titles).lower() and not named):
+        raise _no_complex_s11(lines.name)
     if named is None and (len(fields) - first > 3 or len(headings) == len(fields)):
         known = f" ({shown(', '.join(headings))})" if len(headings) == len(fields) else ""
         raise InputError(f"{lines.name}: cannot tell what the columns{known} hold. {_FORM_HINT}")
@@ -133,6 +130,19 @@ def _layout(titles: list[str], lines: Lines, dialect: Dialect, options: ReadOpti
         raise InputError(f"{lines.name} has no pair of columns whose headings suit {named}.")
     unit = frequency_unit_of(headings[first]) if len(headings) == len(fields) else None
     return Layout(first, unit, named, (first + 1, first + 2))
+
+
+def _refuse_other_parameter(titles: list[str], name: str) -> None:
+    about = " ".join(titles).lower()
+    if re.search(r"(\b|_)s(21|12|22)\b", about) and "s11" not in about:
+        raise _no_complex_s11(name)
+
+
+def _no_complex_s11(name: str) -> InputError:
+    return InputError(
+        f"{name} holds no complex S11, only a formatted trace or another parameter. "
+        "Save S11 as Touchstone (.s1p), or as real and imaginary parts."
+    )
 
 
 def _headings(titles: list[str], dialect: Dialect) -> list[str]:

@@ -8,9 +8,10 @@ from hfmeas.errors import InputError
 from hfmeas.line.baluns import Balun, Lumped, MeasuredTwoPort
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
-from hfmeas.units import INDUCTANCE, LENGTH, RATIO
+from hfmeas.line.nominal import DatasheetLine, LossCurve
+from hfmeas.units import INDUCTANCE, LENGTH, RATIO, parse_loss
 
-from .atomic import PathLike
+from .atomic import PathLike, write_atomically
 
 
 def parse_feed(
@@ -35,7 +36,7 @@ def parse_feed(
 
 
 def parse_balun(text: str, folder: Path = Path()) -> Lumped:
-    """A two-port file; or a ratio, such as `4` or `1:4`, then any of `,l=20uH,k=0.998,q=500`."""
+    """A two-port file; or a ratio, such as `4` or `1:4`, then any of `,l=10uH,k=0.998,q=500`."""
     if re.search(r"\.(s2p|ts)$", text, re.IGNORECASE):
         from .sweeps import read_network
 
@@ -53,7 +54,7 @@ def parse_balun(text: str, folder: Path = Path()) -> Lumped:
     for setting in settings:
         key, _, value = setting.partition("=")
         if key.lower() not in keys:
-            raise InputError(f"Cannot read {text!r}. Write it like balun:4,l=20uH,k=0.998,q=500.")
+            raise InputError(f"Cannot read {text!r}. Write it like balun:4,l=10uH,k=0.998,q=500.")
         name, kind = keys[key.lower()]
         values[name] = kind.parse(value)
     return Balun(**values)
@@ -80,3 +81,39 @@ def _line(
     if length_m is None:
         raise InputError(f"How long is the {entry.name}? Give --length, or write {text}:20m.")
     return entry.line(length_m, wet=wet and entry.kind == "window")
+
+
+def store_feed(line: Line, folder: Path) -> list[str]:
+    """Write the feed's parts into a folder, and return the names that `parse_feed` reads there."""
+    from .lines import write_line
+    from .touchstone import format_two_port
+
+    names = []
+    for number, part in enumerate(line.parts if isinstance(line, Chain) else [line], 1):
+        if isinstance(part, Balun):
+            names.append(
+                f"balun:{part.ratio!r},l={part.inductance_h!r}H,k={part.coupling!r},q={part.q!r}"
+            )
+        elif isinstance(part, MeasuredTwoPort):
+            names.append(f"feed-{number}.s2p")
+            text = format_two_port(part.frequency_hz, part.s, part.reference_ohm)
+            write_atomically(folder / names[-1], text, overwrite=True)
+        else:
+            names.append(f"feed-{number}.json")
+            write_line(part, folder / names[-1], overwrite=True)
+    return names
+
+
+def typed_line(
+    z0_ohm: float, velocity_factor: float, loss: str, length_m: float, only_hz: float | None = None
+) -> DatasheetLine:
+    """`only_hz` is the one frequency of interest, to which a loss without a frequency applies."""
+    db_per_m, at_hz = parse_loss(loss, length_m)
+    if db_per_m and not (at_hz or only_hz):
+        raise InputError(f"Loss grows with frequency, so say where it applies: {loss}@10MHz.")
+    return DatasheetLine(
+        z0_ohm=z0_ohm,
+        velocity_factor=velocity_factor,
+        length_m=length_m,
+        loss=LossCurve.from_figure(db_per_100m=100 * db_per_m, at_hz=at_hz or only_hz or 1e6),
+    )

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-# The pairs of columns that give a complex S11, most exact first.
+# The pairs of columns that give a complex S11. R and X come first: they need no reference.
 FORMS = {
-    "re-im": ("re", "im"),
     "r-x": ("r", "x"),
+    "re-im": ("re", "im"),
     "mag-deg": ("mag", "deg"),
     "db-deg": ("db", "deg"),
     "loss-deg": ("loss", "deg"),
@@ -84,6 +84,8 @@ def _role(heading: str) -> str:
     if part:
         return {"re": "r", "im": "x"}[part] if "impedance" in said else part
     role = next((role for role in ("r", "x", "loss", "db") if role in said), "")
+    if role == "x" and ("|" in heading or "mag" in said):
+        return ""  # Its sign is lost.
     if role or not (said or "|" in heading):
         return role
     return "z" if "impedance" in said else "mag"

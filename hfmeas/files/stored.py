@@ -91,5 +91,11 @@ def validated(content: Any, name: str, schema: type[_R]) -> _R:
         return schema.model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
-        key = ".".join(map(str, first["loc"]))
-        raise InputError(f"{name}: {shown(key)}: {first['msg']}.") from None
+        key = "".join(
+            f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in first["loc"]
+        )
+        problem = (
+            first["msg"].removeprefix("Value error, ").replace("Field required", "it is missing")
+        )
+        place = f"{name}: {ascii(key[1:])[1:-1]}" if key else name
+        raise InputError(f"{place}: {problem}{'.' * (problem[-1] not in '.?')}") from None

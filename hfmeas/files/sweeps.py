@@ -1,5 +1,6 @@
 """Reading a sweep from any file that holds one, and writing it as Touchstone."""
 
+import re
 from pathlib import Path
 
 from hfmeas.errors import InputError
@@ -7,26 +8,60 @@ from hfmeas.sweep import Sweep
 
 from .atomic import PathLike, write_atomically
 from .columns import ReadOptions, parse_columns
-from .text import decode, read_bytes
+from .text import decode, read_bytes, shown
 from .touchstone import Network, format_touchstone, is_touchstone, parse_touchstone
+from .workbooks import is_workbook, sheet_texts
 
 TOUCHSTONE_SUFFIXES = (".s1p", ".s2p")
+IS_CALIBRATION = "calibration-given-as-sweep"
 
 
 def read_sweep(
-    path: PathLike, *, columns: str | None = None, frequency_unit: str | None = None
+    path: PathLike,
+    *,
+    columns: str | None = None,
+    frequency_unit: str | None = None,
+    sheet: str | None = None,
 ) -> Sweep:
     """The sweep in a Touchstone file or a table. The content decides, not the extension.
 
     `columns` (such as "r-x") and `frequency_unit` are for tables that do not say what they hold.
     """
     name, options = str(path), ReadOptions(columns, frequency_unit)
-    text = decode(read_bytes(path), name)
-    if text.lstrip().startswith("{"):
-        raise InputError(f"{name} is JSON, such as a line or a calibration, and not a sweep.")
+    data = read_bytes(path)
+    if is_workbook(data, name):
+        return _from_workbook(data, name, options, sheet)
+    text = decode(data, name)
+    del data
+    if re.match(r'\s*\{\s*"format": "hfmeas-calibration"', text) or "ShortR" in text[:5000]:
+        raise InputError(
+            f"{name} is a calibration, not a sweep. Give it as --cal.", code=IS_CALIBRATION
+        )
+    if re.match(r"\s*\{", text):
+        raise InputError(f"{name} is JSON, such as a line's file, and not a sweep.")
     if is_touchstone(text, name):
         return parse_touchstone(text, name).to_sweep()
     return parse_columns(text, name, options)
+
+
+def _from_workbook(data: bytes, name: str, options: ReadOptions, sheet: str | None) -> Sweep:
+    texts = sheet_texts(data, name)
+    if sheet is not None and sheet not in texts:
+        raise InputError(f"{name} has no sheet {sheet!r}, only {', '.join(map(shown, texts))}.")
+    sweeps, errors = {}, []
+    # The longest sheet first: if none can be read, its error is the one that matters.
+    for title in [sheet] if sheet else sorted(texts, key=lambda title: -len(texts[title])):
+        try:
+            sweeps[title] = parse_columns(texts[title], name, options)
+        except InputError as error:
+            errors.append(error)
+    if len(sweeps) > 1 or (sweeps and errors and ", line " in str(errors[0])):
+        raise InputError(
+            f"{name} has several tables: {', '.join(map(shown, texts))}. Name one with --sheet."
+        )
+    if not sweeps:
+        raise errors[0] if errors else InputError(f"{name} has no visible sheet.")
+    return sweeps.popitem()[1]
 
 
 def read_network(path: PathLike) -> Network:

@@ -129,6 +129,18 @@ def format_touchstone(sweep: Sweep, ports: int) -> str:
     )
 
 
+def format_two_port(frequency_hz: Floats, s: Complexes, reference_ohm: tuple[float, ...]) -> str:
+    """Version 2, which allows each port its own reference."""
+    rows = np.column_stack([frequency_hz, np.ascontiguousarray(s.reshape(-1, 4)).view(float)])
+    return (
+        "[Version] 2.0\n# Hz S RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
+        f"[Number of Frequencies] {len(rows)}\n[Reference] {' '.join(map(repr, reference_ohm))}\n"
+        "[Network Data]\n"
+        + "".join(" ".join(map(repr, row)) + "\n" for row in rows.tolist())
+        + "[End]\n"
+    )
+
+
 def _split(text: str, name: str) -> tuple[_Header, Lines]:
     # Some programs save the reply to a SCPI query as it came, block header and all.
     if block := _SCPI_BLOCK.match(text):
@@ -198,7 +210,7 @@ def _read_options(line: str, header: _Header, place: str) -> None:
 
 def _reference(word: str, place: str) -> float:
     value = Dialect(None, "," in word).number(word)
-    if not 0 < value < 1e9:
+    if not 1e-6 < value < 1e9:
         raise InputError(f"{place}: {shown(word)} is no reference impedance.")
     return value
 

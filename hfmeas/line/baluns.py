@@ -20,7 +20,7 @@ class Balun:
     """
 
     ratio: float = 1.0
-    inductance_h: float = 20e-6
+    inductance_h: float = 10e-6
     coupling: float = 0.998
     q: float = 500.0
 

@@ -38,6 +38,10 @@ class State(NamedTuple):
         """P = Re(U I*)."""
         return np.asarray((self.voltage * self.current.conj()).real)
 
+    def inverted(self, z0_ohm: float) -> State:
+        """The state of Z0²/Z: what a uniform line would show with its open and short exchanged."""
+        return State(z0_ohm * self.current, self.voltage / z0_ohm)
+
     def crossed(self, change: State) -> Complexes:
         """I dU − U dI, which is I² dZ. It is the same on both sides of a reciprocal two-port."""
         return np.asarray(self.current * change.voltage - self.voltage * change.current)

@@ -138,7 +138,7 @@ def tune_view(table: Table) -> View:
             low, high = (
                 significant(summary["ranges"][f"{end}_{key}"] * scale, 2) for end in ("min", "max")
             )
-            facts.append((name, f"{low} to {high} {unit} over the whole sweep"))
+            facts.append((name, f"{low} to {high} {unit}"))
 
     def figures() -> list[Figure]:
         losses = [

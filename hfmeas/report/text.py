@@ -1,5 +1,6 @@
 """Views as plain text. They hold ASCII only, so that any console shows them."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 
@@ -36,7 +37,10 @@ def aligned(rows: Rows) -> str:
 
 def is_wordy(column: tuple[str, ...]) -> bool:
     """Whether a column holds words, which stand flush left, and not figures."""
-    return sum(cell[:1].isalpha() for cell in column[1:]) > len(column[1:]) / 2
+    return (
+        sum(bool(re.search(r"^[A-Za-z]|[a-z]{3}", cell)) for cell in column[1:])
+        > len(column[1:]) / 2
+    )
 
 
 def _wrapped(text: str) -> str:
