@@ -151,6 +151,8 @@ class DetectorCalibration:
         for frequency_hz in sorted({step.frequency_hz for step in self._of("matched")}):
             step = max(self._of("matched", frequency_hz), key=lambda step: step.power_w)
             of_load = (step.load_ohm - self.null_ohm) / (step.load_ohm + self.null_ohm)
+            if not abs(of_load) < 0.3:
+                raise InputError(f"Use a dummy load nearer the bridge's {self.null_ohm:.0f} ohm.")
             seen = self._reflection(step, self.info.step)
             directivity = math.sqrt(max(seen**2 - of_load**2, 0)) + _DIRECTIVITY_MARGIN
             coupling = math.sqrt(step.power_w / (1 - of_load**2)) / self._amplitudes(step)[0]

@@ -208,6 +208,11 @@ def test_a_plan_from_notepad(cli):
         Path("plan.toml").read_text(encoding="utf-8").replace("\n", "\r\n").encode("utf-16")
     )
     assert cli.json("run plan.toml --check")["summary"]["name"] == "Müller"
+    text = Path("plan.toml").read_text(encoding="utf-16")
+    Path("plan.toml").write_text(text, encoding="cp1252")
+    assert cli.json("run plan.toml --check")["summary"]["name"] == "Müller"
+    Path("plan.toml").write_text(text.replace("Müller", "Антенна"), encoding="cp1251")
+    assert "line 1: the encoding is unclear" in cli.error("run plan.toml --check")
 
 
 def test_it_reconnects_after_an_unplugging_and_records_the_gap(cli):

@@ -23,6 +23,8 @@ _FORM_HINT = f"Name them with --columns {'|'.join(FORMS)}."
 _SURELY_HERTZ = 1e6
 _LARGEST_REFLECTION = 1.5
 _MOST_TITLE_LINES = 500
+# A spreadsheet's error value, such as #DIV/0! or #N/A, is a spoilt cell and no comment.
+_COMMENT = re.compile(r"""[" ]*(?:[!%]|#(?![A-Z/0]+[!?]|N/?[AV]\b|#{3,}"?[,;\t]))""")
 
 
 @dataclass(frozen=True)
@@ -69,12 +71,13 @@ def _split(text: str, name: str) -> tuple[list[str], Lines]:
     if first is None:
         raise InputError(f"{name} holds no rows of numbers, so it is no sweep that hfmeas reads.")
     titles = [line for _, line in filled[:first]]
+    repeated_headings = titles[-2:]
     texts: list[str] = []
     numbers = array("l")
     footer = 0
     for number in range(filled[first][0], len(all_lines) + 1):
         line = all_lines[number - 1]
-        if not _holds(line) or line.lstrip('" ')[:1] in "!#%" or line in titles[-2:]:
+        if not _holds(line) or _COMMENT.match(line) or line in repeated_headings:
             continue
         if not re.search(r"\d", line):
             footer = footer or number
@@ -101,7 +104,7 @@ def _numeric_fields(line: str) -> tuple[int, int]:
 def _starts_table(filled: list[tuple[int, str]], index: int) -> bool:
     """A row of numbers, and not one that belongs to a header of settings above the table."""
     line = filled[index][1]
-    if line.lstrip('" ')[:1] in "!#%":
+    if _COMMENT.match(line):
         return False
     numeric, fields = _numeric_fields(line)
     above = filled[index - 1][1] if index else ""
@@ -109,6 +112,10 @@ def _starts_table(filled: list[tuple[int, str]], index: int) -> bool:
         return False
     if layout_of(Dialect.of([line]).split(above)) is not None:
         return numeric >= 1
+    # A first row with one spoilt cell is still a row, to be reported and not dropped as a title.
+    below = _numeric_fields(filled[index + 1][1]) if index + 1 < len(filled) else None
+    if numeric >= 2 and below == (numeric + 1, fields):
+        return True
     return numeric >= 2 and numeric >= 0.7 * fields and starts_with_number(line.lstrip(",;\t|"))
 
 

@@ -34,7 +34,7 @@ Duration = Annotated[
 ]
 BandName = Annotated[str, _typed(lambda text: band_named(text).name)]
 Bands = Annotated[list[BandName], BeforeValidator(_as_list)]
-Count = Annotated[int, Field(ge=1, strict=True)]
+Count = Annotated[int, Field(ge=1, le=10**9)]
 
 
 class _Table(Record):
@@ -135,7 +135,7 @@ class RepeatTable(_Table):
 class Plan(_Table):
     version: Literal[1] = 1
     name: str | None = None
-    region: Literal[1, 2, 3] | None = None
+    region: Annotated[int, Field(ge=1, le=3)] | None = None
     power: Annotated[float, _typed(units.POWER.parse)] | None = None
     baseline: str | None = None
     analyzer: AnalyzerTable

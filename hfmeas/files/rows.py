@@ -138,8 +138,15 @@ def _parse_carefully(lines: Lines, dialect: Dialect, columns: Sequence[int] | No
             rows[index, position] = value = dialect.number(fields[column])
             if not math.isfinite(value):
                 cut = " The file seems to be cut off." * (is_last and lines.last_is_unterminated)
-                raise lines.error(index, f"{shown(fields[column])} is not a number.{cut}")
+                raise lines.error(index, _not_a_number(fields[column]) + cut)
     return rows
+
+
+def _not_a_number(field: str) -> str:
+    if grouped := re.fullmatch(r"(-?[0-9]{1,3})[.,]([0-9]{3})", field):
+        readings = f"{grouped[1]}.{grouped[2]} or {grouped[1]}{grouped[2]}"
+        return f"{shown(field)} could mean {readings}. Save numbers without thousands separators."
+    return f"{shown(field)} is not a number." if field else "a cell is empty."
 
 
 def _refuse_cut_number(lines: Lines, dialect: Dialect) -> None:

@@ -13,7 +13,7 @@ from .atomic import PathLike, write_atomically
 from .provenance import provenance_from_record, provenance_record
 from .text import read_text, shown
 
-Positive = Annotated[float, Field(gt=0, lt=1e15)]
+Positive = Annotated[float, Field(gt=1e-15, lt=1e15)]
 NotNegative = Annotated[float, Field(ge=0, lt=1e15)]
 
 _R = TypeVar("_R", bound="Record")

@@ -7,13 +7,14 @@ from typing import Any
 from hfmeas.errors import InputError
 
 from .atomic import PathLike
-from .text import read_text
+from .text import decode, read_bytes
 
 MAX_TOML_BYTES = 2**20
 
 _HINTS = (
     (r"[\u201c\u201d\u2018\u2019\u201e]", 'Use straight quotes: "like this".'),
     (r'"[^"]*\\', "In a path, write / for \\, or put it in 'single quotes'."),
+    (r"^\s*```", "Remove this line: it is Markdown."),
     (r"\u00a0", "The line holds a no-break space: retype its blanks."),
     (r"=\s*\[?\s*\d+,\d", "Write a decimal point, or put the value in quotes."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
@@ -22,7 +23,18 @@ _HINTS = (
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
-    return parse_toml(read_text(path, MAX_TOML_BYTES), str(path))
+    data = read_bytes(path, MAX_TOML_BYTES)
+    text = decode(data, str(path))
+    if b"\0" not in data and "\ufffd" in data.decode(errors="replace"):
+        _require_western(text, str(path))
+    return parse_toml(text, str(path))
+
+
+def _require_western(text: str, name: str) -> None:
+    """Notepad's "ANSI" names no code page. Only lone accents can safely be taken as Western."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if re.search(r"[^\0-\x7f]{3}|[\xc2\xc3][^\0-\x7f]|\ufffd", line.partition("#")[0]):
+            raise InputError(f"{name}, line {number}: the encoding is unclear. Save it as UTF-8.")
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
