@@ -121,6 +121,12 @@ class SimulatedBench:
             return return_loss_bridge(description.return_loss_bridge_ohm, impedance, hz)
         return np.array([tlineFunctions.zl_2_Gamma0(50, impedance), np.zeros(len(hz))])
 
+    def trim(self, arm_length_m: float) -> None:
+        """Change the length of the doublet's arms."""
+        content = self.description.model_dump()
+        content["antenna"]["arm_length_m"] = arm_length_m
+        self.description = describe(content)
+
     def transmit(self, power_w: float, frequency_hz: float | None = None) -> None:
         """Set the simulated transmitter; 0 W unkeys it."""
         changes = {

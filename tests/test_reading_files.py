@@ -168,7 +168,7 @@ LONG = "# Hz S RI R 50\n" + "".join(f"{n}000000 1.250E-001 2.500E-002\n" for n i
         ("a.csv", "MHz,R,X\n3.5,25,-40\n7,,10\n14,60,1\n", "line 3"),
         ("a.csv", "MHz,R,X\n#DIV/0!,25,-40\n7,1,10\n", "line 2: '#DIV/0!'"),
         ("a.txt", "about 0.1 0.2\n7e6 0.1 0.1\n", "line 1"),
-        ("a.csv", "MHz;R;X\n3.5;25.5;-40\n7;1,138;10\n", "could mean"),
+        ("a.csv", "MHz;R;X\n3.5;25.5;-40\n7;1,138;10\n", "mixes decimal points and commas"),
         ("a.csv", "MHz,R,|X|\n" + RX, "cannot tell"),
         ("a.csv", "MHz,SWR\n3.5,2\n7,3\n", "no complex S11"),
         ("a.csv", "Frequency, Formatted Data, Formatted Data\n1e9, -0.3, 0\n", "no complex S11"),

@@ -50,6 +50,8 @@ class Block:
                 antenna_changes,
             ),
         }
+        if at_shack:
+            self.intervals["input_swr"] = transfer.read_swr_interval(reference_ohm)
         phase_sigma = response.phase_sigma(at_shack)
         if phase_sigma is None:
             far = [scatter if at_shack else transfer.far_scatter()]

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.arrays import Complexes, Floats, complexes, floats, squared_magnitude
 from hfmeas.reflection import renormalized, swr_of
-from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ratio_limits
+from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,12 @@ class Scatter:
         power = np.einsum("kn,kn->n", parts, parts)
         square = np.einsum("kn,kn->n", changes, changes)
         return cls(gamma, reference_ohm, power[::2] + power[1::2], square)
+
+    @classmethod
+    def of_reading(cls, s11: Complexes, reference_ohm: float, errors: ReadingErrors) -> Scatter:
+        """An analyzer's errors are round, and equally large everywhere on its own chart."""
+        power = 2 * (errors.gamma_noise**2 + errors.gamma_error**2)
+        return cls(s11, floats(reference_ohm), floats(power), complexes(0))
 
     def covariance(self, first: Complexes, second: Complexes) -> Floats:
         """Of Re(first·dΓ) and Re(second·dΓ)."""

@@ -37,9 +37,7 @@ def reading_table(sweep: Sweep, errors: ReadingErrors) -> Table:
     # A raw sweep is a step on the way to a calibration. No interval applies to it.
     if sweep.provenance.correction == "none":
         return Table(summary, table.points)
-    each = np.ones(len(sweep))
-    variance = errors.gamma_noise**2 + errors.gamma_error**2
-    scatter = Scatter(read.s11, read.reference_ohm * each, 2 * variance * each, 0j * each)
+    scatter = Scatter.of_reading(read.s11, read.reference_ohm, errors)
     with np.errstate(all="ignore"):
         r_ohm, x_ohm = scatter.impedance_intervals()
         intervals = {

@@ -12,6 +12,7 @@ from hfmeas.line.base import Line, LineResponse, State
 from hfmeas.uncertainty import (
     NOISE,
     SYSTEMATIC_SOURCES,
+    Interval,
     ReadingErrors,
     systematic_errors,
     systematic_sizes,
@@ -100,6 +101,12 @@ class Transfer:
     def far_scatter(self, *, without_last: bool = False) -> Scatter:
         changes = self.far_gamma_changes[: -1 if without_last else None]
         return Scatter.of(self.far_gamma, self.response.z0_ohm.real, changes)
+
+    def read_swr_interval(self, against_ohm: float) -> Interval:
+        """Of the end that was read."""
+        reading = self._reading
+        read = Scatter.of_reading(self.near.voltage - 1, reading.reference_ohm, reading.errors)
+        return read.swr_interval(against_ohm)
 
     def near_scatter(self) -> Scatter:
         reference_ohm = self.response.z0_ohm.real

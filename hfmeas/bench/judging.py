@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.analysis.reading import errors_of, reading_table
+from hfmeas.analysis.reading import errors_of
 from hfmeas.arrays import Floats, within
 from hfmeas.bands import band_name, overview_rows
 from hfmeas.calibration.line_measurement import line_figures
@@ -88,8 +88,9 @@ class Judge:
         sweep, manifest = self._session.corrected(step, run), self._session.manifest
         table, grid = self.findings.table_of(sweep), sweep.frequency_hz
         errors = errors_of(sweep, manifest.gamma_noise, manifest.gamma_error)
-        read = reading_table(sweep.renormalized(50), errors).points
-        points = {**table.points, **{f"input_{k}": read[k] for k in read if k.startswith("swr")}}
+        # With no line, the antenna and the shack end are the same place.
+        points = {f"input_{k}": v for k, v in table.points.items() if k.startswith("swr")}
+        points |= table.points
         points |= self._drift(step, sweep, errors.gamma_noise)
         if isinstance(line := self.findings.line, FittedLine | TabulatedLine):
             points |= line_figures(line, grid)

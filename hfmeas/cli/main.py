@@ -19,6 +19,7 @@ from . import (
     instruments,
     line,
     line_design,
+    live,
     session,
     simulation,
     sweeps,
@@ -30,7 +31,14 @@ from .output import tell
 _INTERRUPTED = 130
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Measure": [simulation.demo, sweeps.sweep, sweeps.show, feedpoint.feedpoint, tdr.tdr],
+    "Measure": [
+        simulation.demo,
+        sweeps.sweep,
+        sweeps.show,
+        feedpoint.feedpoint,
+        tdr.tdr,
+        live.live,
+    ],
     "Balance": [symmetry.choke, symmetry.coupler],
     "Automate": [session.run],
     "Plan": [feedpoint.predict, advice.stress, advice.tune, advice.optimize, line_design.transient],

@@ -146,6 +146,8 @@ def _not_a_number(field: str) -> str:
     if grouped := re.fullmatch(r"(-?[0-9]{1,3})[.,]([0-9]{3})", field):
         readings = f"{grouped[1]}.{grouped[2]} or {grouped[1]}{grouped[2]}"
         return f"{shown(field)} could mean {readings}. Save numbers without thousands separators."
+    if re.fullmatch(r"-?[0-9]+[.,][0-9]+", field):
+        return f"{shown(field)} is unclear, because the file mixes decimal points and commas."
     return f"{shown(field)} is not a number." if field else "a cell is empty."
 
 

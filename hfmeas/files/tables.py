@@ -25,12 +25,16 @@ def write_table(table: Table, path: PathLike, *, overwrite: bool = False) -> Non
     if suffix == ".json":
         content = json.dumps(table.to_dict(), allow_nan=False) + "\n"
     elif suffix == ".csv":
-        content = csv_text(_point_rows(table) if table.points else _summary_rows(table))
+        content = table_csv(table)
     elif suffix == ".xlsx":
         content = _workbook(table)
     else:
         raise InputError(f"Cannot write {path}: end the name in .csv, .xlsx or .json.")
     write_atomically(path, content, overwrite=overwrite)
+
+
+def table_csv(table: Table) -> str:
+    return csv_text(_point_rows(table) if table.points else _summary_rows(table))
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:

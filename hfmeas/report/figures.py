@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,8 @@ def frequency_figure(
     label = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     label |= {"font": {"size": 9, "color": "#555"}}
     figure.layout["shapes"] = [shade | {"x0": start, "x1": stop} for start, stop in edges.tolist()]
+    if len(frequency_hz) > 1:
+        figure.layout["xaxis"]["range"] = (frequency_hz[[0, -1]] / 1e6).tolist()
     figure.layout["annotations"] = [
         label | {"x": sum(edge) / 2, "text": band.name.removesuffix(" m")}
         for band, edge in zip(bands, edges.tolist(), strict=True)
@@ -159,6 +161,35 @@ def heat_figure(
     }
     axes = {"xaxis": {"title": {"text": x_unit}}, "yaxis": {"type": "category", "automargin": True}}
     return Figure(title, [trace], _layout() | axes | {"hovermode": "closest"})
+
+
+def with_reference(figure: Figure, held: Figure | None) -> Figure:
+    """With the first curve of an earlier figure, in grey."""
+    curves = [trace for trace in held.data if "name" in trace] if held else []
+    style = {
+        "name": "Held",
+        "legendgroup": "held",
+        "line": {"color": "#777", "dash": "dashdot", "width": 1.5},
+    }
+    return replace(figure, data=[*figure.data, *(trace | style for trace in curves[:1])])
+
+
+def with_markers(figure: Figure, markers_hz: Sequence[float]) -> Figure:
+    """A frequency figure with a vertical line at each marker."""
+    if "shapes" not in figure.layout:
+        return figure
+    line = {
+        "type": "line",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": "#222", "width": 1},
+    }
+    shapes = [
+        *figure.layout["shapes"],
+        *(line | {"x0": hz / 1e6, "x1": hz / 1e6} for hz in markers_hz),
+    ]
+    return replace(figure, layout=figure.layout | {"shapes": shapes})
 
 
 def extremes(values: Floats) -> NDArray[np.intp]:

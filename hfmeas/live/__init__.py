@@ -1,0 +1,1 @@
+"""The live bench page: one instrument, shared by every browser tab."""

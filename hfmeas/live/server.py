@@ -1,0 +1,61 @@
+"""Serving the live page."""
+
+import contextlib
+import secrets
+import socket
+from collections.abc import Callable
+
+import uvicorn
+
+from hfmeas.errors import InputError
+
+from .app import DetectorPanel, create_app
+from .bench import LiveBench
+from .guard import Guard
+
+_EVERYWHERE = ("0.0.0.0", "::")
+
+
+def serve(
+    bench: LiveBench,
+    detector: DetectorPanel | None,
+    host: str | None,
+    port: int,
+    announce: Callable[[list[str]], None],
+) -> None:
+    """Until Ctrl-C. Any `host` brings a token. `announce` gets the addresses once they work."""
+    bound = host or "127.0.0.1"
+    try:
+        family = socket.AF_INET6 if ":" in bound else socket.AF_INET
+        listener = socket.create_server((bound, port), family=family)
+    except (OSError, OverflowError, TypeError) as error:
+        raise InputError(
+            f"Cannot listen on {bound}, port {port}: {getattr(error, 'strerror', error)}. "
+            "Choose another --port, or 0 for any."
+        ) from None
+    token = secrets.token_urlsafe(16) if host else None
+    names = _own_names() if bound in _EVERYWHERE else [bound]
+    app = Guard(create_app(bench, detector), token, names)
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        timeout_graceful_shutdown=2,
+    )
+    ending = f":{listener.getsockname()[1]}/" + f"?token={token}" * bool(token)
+    with listener, contextlib.suppress(KeyboardInterrupt):
+        bench.start()
+        try:
+            announce([f"http://{f'[{name}]' if ':' in name else name}{ending}" for name in names])
+            uvicorn.Server(config).run([listener])
+        finally:
+            bench.stop()
+
+
+def _own_names() -> list[str]:
+    name, addresses = socket.gethostname(), []
+    with contextlib.suppress(OSError):
+        addresses = [ip for ip in socket.gethostbyname_ex(name)[2] if not ip.startswith("127.")]
+    return [*addresses, name, f"{name.removesuffix('.local')}.local"]
