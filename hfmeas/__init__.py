@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hfmeas.analysis.deembed import deembed
     from hfmeas.analysis.dipole import dipole
     from hfmeas.analysis.feedpoint import feedpoint, predict
     from hfmeas.analysis.feedpoint_result import Feedpoint
@@ -73,6 +74,7 @@ __all__ = [
     "choke_impedance",
     "coupler_quality",
     "current_symmetry",
+    "deembed",
     "dipole",
     "feedpoint",
     "impedance_symmetry",
@@ -98,6 +100,7 @@ __all__ = [
 
 # Each name is imported on first use, so that the program starts quickly.
 _HOMES = {
+    "analysis.deembed": ("deembed",),
     "analysis.dipole": ("dipole",),
     "analysis.feedpoint": ("feedpoint", "predict"),
     "analysis.feedpoint_result": ("Feedpoint",),

@@ -64,3 +64,8 @@ def running_median(values: Floats, reach: int) -> Floats:
     """The median of each value and `reach` neighbours on either side."""
     padded = np.pad(values, reach, mode="reflect")
     return np.asarray(np.median(sliding_window_view(padded, 2 * reach + 1), axis=1))
+
+
+def blocks(points: int) -> list[slice]:
+    """A long sweep is worked in parts that fit the processor's cache, which also bounds memory."""
+    return [slice(first, first + 2048) for first in range(0, points, 2048)]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hfmeas.arrays import blocks
 from hfmeas.errors import InputError
 from hfmeas.line.base import Line, line_frequencies
 from hfmeas.line.fitted import FittedLine
@@ -29,8 +30,6 @@ from .figures_of_merit import Block
 from .resonances import find_resonances
 from .transfer import Reading, Transfer
 
-# A long sweep is worked in blocks that fit the processor's cache, which also bounds the memory.
-_BLOCK = 2048
 _BUDGET_POINTS = 512
 
 
@@ -120,12 +119,11 @@ def _analyse(
         contributions = budget(overview)
         values: dict[str, Any] = {}
         intervals: dict[str, Interval] = {}
-        for first in range(0, len(sweep), _BLOCK):
-            part = slice(first, first + _BLOCK)
+        for part in blocks(len(sweep)):
             block = Block(transfer(part), reading.at_shack, reference_ohm)
             if power_w is not None:
                 block.add_stress(power_w)
-            if not first:
+            if not values:
                 values = {k: np.empty(len(sweep), v.dtype) for k, v in block.values.items()}
                 intervals = {k: Interval(*np.empty((2, len(sweep)))) for k in block.intervals}
             for key, value in block.values.items():

@@ -1,6 +1,5 @@
 """`feedpoint` and `predict`."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from hfmeas.sweep import Sweep
@@ -38,6 +37,7 @@ def feedpoint(
 ) -> None:
     """Infer the antenna's impedance, SWR and losses from a measurement at the shack end."""
     from hfmeas.analysis import feedpoint as analysis
+    from hfmeas.analysis.deembed import deembed
     from hfmeas.report.feedpoint_view import feedpoint_view
     from hfmeas.report.sweep_view import sweep_facts
 
@@ -56,10 +56,7 @@ def feedpoint(
         same_calibration=same_cal or None,
     )
     table = result.to_table()
-    antenna = Sweep.from_impedance(result.frequency_hz, result.impedance_ohm)
-    antenna = replace(
-        antenna, provenance=replace(sweep.provenance, gamma_noise=None, port_ohm=None)
-    )
+    antenna = deembed(sweep, line).renormalized(50.0)
     view = feedpoint_view(table, sweep_facts(sweep))
     output.emit(table, view, writers=touchstone_writers(antenna, output), notices=sources.notices)
 
