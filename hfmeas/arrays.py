@@ -13,6 +13,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.str_]
 
 GRID_TOLERANCE = 1e-6
+_BLOCK = 4096
 
 
 def floats(values: ArrayLike) -> Floats:
@@ -68,4 +69,4 @@ def running_median(values: Floats, reach: int) -> Floats:
 
 def blocks(points: int) -> list[slice]:
     """A long sweep is worked in parts that fit the processor's cache, which also bounds memory."""
-    return [slice(first, first + 2048) for first in range(0, points, 2048)]
+    return [slice(first, first + _BLOCK) for first in range(0, points, _BLOCK)]

@@ -14,6 +14,7 @@ from hfmeas import (
     Standards,
     Sweep,
     Tolerances,
+    deembed,
     feedpoint,
     measure_line,
     predict,
@@ -168,3 +169,19 @@ def test_noise_comes_from_repeats_before_fit_residuals():
     assert feedpoint(sweep, line).gamma_noise == pytest.approx(0.001, rel=0.1)
     repeated = replace(sweep, provenance=replace(sweep.provenance, gamma_noise=3e-4))
     assert feedpoint(repeated, line).gamma_noise == 3e-4
+
+
+def test_deembed_gives_the_simulators_antenna_over_several_blocks():
+    bench, frequency_hz = SimulatedBench(), np.linspace(1.8e6, 30e6, 9001)
+    sweeps = {}
+    for name, grid in (
+        ("open", frequency_hz[::30]),
+        ("short", frequency_hz[::30]),
+        ("antenna", frequency_hz),
+    ):
+        bench.connect(name)
+        sweeps[name] = Sweep(grid, bench.scattering(grid)[0])
+    line = measure_line(open=sweeps["open"], short=sweeps["short"]).line
+    for result in (deembed, feedpoint):
+        found_ohm = result(sweeps["antenna"], line).impedance_ohm
+        assert found_ohm == pytest.approx(bench.antenna_impedance(frequency_hz), rel=2e-3)

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, complexes, floats, squared_magnitude
-from hfmeas.reflection import renormalized, swr_of
+from hfmeas.reflection import swr_of
 from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
 
 
@@ -39,47 +40,49 @@ class Scatter:
         power = 2 * (errors.gamma_noise**2 + errors.gamma_error**2)
         return cls(s11, floats(reference_ohm), floats(power), complexes(0))
 
-    def covariance(self, first: Complexes, second: Complexes) -> Floats:
-        """Of Re(first·dΓ) and Re(second·dΓ)."""
-        return np.asarray((first * (second.conj() * self.power + second * self.square)).real / 2)
-
     def radial_sigma(self, direction: Complexes) -> Floats:
         """The standard deviation of Γ along `direction`."""
-        unit = np.exp(-1j * np.angle(direction))
-        return np.sqrt(np.maximum(self.covariance(unit, unit), 0))
+        along = (self.square.conj() * direction * direction).real
+        along /= np.maximum(squared_magnitude(direction), 1e-300)
+        return np.asarray(np.sqrt(np.maximum(0.5 * (self.power + along), 0)))
 
     def impedance_intervals(self) -> tuple[Interval, Interval]:
         """R = R0 (1 − |Γ|²)/|1 − Γ|² and X = 2 R0 Im Γ/|1 − Γ|²."""
-        gamma, gap = self.gamma, 1 - self.gamma
+        x, y = self.gamma.real.copy(), self.gamma.imag.copy()
+        gap, y_squared = 1 - x, y * y
+        gap_squared = gap * gap + y_squared
         # Adding the squared radius of the round part of the scatter makes the result exact for it.
         round_part = COVERAGE_FACTOR**2 / 2 * np.maximum(self.power - np.abs(self.square), 0)
-        gap_squared, bottom_slope = squared_magnitude(gap), -2 * gap.conj()
-        bottom_variance = self.covariance(bottom_slope, bottom_slope)
+        bottom, clear = gap_squared + round_part, gap_squared > round_part
+        # The covariances of 2x and 2y with each other, and with the denominator.
+        xx, yy = 2 * (self.power + self.square.real), 2 * (self.power - self.square.real)
+        xy = 2 * self.square.imag
+        x_bottom, y_bottom = xy * y - xx * gap, yy * y - xy * gap
+        bottom_variance = y_bottom * y - x_bottom * gap
 
-        def interval(top: Floats, slope: Complexes) -> Interval:
-            low, high, distinct = ratio_limits(
-                top,
-                gap_squared + round_part,
-                self.covariance(slope, slope),
-                self.covariance(slope, bottom_slope),
-                bottom_variance,
-            )
-            bounded = (distinct > 0) & (gap_squared > round_part)
-            return Interval(
-                np.where(bounded, self.reference_ohm * low, -np.inf),
-                np.where(bounded, self.reference_ohm * high, np.inf),
-            )
+        def interval(top: Floats, variance: Floats, covariance: Floats) -> Interval:
+            low, high, distinct = ratio_limits(top, bottom, variance, covariance, bottom_variance)
+            low, high = low * self.reference_ohm, high * self.reference_ohm
+            unbounded = ~((distinct > 0) & clear)
+            low[unbounded], high[unbounded] = -np.inf, np.inf
+            return Interval(low, high)
 
         return (
-            interval(1 - squared_magnitude(gamma) - round_part, -2 * gamma.conj()),
-            interval(2 * gamma.imag, np.array([-2j])),
+            interval(
+                1 - x * x - y_squared - round_part,
+                (xx * x + 2 * xy * y) * x + yy * y_squared,
+                -(x_bottom * x + y_bottom * y),
+            ),
+            interval(2 * y, yy, y_bottom),
         )
 
     def swr_interval(self, against_ohm: float) -> Interval:
+        """Against another reference, Γ' = (Γ − ρ)/(1 − ρΓ)."""
         step = (against_ohm - self.reference_ohm) / (against_ohm + self.reference_ohm)
-        gamma = renormalized(self.gamma, self.reference_ohm, against_ohm)
-        slope = (1 - step * step) / (1 - step * self.gamma) ** 2
-        return swr_interval(np.abs(gamma), np.abs(slope) * self.radial_sigma(gamma * slope.conj()))
+        top, bottom = self.gamma - step, 1 - step * self.gamma
+        bottom_squared = squared_magnitude(bottom)
+        sigma = np.abs(1 - step * step) / bottom_squared * self.radial_sigma(top * bottom)
+        return swr_interval(np.sqrt(squared_magnitude(top) / bottom_squared), sigma)
 
     def turned(self, phase_sigma: Floats) -> list[Scatter]:
         """Slices through the 95 % region when the line's phase βl is uncertain too.
@@ -93,8 +96,9 @@ class Scatter:
         to_peaks = np.array([0 * size, 0 * size + math.pi, x_peak, -x_peak]) - np.angle(self.gamma)
         to_peaks = np.mod(to_peaks + math.pi, 2 * math.pi) - math.pi
         evenly = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 11))
+        peaks = [share for share in to_peaks / reach if (np.abs(share) < 1).any()]
         slices = []
-        for share in (*evenly, *np.clip(to_peaks / reach, -1, 1)):
+        for share in (*evenly, *(np.clip(share, -1, 1) for share in peaks)):
             turn, rest = np.exp(1j * share * reach), 1 - share * share
             slices.append(
                 Scatter(
@@ -109,8 +113,8 @@ class Scatter:
 
 def hull(intervals: list[Interval]) -> Interval:
     return Interval(
-        np.fmin.reduce([interval.low for interval in intervals]),
-        np.fmax.reduce([interval.high for interval in intervals]),
+        reduce(np.fmin, (interval.low for interval in intervals)),
+        reduce(np.fmax, (interval.high for interval in intervals)),
     )
 
 
@@ -118,7 +122,8 @@ def swr_interval(size: Floats, sigma: Floats) -> Interval:
     """From |Γ| and its standard deviation."""
     bounds = Interval.around(size, sigma, least=0)
     low, high = swr_of(bounds.low), swr_of(bounds.high)
-    return Interval(low, np.where(np.isnan(high) & ~np.isnan(low), np.inf, high))
+    high[np.isnan(high) & ~np.isnan(low)] = np.inf
+    return Interval(low, high)
 
 
 def loss_interval(

@@ -85,24 +85,25 @@ class Model:
         node_voltage = shack.voltage - self._port_z * shack.current
         current = shack.current - self._port_y * node_voltage
         start = State(node_voltage - self._lead_z * current, current)
-        voltage_change = current_change = np.zeros((len(steps), 1), dtype=complex)
         # The change is linear in dZ and in dY, so it is worked out once for each.
-        for terms, basis, total, sign in (
-            (_SERIES, self._basis.series, self._series, 1),
-            (_SHUNT, self._basis.shunt, self._shunt, -1),
-        ):
-            half = 0.5 / total
-            unit = uniform_change(
-                self._uniform, self.z0_ohm, start, sign * half, half * self.propagation
-            )
-            amount = _weighted(steps[:, terms], basis)
-            voltage_change = voltage_change + amount * unit.voltage
-            current_change = current_change + amount * unit.current
+        units = [
+            uniform_change(self._uniform, self.z0_ohm, start, sign * half, half * self.propagation)
+            for sign, half in ((1, 0.5 / self._series), (-1, 0.5 / self._shunt))
+        ]
+        used = np.flatnonzero(steps.any(axis=0))
+        by_term = np.empty((2, len(used), len(current)), complex)
         if steps[:, _STRAYS].any():
             strays = self._stray_changes(shack.current, node_voltage, current)
-            voltage_change += _weighted(steps[:, _STRAYS], strays.voltage)
-            current_change += _weighted(steps[:, _STRAYS], strays.current)
-        return State(voltage_change, current_change)
+        for row, term in enumerate(used):
+            for side in (0, 1):
+                if term < _SHUNT.start:
+                    np.multiply(self._basis.series[term], units[0][side], out=by_term[side, row])
+                elif term < _STRAYS.start:
+                    shape = self._basis.shunt[term - _SHUNT.start]
+                    np.multiply(shape, units[1][side], out=by_term[side, row])
+                else:
+                    by_term[side, row] = strays[side][term - _STRAYS.start]
+        return State(*(_weighted(steps[:, used], side) for side in by_term))
 
     def _stray_changes(self, shack_a: Complexes, node_v: Complexes, line_a: Complexes) -> State:
         current = np.array([self._port_y * shack_a, -node_v, np.zeros_like(node_v)])
