@@ -13,6 +13,8 @@ Flags: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.str_]
 
 GRID_TOLERANCE = 1e-6
+FEW_POINTS = 12
+"""Up to this many points, each is judged alone: there is no trend to judge it against."""
 _BLOCK = 4096
 
 
@@ -43,6 +45,24 @@ def within(frequency_hz: Floats, start_hz: float, stop_hz: float) -> Flags:
     return (frequency_hz >= start_hz * (1 - GRID_TOLERANCE)) & (
         frequency_hz <= stop_hz * (1 + GRID_TOLERANCE)
     )
+
+
+def gaps(frequency_hz: Floats) -> Flags:
+    """Which steps leap from one swept band to the next, so that nothing is known in between."""
+    steps = np.diff(frequency_hz)
+    if len(frequency_hz) <= FEW_POINTS and steps.size and np.ptp(steps) > 0.01 * steps.max():
+        return np.asarray(steps > 0.1 * frequency_hz[:-1])
+    neighbours = np.pad(steps, 1, mode="reflect") if len(steps) > 1 else np.full(3, np.inf)
+    longer = steps > 5 * np.maximum(neighbours[:-2], neighbours[2:])[: len(steps)]
+    return np.asarray(longer & (steps > 0.02 * frequency_hz[:-1]))
+
+
+def covered(wanted_hz: Floats, known_hz: Floats) -> Flags:
+    """Which frequencies lie within the known ones' span, and in none of their gaps."""
+    inside = within(wanted_hz, known_hz[0], known_hz[-1])
+    for at in np.flatnonzero(gaps(known_hz)):
+        inside &= within(wanted_hz, 0, known_hz[at]) | within(wanted_hz, known_hz[at + 1], np.inf)
+    return inside
 
 
 def interpolate(wanted_hz: Floats, known_hz: Floats, values: Complexes) -> Complexes:

@@ -305,3 +305,14 @@ def test_the_pytest_plugin_costs_nothing_when_unused():
     check += "print([m for m in sys.modules if m[:5] in ('hfmea', 'numpy')])"
     loaded = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True).stdout
     assert loaded.strip() == "['hfmeas', 'hfmeas.pytest_plugin']"
+
+
+def test_nothing_is_made_up_between_the_bands_that_a_plan_swept(cli):
+    cli.json("session run whole --vna sim:nanovna-h4")
+    cli.json("run", EXAMPLES / "plan.toml", "-o", "bands")
+    result = cli.json("session compare whole bands")
+    mhz = column(result, "frequency_hz") / 1e6
+    assert set(np.floor(mhz)) == {3, 10, 18}
+    assert codes(result) == set()
+    resonances = result["summary"]["second"]["resonances"]
+    assert [item["frequency_hz"] for item in resonances] == [pytest.approx(3.598e6, rel=0.005)]

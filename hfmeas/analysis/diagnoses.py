@@ -4,14 +4,11 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Flags, Floats, running_median
+from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, running_median
 from hfmeas.errors import Notice
 from hfmeas.sweep import Sweep
 from hfmeas.uncertainty import ReadingErrors
 from hfmeas.units import format_frequency, format_span
-
-FEW_POINTS = 12
-"""Up to this many points, each is judged alone: there is no trend to judge it against."""
 
 
 def where(frequency_hz: Floats, flagged: Flags) -> str:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.arrays import FEW_POINTS, Complexes, Floats
 from hfmeas.errors import Notice
 
-from .diagnoses import FEW_POINTS, isolated_spikes, spike_notice, where
+from .diagnoses import isolated_spikes, spike_notice, where
 
 
 def feedpoint_notices(

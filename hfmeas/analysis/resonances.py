@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.arrays import Complexes, Floats, gaps
 from hfmeas.reflection import impedance_of
 
 # Between points farther apart on the chart than this, the path is a guess.
@@ -27,11 +27,11 @@ def find_resonances(
     """Only a passage from clearly one side to clearly the other counts, so that noise adds none."""
     clear = np.flatnonzero(np.abs(gamma.imag) > 4 * noise + 1e-9)
     side = np.sign(gamma.imag[clear])
-    resonances = []
+    resonances, unswept = [], gaps(frequency_hz)
     for crossing in np.flatnonzero(side[1:] != side[:-1]):
         part = slice(clear[crossing], clear[crossing + 1] + 1)
         path, grid = gamma[part], frequency_hz[part]
-        if np.abs(np.diff(path)).max() > _WIDEST_STEP:
+        if np.abs(np.diff(path)).max() > _WIDEST_STEP or unswept[part.start : part.stop - 1].any():
             continue
         changes = np.flatnonzero(np.diff(path.imag > 0))
         at = changes[len(changes) // 2]

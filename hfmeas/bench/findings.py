@@ -7,7 +7,7 @@ import numpy as np
 
 from hfmeas.analysis.feedpoint import feedpoint
 from hfmeas.analysis.reading import errors_of, reading_table
-from hfmeas.arrays import within
+from hfmeas.arrays import covered
 from hfmeas.calibration.line_measurement import LineMeasurement
 from hfmeas.calibration.open_short import measure_line
 from hfmeas.calibration.symmetry import impedance_symmetry
@@ -105,11 +105,13 @@ def compare(first: Findings, second: Findings) -> Table:
             "One session knows its line and the other does not, so they do not compare."
         )
     before, after = first.latest_sweep(), second.latest_sweep()
-    shared = before.frequency_hz[within(before.frequency_hz, *after.frequency_hz[[0, -1]])]
+    kept = covered(before.frequency_hz, after.frequency_hz)
+    shared = before.frequency_hz[kept]
     if not shared.size:
         raise InputError("The two sessions share no frequencies.")
     after = replace(after, frequency_hz=shared, s11=resampled(after, shared))
-    tables = first.table_of(before.between(shared[0], shared[-1])), second.table_of(after)
+    before = replace(before, frequency_hz=shared, s11=before.s11[kept])
+    tables = first.table_of(before), second.table_of(after)
     points, intervals = {"frequency_hz": shared}, {}
     differs = np.zeros(len(shared), dtype=bool)
     for key in (key for key in COMPARED if key in tables[0].points):

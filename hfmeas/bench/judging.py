@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hfmeas.analysis.reading import errors_of
-from hfmeas.arrays import Floats, within
+from hfmeas.arrays import Floats, covered, within
 from hfmeas.bands import band_name, overview_rows
 from hfmeas.calibration.line_measurement import line_figures
 from hfmeas.errors import Notice
@@ -121,7 +121,7 @@ class Judge:
             )
         baseline, grid = self._baselines[step].renormalized(sweep.reference_ohm), sweep.frequency_hz
         drift = np.abs(sweep.s11 - resampled(baseline, grid))
-        drift[~within(grid, *baseline.frequency_hz[[0, -1]])] = np.nan
+        drift[~covered(grid, baseline.frequency_hz)] = np.nan
         interval = Interval.around(drift, np.full(len(grid), noise * 2**0.5), least=0)
         return {"drift": drift, **interval_columns({"drift": interval})}
 

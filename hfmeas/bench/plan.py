@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from hfmeas.arrays import within
+from hfmeas.arrays import covered, within
 from hfmeas.bands import band_edges
 from hfmeas.calibration.sol import Calibration
 from hfmeas.drivers.grid import frequency_grid
@@ -221,7 +221,7 @@ def _limits(table: LimitTable, checked: CheckedPlan) -> Iterator[Limit]:
             if not inside.size:
                 raise InputError(f"{key}: no sweep has a point in {label}.")
             baseline = given.get("baseline") if key == "max_drift" else None
-            if baseline and not within(inside, *baseline.frequency_hz[[0, -1]]).all():
+            if baseline and not covered(inside, baseline.frequency_hz).all():
                 raise InputError(f"{key}: the baseline does not span {label}.")
             bound = {"least" if key.startswith("min") else "most": value}
             yield Limit(

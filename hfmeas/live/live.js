@@ -107,6 +107,8 @@ function showSweep(sweep, state) {
   drawFigures(sweep.figures, state);
 }
 
+let settled = false;  // the set-up folds away once, when it is complete
+
 function show(state) {
   say("status", STATUS[state.status]);
   say("count", state.sweep ? `sweep ${state.sweeps}` : "");
@@ -114,6 +116,8 @@ function show(state) {
   say("message", state.message);
   const calibration = state.calibrated ? "calibrated" : "no hfmeas calibration";
   say("setup-summary", `${calibration}; ${state.line ? `line ${state.line}` : "no line yet"}`);
+  if (!settled && state.calibrated && state.line) element("setup").open = false;
+  settled ||= Boolean(state.calibrated && state.line);
   offer("instrument", state.instruments.map((label, i) => [i, label]), state.instrument);
   offer("band", [["all", "All"], ...state.bands.map((band) => [band, band])], state.band);
   const lines = state.catalogue.map((name) => [name, name]);

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.arrays import FEW_POINTS, Complexes, Floats, gaps
 from hfmeas.bands import BANDS
 from hfmeas.uncertainty import bound_keys
 
@@ -22,6 +22,7 @@ _COLOURS = (
     (230, 159, 0),
 )
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "cross")
 _BUCKETS = 1000
 
 
@@ -55,17 +56,18 @@ def frequency_figure(
     title: str, unit: str, frequency_hz: Floats, curves: Sequence[Curve], *, log: bool = False
 ) -> Figure:
     """Curves against frequency, over the amateur bands."""
+    curves = [_broken_at_gaps(curve, frequency_hz) for curve in curves]
     figure = line_figure(title, "MHz", unit, frequency_hz / 1e6, curves, log=log)
     bands = [b for b in BANDS if b.stop_hz >= frequency_hz[0] and b.start_hz <= frequency_hz[-1]]
     edges = (
         np.clip([(b.start_hz, b.stop_hz) for b in bands], frequency_hz[0], frequency_hz[-1]) / 1e6
     )
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    shade |= {"fillcolor": "#ececec", "line": {"width": 1, "color": "#ececec"}}
+    shade |= {"fillcolor": "rgba(0,0,0,0.06)", "line": {"width": 1, "color": "rgba(0,0,0,0.06)"}}
     label = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False}
     label |= {"font": {"size": 9, "color": "#555"}}
     figure.layout["shapes"] = [shade | {"x0": start, "x1": stop} for start, stop in edges.tolist()]
-    if len(frequency_hz) > 1:
+    if len(frequency_hz) > FEW_POINTS:
         figure.layout["xaxis"]["range"] = (frequency_hz[[0, -1]] / 1e6).tolist()
     figure.layout["annotations"] = [
         label | {"x": sum(edge) / 2, "text": band.name.removesuffix(" m")}
@@ -82,8 +84,15 @@ def line_figure(
     for number, curve in enumerate(curves):
         places = x if curve.x is None else curve.x
         kept = extremes(curve.values)
-        shared = {"x": _listed(places[kept], 9), "legendgroup": str(number), "type": "scatter"}
-        if curve.low is not None and curve.high is not None:
+        shared: dict[str, Any] = {
+            "x": _listed(places[kept], 9),
+            "legendgroup": str(number),
+            "type": "scatter",
+        }
+        if curve.low is not None and curve.high is not None and _is_sparse(curve, len(kept)):
+            above, below = _listed(curve.high - curve.values), _listed(curve.values - curve.low)
+            shared["error_y"] = {"array": above, "arrayminus": below, "thickness": 1}
+        elif curve.low is not None and curve.high is not None:
             # An open end is drawn to well beyond the edge of the plot.
             room = limits[1] - limits[0]
             far = (
@@ -204,12 +213,32 @@ def extremes(values: Floats) -> NDArray[np.intp]:
     return np.unique(np.concatenate([[0, len(values) - 1], least, most]).clip(0, len(values) - 1))
 
 
+def _broken_at_gaps(curve: Curve, frequency_hz: Floats) -> Curve:
+    """No line is drawn where nothing was swept."""
+    after = 1 + np.flatnonzero(gaps(frequency_hz))
+    if curve.x is not None or not after.size:
+        return curve
+    if len(frequency_hz) <= FEW_POINTS:
+        return replace(curve, as_dots=True)
+    # A band is filled across a NaN, so it is pinched shut on both sides of the gap.
+    places = np.repeat(after, 3)
+    rims = np.stack([after - 1, after, after], axis=1).ravel()
+    pinched = curve.values[rims]
+
+    def broken(values: Floats | None) -> Floats | None:
+        return None if values is None else np.insert(values, places, pinched)
+
+    values = np.insert(curve.values, places, pinched * np.tile([1, np.nan, 1], len(after)))
+    x = np.insert(frequency_hz, places, frequency_hz[rims]) / 1e6
+    return Curve(curve.name, values, broken(curve.low), broken(curve.high), curve.as_dots, x)
+
+
 def _limits(curves: Sequence[Curve], log: bool) -> tuple[float, float]:
     """All of every line, but of dots and bands only the bulk, so that spikes squash nothing."""
     ends: list[float] = []
     for curve in curves:
         for values, trim in (
-            (curve.values, 0.05 * curve.as_dots),
+            (curve.values, 0.05 * (curve.as_dots and len(curve.values) > FEW_POINTS)),
             (curve.low, 0.2),
             (curve.high, 0.2),
         ):
@@ -223,12 +252,17 @@ def _limits(curves: Sequence[Curve], log: bool) -> tuple[float, float]:
     return (10**low, 10**high) if log else (low, high)
 
 
+def _is_sparse(curve: Curve, count: int) -> bool:
+    return count < 2 or (curve.as_dots and count <= FEW_POINTS)
+
+
 def _style(curve: Curve, number: int, count: int) -> dict[str, Any]:
     return {
         "name": html.escape(curve.name),
         "mode": "markers" if curve.as_dots or count < 2 else "lines",
         "line": {"color": _colour(number), "dash": _DASHES[number % len(_DASHES)], "width": 1.7},
         "marker": {
+            "symbol": _SYMBOLS[number % len(_SYMBOLS)],
             "color": _colour(number, 0.6 if count > 30 else 1),
             "size": 3 if count > 30 else 8,
         },
