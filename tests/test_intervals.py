@@ -185,3 +185,13 @@ def test_deembed_gives_the_simulators_antenna_over_several_blocks():
     for result in (deembed, feedpoint):
         found_ohm = result(sweeps["antenna"], line).impedance_ohm
         assert found_ohm == pytest.approx(bench.antenna_impedance(frequency_hz), rel=2e-3)
+
+
+@pytest.mark.parametrize("direction", [feedpoint, predict])
+def test_swr_on_the_line_is_as_uncertain_as_its_z0(direction):
+    """A resistor far above Z0 on a lossless half wave: SWR = R/Z0, at either end."""
+    tolerances = Tolerances(z0=0.03, velocity_factor=0, loss=0, length=0)
+    line = DatasheetLine(z0_ohm=50, velocity_factor=1, length_m=14.9896229, tolerances=tolerances)
+    result = direction(Sweep.from_impedance(10e6, 500), line, gamma_noise=0, gamma_error=0)
+    bounds = result.intervals["swr_line"]
+    assert (bounds.low[0], bounds.high[0]) == pytest.approx((500 / 51.5, 500 / 48.5), rel=1e-3)

@@ -42,7 +42,7 @@ class Block:
         }
         input_changes, antenna_changes = transfer.power_changes
         self.intervals = {
-            "swr_line": swr_interval(np.abs(line_gamma), radial_sigma),
+            "swr_line": swr_interval(np.abs(line_gamma), transfer.line_gamma_sigma(line_gamma)),
             "total_loss_db": loss_interval(
                 self._input_w - antenna_w,
                 antenna_w,

@@ -53,7 +53,7 @@ class Transfer:
         self._far_slope = carry(self._near_slope)
 
         deviations = self.response.deviations(self.shack)
-        self._line_change = deviations.change
+        self._line_change, self._z0_change = deviations.change, deviations.z0_change
         if not reading.at_shack:
             moved = abcd.toward_shack(deviations.change)
             self._line_change = State(-moved.voltage, -moved.current)
@@ -108,10 +108,27 @@ class Transfer:
         read = Scatter.of_reading(self.near.voltage - 1, reading.reference_ohm, reading.errors)
         return read.swr_interval(against_ohm)
 
+    @cached_property
+    def _near_gamma_changes(self) -> Complexes:
+        return self.near_change(*_gamma_weights(self.near, self.response.z0_ohm.real))
+
     def near_scatter(self) -> Scatter:
         reference_ohm = self.response.z0_ohm.real
-        changes = self.near_change(*_gamma_weights(self.near, reference_ohm))
-        return Scatter.of(self.near.reflection(reference_ohm), reference_ohm, changes)
+        return Scatter.of(
+            self.near.reflection(reference_ohm), reference_ohm, self._near_gamma_changes
+        )
+
+    def line_gamma_sigma(self, gamma: Complexes) -> Floats:
+        """Of the size of the antenna's Γ against Z0, which moves with Z0 too: −(1 − Γ²) dZ0/2Z0."""
+        changes = self.far_gamma_changes if self._reading.at_shack else self._near_gamma_changes
+        own = len(changes) - len(self._z0_change)
+        moved = changes[own:] - (0.5 - 0.5 * gamma * gamma) * self._z0_change
+        return np.hypot(
+            *(
+                Scatter.of(gamma, self.response.z0_ohm.real, rows).radial_sigma(gamma)
+                for rows in (changes[:own], moved)
+            )
+        )
 
 
 def _gamma_weights(state: State, reference_ohm: Floats) -> tuple[Complexes, Complexes]:

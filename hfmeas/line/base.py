@@ -88,6 +88,8 @@ class Deviations:
 
     sources: tuple[str, ...]
     change: State
+    z0_change: Complexes
+    """dZ0/Z0 of the line at the antenna."""
 
 
 @dataclass(frozen=True, kw_only=True)

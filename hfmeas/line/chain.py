@@ -69,14 +69,16 @@ class _Response(LineResponse):
     def deviations(self, shack: State) -> Deviations:
         sources: tuple[str, ...] = ()
         change = State(*np.zeros((2, 0, len(shack.voltage)), dtype=complex))
+        z0_change = change.voltage
         for piece in self.pieces:
             change = _matrix(piece).toward_antenna(change)
             if isinstance(piece, LineResponse):
                 own = piece.deviations(shack)
                 sources += own.sources
+                z0_change = np.vstack([np.zeros_like(z0_change), own.z0_change])
                 change = State(*np.concatenate([change, own.change], axis=1))
             shack = _matrix(piece).toward_antenna(shack)
-        return Deviations(sources, change)
+        return Deviations(sources, change, z0_change)
 
     def phase_sigma(self, at_antenna: bool) -> Floats | None:
         last = self.pieces[-1]

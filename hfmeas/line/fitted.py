@@ -72,4 +72,8 @@ class _Response(LineResponse):
 
     def deviations(self, shack: State) -> Deviations:
         sources = (*SYSTEMATIC_SOURCES, *[LINE_FIT] * (len(self.steps) - len(SYSTEMATIC_SOURCES)))
-        return Deviations(sources, self.model.antenna_changes(shack, self.steps))
+        return Deviations(
+            sources,
+            self.model.antenna_changes(shack, self.steps),
+            self.model.z0_changes(self.steps),
+        )

@@ -80,6 +80,15 @@ class Model:
         shunt = _weighted(steps[:, _SHUNT], self._basis.shunt) * (0.5 / self._shunt)
         return series - shunt, (series + shunt) * self.propagation
 
+    def z0_changes(self, steps: Floats) -> Complexes:
+        """The first of `constant_changes` alone, which is quicker."""
+        used = np.asarray(steps.any(axis=0))
+        series = self._basis.series[used[_SERIES]] * (0.5 / self._series)
+        shunt = self._basis.shunt[used[_SHUNT]] * (-0.5 / self._shunt)
+        return _weighted(
+            steps[:, : _SHUNT.stop][:, used[: _SHUNT.stop]], np.vstack([series, shunt])
+        )
+
     def antenna_changes(self, shack: State, steps: Floats) -> State:
         """The change at the antenna for each row of `steps`, with the shack end held."""
         node_voltage = shack.voltage - self._port_z * shack.current

@@ -142,4 +142,5 @@ class _Response(LineResponse):
         return Deviations(
             (Z0_TOLERANCE, LOSS_TOLERANCE, LENGTH_TOLERANCE),
             uniform_change(self.abcd, self.z0_ohm, shack, z0_change, propagation_change),
+            z0_change,
         )

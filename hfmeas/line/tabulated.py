@@ -155,9 +155,11 @@ class _Response(LineResponse):
         matrices, weights = self.line._nudged(self.frequency_hz, self.abcd)
         moved = np.array([abcd.toward_antenna(shack) for abcd in matrices])
         moved -= np.array(self.abcd.toward_antenna(shack))
+        z0_ohm = np.array([self.line._constants_of(self.frequency_hz, m)[0] for m in matrices])
         return Deviations(
             (*SYSTEMATIC_SOURCES, *[LINE_FIT] * len(matrices)),
             State(_mixed(weights, moved[:, 0]), _mixed(weights, moved[:, 1])),
+            _mixed(weights, z0_ohm / self.z0_ohm - 1),
         )
 
 
