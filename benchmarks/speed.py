@@ -75,16 +75,20 @@ def measured_line() -> hfmeas.Line:
 
 
 def sweep(folder: Path) -> Iterator[Row]:
-    work = "1,001-point sweep of a simulated NanoVNA-H4 with real timing"
+    work = "1,001-point sweep of a simulated NanoVNA-H4 with real timing, at 1 kHz"
+    span = {"start_hz": 1.8e6, "stop_hz": 30e6, "points": 1001}
     with Simulation("nanovna-h4", hfmeas.SimulatedBench(), timing=True).server() as server:
         with hfmeas.open_analyzer(server.address) as analyzer:
             before_s = server.port.measuring_s
-            ours_s = best_s(lambda: analyzer.sweep(start_hz=1.8e6, stop_hz=30e6, points=1001), 3)
+            ours_s = best_s(lambda: analyzer.sweep(**span), 3)
             measuring_s = (server.port.measuring_s - before_s) / 3
         yield at_most(work, "its own measuring time", ours_s / measuring_s, 1.05)
         if importlib.util.find_spec("pynanovna") and sys.platform != "win32":
             printed = output(sys.executable, PEERS / "pynanovna_sweep.py", server.address)
-            yield at_most("the same", "pynanovna", ours_s / float(printed.split()[-1]), 1)
+            with hfmeas.open_analyzer(server.address) as analyzer:
+                # pynanovna sets this bandwidth by itself.
+                ours_s = best_s(lambda: analyzer.sweep(**span, bandwidth_hz=4000), 3)
+            yield at_most("the same at 4 kHz", "pynanovna", ours_s / float(printed.split()[-1]), 1)
         else:
             yield Row("the same", "pynanovna", "not run: needs it, and a pty", "at most 1 x", False)
 

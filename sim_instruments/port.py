@@ -47,9 +47,6 @@ class SimulatedPort:
             self._send([Reply(b"\xff")], self._now())
         self._send(self.device.connected(), self._now())
 
-    def unplug(self) -> None:
-        self._unplugged = True
-
     def write(self, data: bytes) -> None:
         self._check_plugged()
         now = self._now()

@@ -1,4 +1,5 @@
 import csv
+import itertools
 import math
 import socket
 import subprocess
@@ -300,3 +301,10 @@ def connection_to(port):
         except OSError:
             time.sleep(0.05)
     raise InstrumentError("rigctld did not start")
+
+
+@pytest.mark.parametrize(("fault", "lost"), [("lossy-wire", True), ("partial-line", False)])
+def test_lost_samples_are_reported(fault, lost):
+    meter = Monitor(attached("bridge", fault)[0])
+    assert "ok" in [row["state"] for row in itertools.islice(meter.watch(0.2), 5)]
+    assert ("samples-lost" in meter.notices) == lost

@@ -100,7 +100,7 @@ def test_every_command_has_an_example_and_every_option_named_exists():
 def test_every_code_is_explained():
     folders = ("hfmeas", "calibration", "drivers")
     source = "".join(p.read_text("utf-8") for name in folders for p in (ROOT / name).rglob("*.py"))
-    codes = set(re.findall(r'(?:code=|Notice\(\s*)"([a-z-]+)"', source))
+    codes = set(re.findall(r'(?:code=|Notice\(\s*|_note\(\s+)"([a-z-]+)"', source))
     assert len(codes) > 30
     assert codes <= quoted(PAGES["commands.md"][1])
 

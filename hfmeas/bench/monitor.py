@@ -88,7 +88,16 @@ class Monitor:
 
     def read(self, duration_s: float) -> dict[str, Any]:
         """One row of COLUMNS. Raises InstrumentError if the detector is gone."""
-        samples = self.open().samples(duration_s)
+        detector = self.open()
+        lost_before = detector.lost_samples
+        samples = detector.samples(duration_s)
+        # One is usual at the start, when the port opens in mid-line.
+        if detector.lost_samples > max(lost_before, 1):
+            self._note(
+                "samples-lost",
+                "Samples were lost or damaged, so a peak may have been missed. "
+                "RF may be getting into the cable: put a choke on it.",
+            )
         return self._row(power_reading(samples, self._response(self._current_frequency())))
 
     def watch(self, interval_s: float) -> Iterator[dict[str, Any]]:

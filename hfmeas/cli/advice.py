@@ -26,10 +26,11 @@ from hfmeas.units import (
 )
 
 from .antenna_options import AntennaFlag, Antennas, BalunOption, TunerOptions
+from .error_options import Errors
+from .file_sources import AtOption, ImpedanceOption
 from .groups import FileArgument, option, parsed, with_groups
 from .line_options import LineOptions
 from .output import Output
-from .sources import AtOption, Errors, ImpedanceOption
 
 _SEARCH = "Search"
 _MOST_LENGTHS = 100_000

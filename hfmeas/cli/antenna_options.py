@@ -21,8 +21,9 @@ from hfmeas.units import (
     parse_frequency,
 )
 
+from .error_options import Errors
+from .file_sources import Files
 from .groups import option, parsed, required, size
-from .sources import Errors, Files
 
 if TYPE_CHECKING:
     from hfmeas.analysis.feedpoint_result import Feedpoint

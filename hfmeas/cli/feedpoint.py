@@ -6,10 +6,12 @@ from hfmeas.sweep import Sweep
 from hfmeas.units import POWER, RESISTANCE, parse_frequency
 
 from .antenna_options import Antennas
+from .error_options import Errors
+from .file_sources import AtOption, ImpedanceOption
 from .groups import FileArgument, option, parsed, with_groups
 from .line_options import LineOptions
 from .output import Output
-from .sources import AtOption, Errors, ImpedanceOption, Sources
+from .sources import Sources
 from .sweeps import touchstone_writers
 
 PowerOption = Annotated[str | None, option("--power", "WATTS", "Net power into the line.")]

@@ -19,9 +19,11 @@ from hfmeas.units import (
 )
 
 from .cal import Ends, LoadOption, OpenOption, ShortOption
+from .error_options import Errors
+from .file_sources import AtOption
 from .groups import option, parsed, required, size, with_groups
 from .output import Output
-from .sources import AtOption, Errors, Sources
+from .sources import Sources
 
 LengthOption = Annotated[str | None, option("--length", "LENGTH", "Such as 20m or 65ft.")]
 

@@ -11,10 +11,11 @@ from hfmeas.report.view import View
 from hfmeas.table import Table
 from hfmeas.units import LENGTH, POWER, RESISTANCE
 
+from .error_options import Errors
 from .groups import option, parsed, required, with_groups
 from .line_options import LineOptions
 from .output import LIMIT_FAILED, JsonOption, Output, tell
-from .sources import Errors, Sources
+from .sources import Sources
 from .terminal import ask, progress_bar
 
 if TYPE_CHECKING:

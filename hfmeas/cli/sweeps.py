@@ -10,9 +10,11 @@ from hfmeas.files.sweeps import IS_CALIBRATION, TOUCHSTONE_SUFFIXES, write_sweep
 from hfmeas.sweep import Sweep
 
 from .cal import emit_calibration
+from .error_options import Errors
+from .file_sources import AtOption, Files
 from .groups import option, with_groups
 from .output import Output, Writer
-from .sources import AtOption, Errors, Files, Sources
+from .sources import Sources
 
 
 @with_groups

@@ -11,10 +11,12 @@ from hfmeas.errors import InputError
 from hfmeas.sweep import Sweep
 from hfmeas.units import CURRENT, DECIBELS, POWER, RATIO, RESISTANCE
 
+from .error_options import Errors
+from .file_sources import AtOption
 from .groups import FileArgument, option, parsed, required, size, with_groups
 from .line_options import parse_tolerance
 from .output import LIMIT_FAILED, Output
-from .sources import AtOption, Errors, Sources
+from .sources import Sources
 
 ThroughOption = Annotated[
     str | None, option("--through", "FILE", "A sweep of the bare fixture, to correct S21.")

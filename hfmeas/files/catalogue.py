@@ -82,7 +82,7 @@ def find_entry(name: str, own: PathLike | None = None) -> Entry:
     names = list(dict.fromkeys(known[key].name for key in close))[:3]
     guess = f"Did you mean {' or '.join(names)}? " * bool(names)
     raise InputError(
-        f"{name!r} is neither a file nor a line of the catalogue. {guess}See: hfmeas line list"
+        f"{name!r} is no line of the catalogue, and no LINE.json. {guess}See: hfmeas line list"
     )
 
 

@@ -75,6 +75,8 @@ def _line(
         from .lines import read_line
 
         return read_line(folder / text, length_m=length_m)
+    if re.search(r"\.(s1p|csv|xlsx)$", text, re.IGNORECASE):
+        raise InputError(f"{text} is a sweep, not a line. Make one with: hfmeas line measure")
     from .catalogue import find_entry
 
     entry = find_entry(text, catalogue)

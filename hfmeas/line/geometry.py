@@ -52,7 +52,9 @@ class GeometryLine(NominalLine):
             raise InputError(f"{self.material} has no plating. Choose such as tin-plated.")
         material_named(self.material)
         if self.ratio <= (least := _THIN if self.shape == "four-wire" else 1):
-            raise InputError(f"The spacing must be more than {least:g} times the wire's diameter.")
+            raise InputError(
+                f"The spacing, centre to centre, must be above {least * self.diameter_m * 1e3:g} mm for this wire."
+            )
         if not (1 <= self.permittivity < 1e3 and 0 <= self.loss_tangent < 1):
             raise InputError("The permittivity must be 1 or more, and the loss tangent below 1.")
         if self.height_m is None and self.mode == "common":

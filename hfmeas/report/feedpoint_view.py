@@ -68,7 +68,7 @@ def _notes(table: Table) -> list[str]:
     notes = ["Intervals hold 95 %."]
     if unresolved := summary["unresolved_points"]:
         how_often = f" at {unresolved} of {count} points" * (count > 1)
-        notes[0] += f" * Unresolved: R cannot be told from zero{how_often}."
+        notes[0] += f" * Unresolved: R is not clearly above zero{how_often}."
     if resonances := summary["resonances"]:
         listed = [
             f"{r['frequency_hz'] / 1e6:.4g} MHz ({r['kind']}, {roughly(r['r_ohm'])} ohm)"
