@@ -10,7 +10,15 @@ from itertools import combinations
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, squared_magnitude, within
+from hfmeas.arrays import (
+    Complexes,
+    Floats,
+    blocks,
+    interpolate,
+    same_grid,
+    squared_magnitude,
+    within,
+)
 from hfmeas.errors import InputError
 from hfmeas.line.terminations import Terminations
 from hfmeas.reflection import impedance_of
@@ -187,17 +195,12 @@ class Calibration:
 
     @cached_property
     def _terms(self) -> tuple[Complexes, Complexes, Complexes]:
-        """Solves m = e00 + e11·Γm + (e01 − e00·e11)·Γ; the load's equation removes e00."""
-        g1, g2, g3 = self.standards.reflections(self.frequency_hz)
-        m1, m2, m3 = self.short.s11, self.open.s11, self.load.s11
-        product = g3 * m3
-        p1, p2, d1, d2 = g1 * m1 - product, g2 * m2 - product, m1 - m3, m2 - m3
-        g1, g2 = g1 - g3, g2 - g3
-        with np.errstate(all="ignore"):
-            scale = 1 / (p1 * g2 - p2 * g1)
-            match, rest = (d1 * g2 - d2 * g1) * scale, (p1 * d2 - p2 * d1) * scale
-            directivity = m3 - match * product - rest * g3
-            return directivity, rest + directivity * match, match
+        true = self.standards.reflections(self.frequency_hz)
+        read = [sweep.s11 for sweep in self.sweeps.values()]
+        terms = np.empty((3, len(self.frequency_hz)), complex)
+        for part in blocks(len(self.frequency_hz)):
+            terms[:, part] = _solve([g[part] for g in true], [m[part] for m in read])
+        return terms[0], terms[1], terms[2]
 
     @cached_property
     def _port_ohm(self) -> float | None:
@@ -274,6 +277,19 @@ class Calibration:
                 raise _alike(names, frequency_hz[alike])
         if not (usable := np.isfinite(tracking) & (tracking != 0)).all():
             raise _alike("standards", self.frequency_hz[~usable])
+
+
+def _solve(true: list[Complexes], read: list[Complexes]) -> tuple[Complexes, Complexes, Complexes]:
+    """Solves m = e00 + e11·Γm + (e01 − e00·e11)·Γ; the load's equation removes e00."""
+    (g1, g2, g3), (m1, m2, m3) = true, read
+    product = g3 * m3
+    p1, p2, d1, d2 = g1 * m1 - product, g2 * m2 - product, m1 - m3, m2 - m3
+    g1, g2 = g1 - g3, g2 - g3
+    with np.errstate(all="ignore"):
+        scale = 1 / (p1 * g2 - p2 * g1)
+        match, rest = (d1 * g2 - d2 * g1) * scale, (p1 * d2 - p2 * d1) * scale
+        directivity = m3 - match * product - rest * g3
+        return directivity, rest + directivity * match, match
 
 
 def _bridge_reading(sweep: Sweep) -> Sweep:

@@ -53,7 +53,7 @@ class GeometryLine(NominalLine):
         material_named(self.material)
         if self.ratio <= (least := _THIN if self.shape == "four-wire" else 1):
             raise InputError(
-                f"The spacing, centre to centre, must be above {least * self.diameter_m * 1e3:g} mm for this wire."
+                f"For this wire the spacing must be above {least * self.diameter_m * 1e3:g} mm."
             )
         if not (1 <= self.permittivity < 1e3 and 0 <= self.loss_tangent < 1):
             raise InputError("The permittivity must be 1 or more, and the loss tangent below 1.")
