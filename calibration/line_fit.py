@@ -19,7 +19,7 @@ from hfmeas.sweep import Sweep
 from hfmeas.uncertainty import systematic_errors
 
 from .least_squares import NormalEquations
-from .line_guess import Guess
+from .line_guess import Guess, starting_terms
 
 END_TERMS = ("open_capacitance_f", "short_inductance_h")
 UNKNOWNS = (*TERMS, *END_TERMS)
@@ -38,6 +38,8 @@ _UPPER = np.array([_UPPER_BOUNDS.get(name, math.inf) for name in UNKNOWNS])
 _SIGNIFICANT = 12.0
 _SHARE_OF_MISFIT = 0.1
 _LONG_STRAYS_S = 0.6e-9
+# A misfit of so many calibration errors is worth a search from another start.
+_FALSE_MINIMUM = 4.0
 _ROUGH_POINTS = 400
 _QUIETEST = 1e-9
 
@@ -88,37 +90,48 @@ def fit_line(
     gamma_error: float,
 ) -> Fit:
     """Fit `sweeps`, which share one reference. `known_ends` holds those of END_TERMS not to fit."""
-    try:
-        with np.errstate(all="ignore"):
-            return _fit(sweeps, guess, load_ohm, known_ends, gamma_error)
-    except (ValueError, RuntimeError):
-        # The search has run off to where the model overflows.
+
+    def attempt(start: Mapping[str, float], strays: tuple[str, ...] = STRAY_TERMS) -> list[Fit]:
+        try:
+            with np.errstate(all="ignore"):
+                return [_fit(sweeps, start, strays, load_ohm, known_ends, gamma_error)]
+        except (ValueError, RuntimeError):
+            return []  # The search has run off to where the model overflows.
+
+    def score(fit: Fit) -> float:
+        return fit.rms**2 + _doubt(fit.values, gamma_error)
+
+    likeliest, *others = starting_terms(guess, sweeps["short"].frequency_hz)
+    fits = attempt(likeliest)
+    if fits and _delay_in_strays(fits[0].values) > _LONG_STRAYS_S / 2:
+        fits += attempt(likeliest, strays=())
+    for start in others:
+        if not fits or min(fit.misfit for fit in fits) > _FALSE_MINIMUM * max(gamma_error, 0.002):
+            fits += attempt(start)
+    if not fits:
         raise InputError(
             "No line can be made out in these sweeps. Check that they are corrected sweeps of "
             "one line, with enough points for its length.",
             code="no-line-found",
-        ) from None
+        )
+    return min(fits, key=score)
 
 
 def _fit(
     sweeps: Mapping[str, Sweep],
-    guess: Guess,
+    start: Mapping[str, float],
+    strays: tuple[str, ...],
     load_ohm: complex,
     known_ends: Mapping[str, float],
     gamma_error: float,
 ) -> Fit:
     held = np.array([known_ends.get(name, 0.0) for name in UNKNOWNS])
-    free = _mask(*_ALWAYS, *STRAY_TERMS)
-    start = {
-        "inductance_h": guess.z0_ohm * guess.delay_s,
-        "capacitance_f": guess.delay_s / guess.z0_ohm,
-        "skin_ohm": 2 * guess.z0_ohm * guess.skin_loss_np,
-    }
-    values = held + [start.get(name, 0.0) for name in UNKNOWNS]
+    values, free = held + [start.get(name, 0.0) for name in UNKNOWNS], _mask(*_ALWAYS, *strays)
 
     # Against 50 Ω, a 600 Ω line's reflections are all sharp resonances, which trap the search.
     # Against its own Z0 they turn evenly, so the first pass works there.
-    rough = _Problem(sweeps, load_ohm, held, guess.z0_ohm, _ROUGH_POINTS)
+    z0_ohm = math.sqrt(start["inductance_h"] / start["capacitance_f"])
+    rough = _Problem(sweeps, load_ohm, held, z0_ohm, _ROUGH_POINTS)
     values = rough.descend(values, free, precision=1e-2, robust=True)
 
     problem = _Problem(sweeps, load_ohm, held, next(iter(sweeps.values())).reference_ohm)
@@ -136,9 +149,13 @@ def _fit(
     return problem.outcome(values, free)
 
 
-def _delay_in_strays(values: Floats) -> float:
+def _doubt(named: Mapping[str, float], gamma_error: float) -> float:
+    """Left alone, the fit would trade line for strays just to mimic a calibration error."""
+    return gamma_error**2 * min(_delay_in_strays(named) / _LONG_STRAYS_S, 3) ** 2
+
+
+def _delay_in_strays(named: Mapping[str, float]) -> float:
     """The part of the stray L and C that together are just a piece of the line itself."""
-    named = dict(zip(UNKNOWNS, values.tolist(), strict=True))
     z0_ohm = math.sqrt((named["inductance_h"] + 1e-15) / (named["capacitance_f"] + 1e-18))
     inductance_h = named["port_inductance_h"] + named["lead_inductance_h"]
     return float(min(inductance_h / z0_ohm, named["port_capacitance_f"] * z0_ohm))
@@ -260,9 +277,8 @@ class _Problem:
             if np.all((free & optional)[_ENDS]):
                 return math.inf
             best, cost = equations.solve(free, _UPPER, self._held)
-            # Left alone, the fit would trade line for strays just to mimic a calibration error.
-            doubt = count * gamma_error**2 * min(1, _delay_in_strays(best) / _LONG_STRAYS_S) ** 2
-            return cost + price * int(np.sum(free)) + doubt
+            doubt = _doubt(dict(zip(UNKNOWNS, best.tolist(), strict=True)), gamma_error)
+            return cost + price * int(np.sum(free)) + int(count) * doubt
 
         free = _mask(*_ALWAYS)
         best = score(free)

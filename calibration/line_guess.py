@@ -79,6 +79,29 @@ def line_guesses(
     return [first, guess(slope_s, True), *others[:2]]
 
 
+def starting_terms(guess: Guess, frequency_hz: Floats) -> list[dict[str, float]]:
+    """Values of the model's terms to start a fit from, the likeliest first."""
+    centre_hz = float(np.median(frequency_hz))
+    omega = 2 * math.pi * centre_hz
+
+    def start(z0_ohm: float, less_s: float = 0.0, **strays: float) -> dict[str, float]:
+        delay_s = max(guess.delay_s - less_s, guess.delay_s / 2)
+        line = {"inductance_h": z0_ohm * delay_s, "capacitance_f": delay_s / z0_ohm}
+        return line | {"skin_ohm": 2 * z0_ohm * guess.skin_loss_np} | strays
+
+    # Skin effect turns the phase by a radian for each neper, and the guess has that in its delay.
+    skin_s = guess.skin_loss_np * math.sqrt(centre_hz / 1e6) / omega
+    # A stray as large as Z0 hides the line's impedance, and adds about an eighth of a turn.
+    z0_ohm, stray_s = guess.z0_ohm, math.pi / 4 / omega
+    return [
+        start(z0_ohm, skin_s / 2),
+        start(z0_ohm, skin_s),
+        start(z0_ohm),
+        start(2 * z0_ohm, stray_s, port_capacitance_f=min(0.5 / (omega * z0_ohm), 20e-12)),
+        start(z0_ohm / 2, stray_s, port_inductance_h=min(0.5 * z0_ohm / omega, 200e-9)),
+    ]
+
+
 def likeliest_turn(
     delay_s: float, turn_s: float, length_m: float | None, reach_s: float = math.inf
 ) -> float:
