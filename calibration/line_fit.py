@@ -37,7 +37,14 @@ _UPPER = np.array([_UPPER_BOUNDS.get(name, math.inf) for name in UNKNOWNS])
 # Any other term must lower chi-squared by this, and explain this share of the misfit, to stay.
 _SIGNIFICANT = 12.0
 _SHARE_OF_MISFIT = 0.1
+# Strays of this delay, or of these sizes, must explain as much as a whole calibration error.
 _LONG_STRAYS_S = 0.6e-9
+_LARGE_STRAYS = {
+    "port_inductance_h": 100e-9,
+    "lead_inductance_h": 100e-9,
+    "short_inductance_h": 50e-9,
+    "port_capacitance_f": 15e-12,
+}
 # A misfit of so many calibration errors is worth a search from another start.
 _FALSE_MINIMUM = 4.0
 _ROUGH_POINTS = 400
@@ -101,20 +108,22 @@ def fit_line(
     def score(fit: Fit) -> float:
         return fit.rms**2 + _doubt(fit.values, gamma_error)
 
-    likeliest, *others = starting_terms(guess, sweeps["short"].frequency_hz)
+    likeliest, *others = starting_terms(guess, next(iter(sweeps.values())).frequency_hz)
     fits = attempt(likeliest)
-    if fits and _delay_in_strays(fits[0].values) > _LONG_STRAYS_S / 2:
+    if fits and _doubt(fits[0].values, 1.0) > 0.25:
         fits += attempt(likeliest, strays=())
+    fits = sorted(fits, key=score)[:1]
     for start in others:
-        if not fits or min(fit.misfit for fit in fits) > _FALSE_MINIMUM * max(gamma_error, 0.002):
-            fits += attempt(start)
+        if not fits or fits[0].misfit > _FALSE_MINIMUM * max(gamma_error, 0.002):
+            # A fit that is only a little better has just bent its terms to the calibration's error.
+            fits = [f for f in attempt(start) if not fits or f.rms < fits[0].rms / 2] or fits
     if not fits:
         raise InputError(
             "No line can be made out in these sweeps. Check that they are corrected sweeps of "
             "one line, with enough points for its length.",
             code="no-line-found",
         )
-    return min(fits, key=score)
+    return fits[0]
 
 
 def _fit(
@@ -151,7 +160,8 @@ def _fit(
 
 def _doubt(named: Mapping[str, float], gamma_error: float) -> float:
     """Left alone, the fit would trade line for strays just to mimic a calibration error."""
-    return gamma_error**2 * min(_delay_in_strays(named) / _LONG_STRAYS_S, 3) ** 2
+    size = sum((named[name] / large) ** 4 for name, large in _LARGE_STRAYS.items())
+    return gamma_error**2 * min((_delay_in_strays(named) / _LONG_STRAYS_S) ** 2 + size, 9)
 
 
 def _delay_in_strays(named: Mapping[str, float]) -> float:

@@ -1,6 +1,7 @@
 import accuracy
 import numpy as np
 import pytest
+import rough_benches
 import skrf
 
 from hfmeas import (
@@ -151,3 +152,18 @@ def test_resonances_are_found_once_each(cli):
         quarter_wave_hz * np.arange(1, 9), rel=0.003
     )
     assert [r["kind"] for r in found] == ["series", "parallel"] * 4
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(17, id="a calibration error that a piece of line as strays would mimic"),
+        pytest.param(123, id="one that large strays on a short line would mimic"),
+        pytest.param(347, id="strays as large as Z0"),
+        pytest.param(595, id="so much skin effect that it bends the phase"),
+    ],
+)
+def test_rough_benches(seed):
+    errors = rough_benches.errors(seed)
+    assert max(errors["Z0"], errors["delay"]) < 0.01
+    assert errors["a load of 1.5 Z0"] < 0.05
