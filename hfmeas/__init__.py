@@ -1,6 +1,7 @@
 """Measure HF feedlines and antennas from the shack end. docs/api.md lists what is public."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -139,6 +140,13 @@ _HOMES = {
     "table": ("Table",),
     "uncertainty": ("Interval",),
 }
+
+
+# Python started in a checkout finds this folder before an installed copy. Three subpackages then
+# lie beside it, not inside.
+_BESIDE = Path(__file__).parents[1]
+if (_BESIDE / "sim_instruments").is_dir() and (_BESIDE / "pyproject.toml").is_file():
+    __path__.append(str(_BESIDE))
 
 
 def __getattr__(name: str) -> Any:

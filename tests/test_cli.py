@@ -172,3 +172,16 @@ def test_output_survives_a_legacy_console(cli, arguments):
         [*PROGRAM, *arguments], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp437"}
     )
     assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_the_checkout_imports_without_being_installed():
+    """As when someone has run `pip install .`, and then starts Python in the same folder."""
+    program = (
+        "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'editable' not in repr(f)]\n"
+        "import hfmeas; print(hfmeas.Calibration.__module__)"
+    )
+    root = Path(__file__).parents[1]
+    result = subprocess.run(
+        [sys.executable, "-c", program], cwd=root, capture_output=True, text=True
+    )
+    assert result.stdout.strip() == "hfmeas.calibration.sol", result.stderr

@@ -25,7 +25,9 @@ def serving(folder, *arguments):
     command = [sys.executable, "-m", "hfmeas", "live", "--port", "0", "-o", folder, *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            yield process.stdout.readline().strip()
+            address = process.stdout.readline().strip()
+            assert address.startswith("http://127.0.0.1:")
+            yield address
         finally:
             process.kill()
 

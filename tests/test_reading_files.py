@@ -6,8 +6,8 @@ import zipfile
 
 import numpy as np
 import pytest
-import skrf
 from openpyxl import Workbook
+from skrf.io import Touchstone
 
 from hfmeas import InputError, read_calibration, read_sweep
 from hfmeas.files import rows, text
@@ -128,7 +128,7 @@ def test_two_ports_agree_with_scikit_rf(tmp_path, order):
     content += "[Number of Frequencies] 1\n[Reference] 50 75\n"
     content += "[Network Data]\n1e6 60 5 20 1 30 2 90 -7\n[End]\n"
     sweep = read(tmp_path, "a.ts", content)
-    theirs = skrf.io.Touchstone(tmp_path / "a.ts").get_sparameter_arrays()[1][0]
+    theirs = Touchstone(tmp_path / "a.ts").get_sparameter_arrays()[1][0]
     assert [sweep.s11[0], sweep.s21[0]] == pytest.approx(theirs[:, 0])
 
 

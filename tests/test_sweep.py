@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-import skrf
+from skrf.io import Touchstone
 
 from hfmeas import InputError, Provenance, Sweep, read_sweep, write_sweep
 
@@ -26,7 +26,7 @@ def test_touchstone_keeps_every_bit_and_the_provenance(tmp_path, name, s21):
     read = read_sweep(tmp_path / name)
     assert (read.frequency_hz.tolist(), read.s11.tolist()) == (HZ, S11)
     assert vars(read.provenance) == vars(origin) | {"source": str(tmp_path / name)}
-    theirs = skrf.io.Touchstone(tmp_path / name).get_sparameter_arrays()[1]
+    theirs = Touchstone(tmp_path / name).get_sparameter_arrays()[1]
     assert theirs[:, -1, 0].tolist() == (s21 or S11)
 
 
