@@ -98,32 +98,34 @@ def fit_line(
 ) -> Fit:
     """Fit `sweeps`, which share one reference. `known_ends` holds those of END_TERMS not to fit."""
 
-    def attempt(start: Mapping[str, float], strays: tuple[str, ...] = STRAY_TERMS) -> list[Fit]:
+    def attempt(start: Mapping[str, float], strays: tuple[str, ...] = STRAY_TERMS) -> Fit | None:
         try:
             with np.errstate(all="ignore"):
-                return [_fit(sweeps, start, strays, load_ohm, known_ends, gamma_error)]
+                return _fit(sweeps, start, strays, load_ohm, known_ends, gamma_error)
         except (ValueError, RuntimeError):
-            return []  # The search has run off to where the model overflows.
+            return None  # The search has run off to where the model overflows.
 
     def score(fit: Fit) -> float:
         return fit.rms**2 + _doubt(fit.values, gamma_error)
 
     likeliest, *others = starting_terms(guess, next(iter(sweeps.values())).frequency_hz)
-    fits = attempt(likeliest)
-    if fits and _doubt(fits[0].values, 1.0) > 0.25:
-        fits += attempt(likeliest, strays=())
-    fits = sorted(fits, key=score)[:1]
+    best = attempt(likeliest)
+    if best and _doubt(best.values, 1.0) > 0.25:
+        best = min(best, attempt(likeliest, strays=()) or best, key=score)
     for start in others:
-        if not fits or fits[0].misfit > _FALSE_MINIMUM * max(gamma_error, 0.002):
-            # A fit that is only a little better has just bent its terms to the calibration's error.
-            fits = [f for f in attempt(start) if not fits or f.rms < fits[0].rms / 2] or fits
-    if not fits:
+        if best and not best.misfit > _FALSE_MINIMUM * max(gamma_error, 0.002):
+            break
+        other = attempt(start)
+        # A fit that is only a little better has just bent its terms to the calibration's error.
+        if best is None or (other and other.rms < best.rms / 2):
+            best = other
+    if best is None:
         raise InputError(
             "No line can be made out in these sweeps. Check that they are corrected sweeps of "
             "one line, with enough points for its length.",
             code="no-line-found",
         )
-    return fits[0]
+    return best
 
 
 def _fit(

@@ -18,7 +18,7 @@ from hfmeas.sweep import Correction, Provenance, Sweep
 from hfmeas.units import format_frequency, format_span
 
 from .grid import Hertz, Segment, Spacing, frequency_grid
-from .link import GarbledError, Link
+from .link import GarbledError, Linked
 
 _MOST_REPEATS = 1000
 # Even an uncalibrated unit reads no more than some tens.
@@ -59,13 +59,10 @@ class Trace:
     values: Complexes
 
 
-class Analyzer(ABC):
+class Analyzer(Linked, ABC):
     """An open analyzer; use it in a `with` block. `open_analyzer` makes one."""
 
     info: AnalyzerInfo
-
-    def __init__(self, link: Link) -> None:
-        self._link = link
 
     def identify(self) -> Self:
         """Ask the instrument what it is. This comes before any sweep."""
@@ -130,15 +127,6 @@ class Analyzer(ABC):
             provenance=provenance,
         )
 
-    def close(self) -> None:
-        self._link.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self.close()
-
     @abstractmethod
     def _identify(self) -> AnalyzerInfo: ...
 
@@ -146,7 +134,7 @@ class Analyzer(ABC):
     def _resynchronise(self) -> None:
         """Get back to where the next reply answers the next command."""
 
-    def _remember(self, request: Request) -> None:  # noqa: B027 - not every instrument has a set-up
+    def _remember(self, request: Request) -> None:
         """Note the user's set-up, and change nothing."""
 
     @abstractmethod

@@ -6,20 +6,20 @@ from typing import Self
 
 from hfmeas.samples import DetectorInfo, Sample
 
-from .link import GarbledError, Link
+from .link import GarbledError, Link, Linked
 
 # Opening the port resets an Arduino, which is then deaf and dumb for about two seconds.
 BOOT_TIMEOUT_S = 4.0
 _MOST_SAMPLES = 10_000
 
 
-class Detector(ABC):
+class Detector(Linked, ABC):
     """An open detector; use it in a `with` block. `open_detector` makes one."""
 
     info: DetectorInfo
 
     def __init__(self, link: Link) -> None:
-        self._link = link
+        super().__init__(link)
         self.lost_samples = 0
         """How many were damaged or missing so far."""
 
@@ -36,17 +36,8 @@ class Detector(ABC):
             taken.append(self._link.retrying(self._counted_sample, self._link.forget))
         return taken
 
-    def catch_up(self) -> None:  # noqa: B027 - a meter that is polled has no backlog
+    def catch_up(self) -> None:
         """Discard what was sent before now."""
-
-    def close(self) -> None:
-        self._link.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self.close()
 
     @abstractmethod
     def _identify(self) -> DetectorInfo: ...

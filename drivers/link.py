@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from hfmeas.errors import InstrumentError
 
@@ -114,6 +114,22 @@ class Link:
         data = bytes(self._buffer[:count])
         del self._buffer[:count]
         return data
+
+
+class Linked:
+    """An instrument that owns its link, for use in a `with` block."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def close(self) -> None:
+        self._link.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
 
 
 def _deadline(timeout_s: float, byte_count: int) -> float:

@@ -1,6 +1,6 @@
 """Laboratory analyzers, through SCPI. `scpi_dialects` holds all that differs between families.
 
-Reference: each maker's programming guide; docs/instruments.md says which commands were confirmed.
+docs/instruments.md says what each family's commands were taken from.
 """
 
 import math

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from hfmeas.arrays import Complexes, Floats, floats
 from hfmeas.errors import InputError, Notice
 from hfmeas.line.baluns import Lumped
-from hfmeas.line.base import Abcd, Line, Run, State, line_frequencies
+from hfmeas.line.base import Abcd, Line, LineResponse, Run, State, line_frequencies
 from hfmeas.line.nominal import LENGTH_TOLERANCE, Z0_TOLERANCE
 from hfmeas.line.standing_wave import peak
 from hfmeas.line.tabulated import TabulatedLine
@@ -113,7 +113,7 @@ def optimize(
                 limits,
             )
 
-        present_m = floats(_varied_run(line, frequency_hz[:1]).line.length_m or 0)
+        present_m = floats(_runs(line, line.evaluate(frequency_hz[:1]))[0].line.length_m or 0)
         ranges = [
             (choice, found)
             for choice in itertools.product(*choices)
@@ -166,11 +166,13 @@ def optimize(
     return Optimization(lengths, grid_db, Table(summary, points, tuple(notices)))
 
 
-def _varied_run(line: Line, frequency_hz: Floats) -> Run:
-    run = next(line.runs(line.evaluate(frequency_hz)))
-    if run.line.length_m is None or (isinstance(run.line, TabulatedLine) and run.line.z0_ohm):
+def _runs(line: Line, response: LineResponse) -> list[Run]:
+    """The first is the one whose length is varied."""
+    runs = list(line.runs(response))
+    varied = runs[0].line
+    if varied.length_m is None or (isinstance(varied, TabulatedLine) and varied.z0_ohm):
         raise InputError("To vary its length, the line must be uniform and its --length known.")
-    return run
+    return runs
 
 
 def _losses(
@@ -185,7 +187,7 @@ def _losses(
     rows = []
     for hz, load_ohm in zip(frequency_hz[:, np.newaxis], antenna_ohm, strict=True):
         response = line.evaluate(hz)
-        varied, (_, *others) = _varied_run(line, hz), line.runs(response)
+        varied, *others = _runs(line, response)
         load_ohm, share = np.broadcast_arrays(load_ohm, lengths_m / (varied.line.length_m or 1))
         antenna = State(load_ohm, np.ones_like(load_ohm))
         own, end = varied.response, varied.end_state(antenna)

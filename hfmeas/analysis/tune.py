@@ -114,7 +114,8 @@ def _load(
             return load.input_impedance_ohm, bounds, load.warnings
         read = Sweep.from_impedance(load.frequency_hz, load.input_impedance_ohm)
         return (*_load(read, load.gamma_noise, load.gamma_error)[:2], load.warnings)
-    table = reading_table(load, errors_of(load, gamma_noise, gamma_error))
+    errors = errors_of(load, gamma_noise, gamma_error)
+    table = reading_table(load, errors)
     bounds = {
         part: Interval(
             *(
@@ -124,11 +125,7 @@ def _load(
         )
         for part in "rx"
     }
-    return (
-        load.impedance_ohm,
-        bounds,
-        tuple(reading_notices(load, errors_of(load, gamma_noise, gamma_error), "measured")),
-    )
+    return load.impedance_ohm, bounds, tuple(reading_notices(load, errors, "measured"))
 
 
 def _budget(stages: dict[str, Floats], power_w: float, end: str) -> dict[str, Floats]:

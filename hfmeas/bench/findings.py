@@ -29,6 +29,21 @@ from .steps import SYMMETRY_STEPS
 COMPARED = ("r_ohm", "x_ohm", "swr", "swr_line", "total_loss_db")
 
 
+def antenna_table(
+    sweep: Sweep,
+    line: Line | None,
+    power_w: float | None,
+    gamma_noise: float | None = None,
+    gamma_error: float | None = None,
+) -> Table:
+    """The feedpoint or, with no line, the reading itself."""
+    if line is None:
+        return reading_table(sweep, errors_of(sweep, gamma_noise, gamma_error))
+    return feedpoint(
+        sweep, line, power_w=power_w, gamma_noise=gamma_noise, gamma_error=gamma_error
+    ).to_table()
+
+
 class Findings:
     def __init__(self, session: Session) -> None:
         self.session, self._manifest = session, session.manifest
@@ -58,22 +73,17 @@ class Findings:
         noise, error = self._manifest.gamma_noise, self._manifest.gamma_error
         return impedance_symmetry(a=a, b=b, tied=tied, gamma_noise=noise, gamma_error=error)
 
-    def antenna_steps(self) -> list[str]:
-        return [step for step in self._manifest.steps if step.startswith("antenna")]
-
     def table_of(self, sweep: Sweep) -> Table:
-        """The feedpoint or, with no line, the reading itself."""
-        noise, error = self._manifest.gamma_noise, self._manifest.gamma_error
-        if self.line is None:
-            return reading_table(sweep, errors_of(sweep, noise, error))
-        power_w = self._manifest.power_w
-        return feedpoint(
-            sweep, self.line, power_w=power_w, gamma_noise=noise, gamma_error=error
-        ).to_table()
+        manifest = self._manifest
+        return antenna_table(
+            sweep, self.line, manifest.power_w, manifest.gamma_noise, manifest.gamma_error
+        )
 
     def latest_sweep(self) -> Sweep:
         """The latest antenna sweeps, joined into one."""
-        steps = [step for step in self.antenna_steps() if self.session.count(step)] or ["antenna"]
+        steps = [step for step in self._manifest.antenna_steps if self.session.count(step)] or [
+            "antenna"
+        ]
         parts = [self.session.corrected(step) for step in steps]
         grid, first = np.unique(
             np.concatenate([part.frequency_hz for part in parts]), return_index=True

@@ -76,7 +76,7 @@ class Judge:
 
     def all_rows(self) -> Iterator[list[Any]]:
         """Takes in every sweep that the folder holds."""
-        steps = self.findings.antenna_steps()
+        steps = self._session.manifest.antenna_steps
         taken = sorted(
             (run, place) for place, step in enumerate(steps) for run in self._session.numbers(step)
         )

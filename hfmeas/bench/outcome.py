@@ -22,9 +22,25 @@ from .runner import EVENTS
 REPORT, JUNIT = "report.html", "junit.xml"
 
 
-def sum_up(session: Session, judge: Judge | None = None) -> tuple[Table, list[View]]:
-    """For a plan, `judge` saves going through every sweep again."""
-    findings = judge.findings if judge else Findings(session)
+def write_outcome(session: Session, judge: Judge | None = None) -> tuple[Table, list[View]]:
+    """These files follow from the sweeps, so they are replaced freely. Returns what they show.
+
+    For a plan, `judge` saves going through every sweep again.
+    """
+    findings, folder = judge.findings if judge else Findings(session), session.folder
+    table, views = _sum_up(findings, judge)
+    if session.manifest.plan_hash is None:
+        write_table(table, folder / "feedpoint.csv", overwrite=True)
+    else:
+        write_atomically(folder / JUNIT, _junit(table), overwrite=True)
+    if measured := findings.measured_line:
+        write_line(measured, folder / "line.json", overwrite=True)
+    write_page(views, table.warnings, folder / REPORT, overwrite=True)
+    return table, views
+
+
+def _sum_up(findings: Findings, judge: Judge | None) -> tuple[Table, list[View]]:
+    session = findings.session
     table, views = findings.report()
     if session.manifest.plan_hash is None:
         return table, views
@@ -32,7 +48,7 @@ def sum_up(session: Session, judge: Judge | None = None) -> tuple[Table, list[Vi
         judge = Judge(findings)
         for _ in judge.all_rows():
             pass
-    runs = min(map(session.count, findings.antenna_steps()))
+    runs = min(map(session.count, session.manifest.antenna_steps))
     is_complete = runs >= session.manifest.repeats
     summary = {
         "name": session.manifest.name,
@@ -48,18 +64,6 @@ def sum_up(session: Session, judge: Judge | None = None) -> tuple[Table, list[Vi
     notices = one_of_each([*judge.notices.values(), *table.warnings])
     trends = {name: (trend.times, trend.values) for name, trend in judge.trends.items()}
     return replace(table, summary=summary, warnings=notices), [plan_view(summary, trends), *views]
-
-
-def write_outcome(session: Session, table: Table, views: list[View]) -> None:
-    """These follow from the sweeps, so they are replaced freely."""
-    folder = session.folder
-    if "limits" in table.summary:
-        write_atomically(folder / JUNIT, _junit(table), overwrite=True)
-    else:
-        write_table(table, folder / "feedpoint.csv", overwrite=True)
-    if measured := Findings(session).measured_line:
-        write_line(measured, folder / "line.json", overwrite=True)
-    write_page(views, table.warnings, folder / REPORT, overwrite=True)
 
 
 def _events(session: Session) -> list[dict[str, str]]:

@@ -48,7 +48,7 @@ class Runner:
             session = self._checked.session_in(self._folder)
             session.drop_unfinished_writes()
             self._events = stack.enter_context(CsvLog(self._folder / EVENTS, EVENT_COLUMNS))
-            steps = [step for step in session.manifest.steps if step.startswith("antenna")]
+            steps = session.manifest.antenna_steps
             once = [s for s in session.manifest.steps if s not in steps and not session.count(s)]
             first_run = min(map(session.count, steps)) + 1
             if first_run <= session.manifest.repeats:

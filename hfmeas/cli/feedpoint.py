@@ -58,9 +58,9 @@ def feedpoint(
         same_calibration=same_cal or None,
     )
     table = result.to_table()
-    antenna = deembed(sweep, line).renormalized(50.0)
+    writers = touchstone_writers(lambda: deembed(sweep, line).renormalized(50.0), output)
     view = feedpoint_view(table, sweep_facts(sweep))
-    output.emit(table, view, writers=touchstone_writers(antenna, output), notices=sources.notices)
+    output.emit(table, view, writers=writers, notices=sources.notices)
 
 
 @with_groups
@@ -89,6 +89,8 @@ def predict(
         reference_ohm=RESISTANCE.parse(reference),
     )
     table = result.to_table()
-    shack = Sweep.from_impedance(result.frequency_hz, result.input_impedance_ohm)
+    writers = touchstone_writers(
+        lambda: Sweep.from_impedance(result.frequency_hz, result.input_impedance_ohm), output
+    )
     view = feedpoint_view(table, predicted=True)
-    output.emit(table, view, writers=touchstone_writers(shack, output), notices=antennas.notices)
+    output.emit(table, view, writers=writers, notices=antennas.notices)

@@ -161,10 +161,9 @@ def run(
 
 
 def _write(session: "Session", judge: "Judge | None") -> tuple[Table, list[View]]:
-    from hfmeas.bench.outcome import REPORT, sum_up, write_outcome
+    from hfmeas.bench.outcome import REPORT, write_outcome
 
-    table, views = sum_up(session, judge)
-    write_outcome(session, table, views)
+    table, views = write_outcome(session, judge)
     tell(f"Wrote {session.folder / REPORT}")
     return table, views
 

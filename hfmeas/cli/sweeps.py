@@ -1,5 +1,6 @@
 """`sweep` and `show`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -61,8 +62,11 @@ def show(
         _emit(files.nearest(shown, at), files, errors, output)
 
 
-def touchstone_writers(shown: Sweep, output: Output) -> dict[str, Writer]:
+def touchstone_writers(make: Callable[[], Sweep], output: Output) -> dict[str, Writer]:
+    """`make` is called only if such a file is asked for."""
+
     def write(path: Path) -> None:
+        shown = make()
         # Asking for .s1p from a file that stays where it is loses nothing.
         one_port = Sweep(
             shown.frequency_hz,
@@ -82,5 +86,5 @@ def _emit(shown: Sweep, files: Files, errors: Errors, output: Output) -> None:
     from hfmeas.report.sweep_view import sweep_view
 
     table = reading_table(shown, errors_of(shown, errors.noise, errors.systematic))
-    writers = touchstone_writers(shown, output)
+    writers = touchstone_writers(lambda: shown, output)
     output.emit(table, sweep_view(shown, table), writers=writers, notices=files.notices)

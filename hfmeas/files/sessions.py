@@ -74,6 +74,10 @@ class Manifest(Record):
     limits: list[Limit] = Field(default_factory=list)
     plan_hash: str | None = None
 
+    @property
+    def antenna_steps(self) -> list[str]:
+        return [step for step in self.steps if step.startswith("antenna")]
+
 
 class Session:
     def __init__(self, folder: Path, manifest: Manifest) -> None:

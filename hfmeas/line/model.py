@@ -76,15 +76,16 @@ class Model:
 
     def constant_changes(self, steps: Floats) -> tuple[Complexes, Complexes]:
         """dZ0/Z0 and dγl for each row of `steps`, which holds a change of every term."""
-        series = _weighted(steps[:, _SERIES], self._basis.series) * (0.5 / self._series)
-        shunt = _weighted(steps[:, _SHUNT], self._basis.shunt) * (0.5 / self._shunt)
-        return series - shunt, (series + shunt) * self.propagation
+        return self.z0_changes(steps), self._relative_changes(steps, 1) * self.propagation
 
     def z0_changes(self, steps: Floats) -> Complexes:
-        """The first of `constant_changes` alone, which is quicker."""
+        return self._relative_changes(steps, -1)
+
+    def _relative_changes(self, steps: Floats, sign: int) -> Complexes:
+        """(dZ/Z ± dY/Y)/2: of γl with the plus, and of Z0 with the minus."""
         used = np.asarray(steps.any(axis=0))
         series = self._basis.series[used[_SERIES]] * (0.5 / self._series)
-        shunt = self._basis.shunt[used[_SHUNT]] * (-0.5 / self._shunt)
+        shunt = self._basis.shunt[used[_SHUNT]] * (sign * 0.5 / self._shunt)
         return _weighted(
             steps[:, : _SHUNT.stop][:, used[: _SHUNT.stop]], np.vstack([series, shunt])
         )

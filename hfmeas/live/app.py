@@ -83,9 +83,7 @@ def create_app(bench: LiveBench, detector: DetectorPanel | None) -> Starlette:
         return JSONResponse({})
 
     def download(request: Request) -> Response:
-        name, shown = request.path_params["name"], bench.shown
-        if shown is None:
-            raise InputError("There is no sweep on show.")
+        name, shown = request.path_params["name"], bench.current()
         contents = {
             "shack-end.s1p": lambda: format_touchstone(shown.taken.corrected, 1),
             "feedpoint.csv": lambda: table_csv(shown.table),

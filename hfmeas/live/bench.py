@@ -12,6 +12,7 @@ from typing import Any
 
 from hfmeas.bands import BANDS, band_named
 from hfmeas.bench.connect import open_analyzer
+from hfmeas.bench.findings import antenna_table
 from hfmeas.bench.plausibility import objection
 from hfmeas.bench.station import Settings, Station, Taken
 from hfmeas.bench.steps import INSTRUCTIONS, NEVER_TRANSMIT, guided
@@ -108,9 +109,8 @@ class LiveBench:
 
     def _show(self, taken: Taken) -> None:
         setup = self._setup
-        self.shown = Shown(
-            taken, setup.table_of(taken.corrected), (*taken.warnings, *setup.line_notices)
-        )
+        table = antenna_table(taken.corrected, setup.line, setup.power_w)
+        self.shown = Shown(taken, table, (*taken.warnings, *setup.line_notices))
 
     def _lose(self, error: HfmeasError) -> None:
         """The trace goes with the instrument: a frozen one would pass for a steady antenna."""
@@ -133,19 +133,17 @@ class LiveBench:
             self._analyzer.close()
         self._analyzer = None
 
+    def _status(self) -> str:
+        if self._trouble:
+            return "stopped" if self._analyzer else "disconnected"
+        if self._procedure:
+            return "guided"
+        if self._paused:
+            return "paused"
+        return "sweeping" if self.shown else "waiting"
+
     def _publish(self) -> None:
         setup, procedure, whole = self._setup, self._procedure, self._setup.settings
-        status = (
-            "guided"
-            if procedure
-            else "paused"
-            if self._paused
-            else "sweeping"
-            if self.shown
-            else "waiting"
-        )
-        if self._trouble:
-            status = "stopped" if self._analyzer else "disconnected"
         step = None
         if procedure and procedure.step:
             position = f"step {len(procedure.taken) + 1} of {len(procedure.steps)}"
@@ -158,7 +156,7 @@ class LiveBench:
             }
         self.state = {
             "version": self.state["version"] + 1,
-            "status": status,
+            "status": self._status(),
             "trouble": self._trouble,
             "message": self._message,
             "sweeps": self._sweeps,
@@ -179,10 +177,10 @@ class LiveBench:
             "sweep": self.shown.as_state(self._markers_hz, self._held) if self.shown else None,
         }
 
-    def _current(self) -> Shown:
-        if self.shown is None:
+    def current(self) -> Shown:
+        if (shown := self.shown) is None:
             raise InputError("There is no sweep on show.")
-        return self.shown
+        return shown
 
     # The actions. Each gets the two pieces of text that a request may carry.
 
@@ -252,7 +250,7 @@ class LiveBench:
         self._paused = not self._paused
 
     def _do_hold(self, value: str, length: str) -> None:
-        self._held = () if self._held else self._current().view.figures()
+        self._held = () if self._held else self.current().view.figures()
 
     def _do_marker(self, frequency: str, length: str) -> None:
         """Adds one, or with no frequency clears them all."""
@@ -260,7 +258,7 @@ class LiveBench:
         self._markers_hz = added[-_MOST_MARKERS:]
 
     def _do_save(self, value: str, length: str) -> None:
-        self._message = f"Saved in {self._setup.save(self._current().taken.raw)}."
+        self._message = f"Saved in {self._setup.save(self.current().taken.raw)}."
 
     def _do_trim(self, arm: str, length: str) -> None:
         if self._bench is None:

@@ -7,10 +7,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
-from hfmeas.analysis.feedpoint import feedpoint
-from hfmeas.analysis.reading import errors_of, reading_table
 from hfmeas.bands import band_named
-from hfmeas.bench.outcome import sum_up, write_outcome
+from hfmeas.bench.outcome import write_outcome
 from hfmeas.bench.session import create_session
 from hfmeas.bench.station import Settings, Taken
 from hfmeas.bench.steps import CALIBRATION_STEPS
@@ -24,7 +22,6 @@ from hfmeas.files.sessions import Session
 from hfmeas.files.sweeps import write_sweep
 from hfmeas.line.base import Line
 from hfmeas.sweep import Sweep
-from hfmeas.table import Table
 
 WHOLE_SPAN = "all"
 
@@ -106,11 +103,6 @@ class Setup:
             )
         return f"The line is measured, and kept as {path}. Connect the antenna."
 
-    def table_of(self, sweep: Sweep) -> Table:
-        if self.line is None:
-            return reading_table(sweep, errors_of(sweep, None, None))
-        return feedpoint(sweep, self.line, power_w=self.power_w).to_table()
-
     def save(self, raw: Sweep) -> Path:
         """Into a session that holds this line; another line starts another session."""
         if self._session is None or self._session[0] is not self.line:
@@ -124,7 +116,7 @@ class Setup:
         if self.calibration is not None:
             session.add_calibration(self.calibration)
         session.add("antenna", raw)
-        write_outcome(session, *sum_up(session))
+        write_outcome(session)
         return session.folder
 
     def _new_name(self, kind: str, suffix: str) -> Path:
