@@ -185,6 +185,10 @@ class DetectorCalibration:
             level_error=self.info.step,
         )
 
+    def check_applies(self, info: DetectorInfo) -> None:
+        if (self.info.name, self.info.law) != (info.name, info.law):
+            raise InputError(f"The calibration is for {self.info.name!a}, not {info.name!a}.")
+
     def to_table(self) -> Table:
         table = self._by_frequency
         summary = {

@@ -308,3 +308,8 @@ def test_lost_samples_are_reported(fault, lost):
     meter = Monitor(attached("bridge", fault)[0])
     assert "ok" in [row["state"] for row in itertools.islice(meter.watch(0.2), 5)]
     assert ("samples-lost" in meter.notices) == lost
+
+
+def test_read_power_refuses_another_detectors_calibration(calibration):
+    with pytest.raises(InputError, match="The calibration is for 'simulated bridge'"):
+        detectors.read_power(attached("lp100a")[0](), calibration=calibration)

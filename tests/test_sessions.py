@@ -316,3 +316,15 @@ def test_nothing_is_made_up_between_the_bands_that_a_plan_swept(cli):
     assert codes(result) == set()
     resonances = result["summary"]["second"]["resonances"]
     assert [item["frequency_hz"] for item in resonances] == [pytest.approx(3.598e6, rel=0.005)]
+
+
+@pytest.mark.parametrize("option", ["--vf 0.9", "--loss 0", "--wet", "--z0-tolerance 1%"])
+def test_a_session_does_not_pass_over_part_of_a_line(cli, option):
+    assert "--line" in cli.error(f"session run s --vna sim:nanovna-h4 --length 18m {option}")
+    assert not Path("s").exists()
+
+
+def test_a_plan_does_not_pass_over_wet(cli):
+    plan = (EXAMPLES / "plan.toml").read_text(encoding="utf-8")
+    Path("plan.toml").write_text(plan.replace("[line]", "[line]\nwet = true"), encoding="utf-8")
+    assert "line: wet is for" in cli.error("run plan.toml --check")

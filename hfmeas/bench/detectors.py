@@ -96,6 +96,8 @@ def read_power(
     frequency_hz: float | None = None,
 ) -> PowerReading:
     """Power and SWR over the next `duration_s`."""
+    if calibration is not None:
+        calibration.check_applies(detector.info)
     detector.catch_up()
     response = (
         calibration.response(frequency_hz) if calibration else Response.nominal(detector.info)

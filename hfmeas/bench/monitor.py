@@ -133,11 +133,8 @@ class Monitor:
                     "uncalibrated-detector",
                     "Without --cal, power and SWR read low at low power. See: hfmeas detector cal",
                 )
-        elif (calibration.info.name, calibration.info.law) != (info.name, info.law):
-            raise InputError(
-                f"The calibration is for {calibration.info.name!a}, not {info.name!a}."
-            )
         else:
+            calibration.check_applies(info)
             response, (low_hz, high_hz) = calibration.response(frequency_hz), calibration.span_hz
             if frequency_hz and not low_hz / 1.1 <= frequency_hz <= high_hz * 1.1:
                 message = f"The detector was calibrated for {format_span(low_hz, high_hz)} only."

@@ -1,5 +1,6 @@
 """`session` and `run`."""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -56,7 +57,9 @@ def run_session(
 
     output.check()
     required(sources.vna, "Name the analyzer with --vna. To re-analyse only, use: session report")
-    line = line_options.build() if line_options.line or line_options.z0 else None
+    # A length alone belongs to the line that is about to be measured.
+    is_named = replace(line_options, length=None).given
+    line = line_options.build() if is_named else None
     details = {
         "name": name or folder.resolve().name,
         "load_r_ohm": RESISTANCE.parse(load_z),

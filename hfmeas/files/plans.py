@@ -79,6 +79,8 @@ class LineTable(_Table):
             raise InputError("give one of: use; measure = true; or z0, vf, loss and length.")
         if any(figures) and not all([*figures, self.length]):
             raise InputError("a line from figures needs all of z0, vf, loss and length.")
+        if self.wet and not self.use:
+            raise InputError("wet is for window line from the catalogue: name it with use.")
         return self
 
 
