@@ -1,0 +1,86 @@
+"""A program written against a release keeps working. `released/` describes each; never edit it."""
+
+import json
+from functools import reduce
+from pathlib import Path
+
+import pytest
+
+import hfmeas
+from promises import surface
+from support.paths import ROOT, source_text
+
+RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
+BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text(encoding="utf-8"))
+
+
+def broken_calls(before, now):
+    """Why a call that suited the parameters `before` might not suit those of `now`."""
+    kept = {name: (kind, default) for name, kind, default in now}
+    problems = [f"{name} is gone" for name, _, _ in before if name not in kept]
+    optional = {name for name, _, default in before if default is not None}
+    known = {name for name, _, _ in before}
+    for name, (kind, default) in kept.items():
+        is_needed = default is None and not kind.startswith("VAR_")
+        if is_needed and (name in optional or name not in known):
+            problems.append(f"{name} is now required")
+    first, second = ([name for name, kind, _ in side if kind in BY_POSITION] for side in (before, now))
+    if second[: len(first)] != first:
+        problems.append("the order has changed")
+    return problems
+
+
+def test_the_guard_notices_a_broken_call():
+    def before(sweep, line, *, power_w=100): ...
+
+    def extended(sweep, line, more=None, *, power_w=100, other=None): ...
+
+    def broken(line, sweep, *, watts): ...
+
+    old = surface.parameters_of(before)
+    assert broken_calls(old, surface.parameters_of(extended)) == []
+    assert broken_calls(old, surface.parameters_of(broken)) == [
+        "power_w is gone",
+        "watts is now required",
+        "the order has changed",
+    ]
+
+
+def test_names_and_parameters(released):
+    for path, parameters in released["api"].items():
+        name, _, member = path.partition(".")
+        assert name in hfmeas.__all__
+        assert not member or member in surface.members_of(getattr(hfmeas, name)), path
+        if parameters is not None:
+            function = reduce(getattr, path.split("."), hfmeas)
+            assert broken_calls(parameters, surface.parameters_of(function)) == [], path
+
+
+def test_commands_and_flags(released):
+    now = surface.commands()
+    for command, flags in released["commands"].items():
+        for flag, manner in flags.items():
+            allowed = {manner}
+            if manner in ("required", "optional"):
+                allowed |= {"optional", "repeated"}
+            assert now[command].get(flag) in allowed, f"{command} {flag}"
+        added = {flag for flag, manner in now[command].items() if manner == "required"} - set(flags)
+        assert not added, command
+
+
+def test_json_keys(released, cli):
+    now = surface.json_keys(released["json_keys"])
+    lost = {line: set(keys) - set(now[line]) for line, keys in released["json_keys"].items()}
+    assert {line: keys for line, keys in lost.items() if keys} == {}
+
+
+def test_codes(released):
+    manual, source = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8"), source_text()
+    for code in released["codes"]["all"]:
+        assert code in surface.codes(manual)
+        assert f'"{code}"' in source, code
