@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 
 from hfmeas import DatasheetLine, SimulatedBench
-from hfmeas.bench.monitor import COLUMNS, Monitor
-from hfmeas.drivers.bridge import Bridge
-from hfmeas.drivers.link import Link
-from hfmeas.files.logs import CsvLog
+from hfmeas.drivers.detectors.bridge import Bridge
+from hfmeas.drivers.transports.link import Link
+from hfmeas.files.own.logs import CsvLog
+from hfmeas.instruments.monitor import COLUMNS, Monitor
 from hfmeas.sim_instruments.models import Simulation
 from hfmeas.sim_instruments.port import SimulatedPort
 

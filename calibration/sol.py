@@ -20,7 +20,7 @@ from hfmeas.arrays import (
     within,
 )
 from hfmeas.errors import InputError
-from hfmeas.line.terminations import Terminations
+from hfmeas.line.measured.terminations import Terminations
 from hfmeas.reflection import impedance_of
 from hfmeas.sweep import Provenance, Sweep
 from hfmeas.table import Table

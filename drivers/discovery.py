@@ -7,10 +7,10 @@ judged by their USB identity, and `probe` is only for a port that the user has n
 import re
 from dataclasses import dataclass
 
-from .detector import BOOT_TIMEOUT_S
-from .link import Link
-from .rigexpert import IDENTITY
-from .visa import usb_resources
+from .analyzers.rigexpert import IDENTITY
+from .detectors.base import BOOT_TIMEOUT_S
+from .transports.link import Link
+from .transports.visa import usb_resources
 
 _ANALYZER_PORTS = {(0x0483, 0x5740): "nanovna", (0x04B4, 0x0008): "nanovna-v2"}
 _ANALYZER_MAKERS = {0x0957, 0x2A8D, 0x0AAD, 0xF4EC}
@@ -84,6 +84,6 @@ def probe_detector(link: Link) -> str | None:
             heard += more
             for driver, pattern in _DETECTOR_SIGNS.items():
                 if re.search(pattern, heard):
-                    link.unread(heard * (driver == "columns"))
+                    link.unread(heard if driver == "columns" else b"")
                     return driver
     return None

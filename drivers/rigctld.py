@@ -7,8 +7,8 @@ import re
 
 from hfmeas.errors import InstrumentError
 
-from .link import Link
-from .transport import SocketTransport
+from .transports.link import Link
+from .transports.streams import SocketTransport
 
 DEFAULT_PORT = 4532
 _TIMEOUT_S = 0.5

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from hfmeas.drivers.analyzer import Analyzer
-    from hfmeas.drivers.detector import Detector
+    from hfmeas.drivers.analyzers.base import Analyzer
+    from hfmeas.drivers.detectors.base import Detector
     from hfmeas.sim_instruments.bench import SimulatedBench
 
 
@@ -37,7 +37,7 @@ def hfmeas_analyzer(
     request: pytest.FixtureRequest, hfmeas_bench: SimulatedBench
 ) -> Iterator[Analyzer]:
     """The open analyzer at --hfmeas-vna. A simulated one stands on `hfmeas_bench`."""
-    from hfmeas.bench.connect import open_analyzer
+    from hfmeas.instruments.analyzers import open_analyzer
 
     with open_analyzer(request.config.getoption("--hfmeas-vna"), bench=hfmeas_bench) as analyzer:
         yield analyzer
@@ -48,7 +48,7 @@ def hfmeas_detector(
     request: pytest.FixtureRequest, hfmeas_bench: SimulatedBench
 ) -> Iterator[Detector]:
     """The open detector at --hfmeas-detector. A simulated one stands on `hfmeas_bench`."""
-    from hfmeas.bench.detectors import open_detector
+    from hfmeas.instruments.detectors import open_detector
 
     with open_detector(
         request.config.getoption("--hfmeas-detector"), bench=hfmeas_bench

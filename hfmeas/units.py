@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from hfmeas.errors import InputError
 
+AMBIGUOUS = "ambiguous-quantity"
+
 _NUMBER = r"(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _QUANTITY = re.compile(rf"([+-]?{_NUMBER})\s*(.*)", re.ASCII | re.DOTALL)
 _TYPOGRAPHY = str.maketrans(
@@ -151,6 +153,14 @@ def parse_impedance(text: str) -> complex:
     return complex(RESISTANCE.parse_signed(real), RESISTANCE.parse_signed(sign + imaginary))
 
 
+def parse_tolerance(text: str) -> float:
+    """A share from `3%`. A bare number is refused, unless it is zero."""
+    value = RATIO.parse(text, allow_zero=True)
+    if value and not text.rstrip().endswith("%"):
+        raise _ambiguous(text, f"{text}%", f"{100 * value:g}%")
+    return value
+
+
 def parse_velocity_factor(text: str) -> float:
     """A fraction of the speed of light, from `0.66` or `66%`."""
     value = RATIO.parse(text)
@@ -199,4 +209,5 @@ def _scaled(value: float, scale: float) -> float:
 
 
 def _ambiguous(text: str, *readings: str) -> InputError:
-    return InputError(f"{text!r} could mean {' or '.join(readings)}. Write the one you mean.")
+    message = f"{text!r} could mean {' or '.join(readings)}. Write the one you mean."
+    return InputError(message, code=AMBIGUOUS)

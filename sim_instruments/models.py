@@ -8,15 +8,15 @@ from urllib.parse import unquote
 
 from hfmeas.errors import InputError
 
+from .analyzers.nanovna import FIRMWARE, SimulatedNanoVna
+from .analyzers.nanovna_v2 import HARDWARE, SimulatedV2
+from .analyzers.rigexpert import SimulatedRigExpert
 from .bench import SimulatedBench
-from .detectors import DETECTORS, SimulatedDetector
+from .detectors.devices import DETECTORS, SimulatedDetector
 from .device import Device
 from .faults import WIRE_FAULTS, Faults
-from .nanovna import FIRMWARE, SimulatedNanoVna
-from .nanovna_v2 import HARDWARE, SimulatedV2
 from .port import SimulatedPort
-from .rigexpert import SimulatedRigExpert
-from .scpi_families import FAMILIES
+from .scpi.families import FAMILIES
 from .servers import PtyServer, Server, TcpServer
 
 

@@ -52,7 +52,7 @@ class Server(ABC):
             while not self._stopping.is_set():
                 unsent = unsent or self.port.read(65_536, 0)
                 readable, writable, _ = select.select(
-                    [handle], [handle] * bool(unsent), [], _POLL_S
+                    [handle], [handle] if unsent else [], [], _POLL_S
                 )
                 if writable:
                     unsent = unsent[give(unsent) :]

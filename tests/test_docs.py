@@ -12,11 +12,11 @@ import typer
 
 import hfmeas
 from hfmeas.cli.main import app
-from hfmeas.files import plans
+from hfmeas.files.own import plans
 from hfmeas.sim_instruments.faults import WIRE_FAULTS
 from hfmeas.sim_instruments.models import MODELS
+from support.paths import ROOT
 
-ROOT = Path(__file__).parents[1]
 PAGES = {
     path.name: (path, path.read_text(encoding="utf-8"))
     for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

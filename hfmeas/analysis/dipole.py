@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from hfmeas.errors import InputError, Notice
 from hfmeas.line.base import line_frequencies
-from hfmeas.line.conductors import material_named
-from hfmeas.line.nominal import require_positive
+from hfmeas.line.nominal.conductors import material_named
+from hfmeas.line.nominal.datasheet import require_positive
 from hfmeas.reflection import SPEED_OF_LIGHT
 from hfmeas.sweep import Sweep
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from hfmeas.arrays import Floats
 from hfmeas.line.base import per_metre_columns
-from hfmeas.line.geometry import GeometryLine, best_ratios
+from hfmeas.line.nominal.geometry import GeometryLine, best_ratios
 from hfmeas.reflection import DB_PER_NEPER
 from hfmeas.table import Table
 

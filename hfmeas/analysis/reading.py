@@ -3,27 +3,14 @@
 import numpy as np
 
 from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import reading_notices
 from hfmeas.table import Table
 from hfmeas.uncertainty import (
     ReadingErrors,
-    check_reading_errors,
-    first_known,
     interval_columns,
-    typical_errors,
 )
 
-from .diagnoses import reading_notices
 from .intervals import Scatter
-
-
-def errors_of(sweep: Sweep, gamma_noise: float | None, gamma_error: float | None) -> ReadingErrors:
-    """As stated, else as measured, else as is typical of the instrument."""
-    check_reading_errors(gamma_noise, gamma_error)
-    typical = typical_errors(sweep.provenance.instrument)
-    return ReadingErrors(
-        first_known(gamma_noise, sweep.provenance.gamma_noise, typical.gamma_noise),
-        first_known(gamma_error, typical.gamma_error),
-    )
 
 
 def reading_table(sweep: Sweep, errors: ReadingErrors) -> Table:

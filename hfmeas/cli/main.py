@@ -11,9 +11,8 @@ import typer
 
 from hfmeas.errors import HfmeasError
 
-from . import (
+from .commands import (
     advice,
-    cal,
     detector,
     feedpoint,
     instruments,
@@ -60,7 +59,7 @@ _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
         "Guided measurements, kept in a folder.",
         [session.run_session, session.report, session.compare],
     ),
-    "cal": ("Measure", "Calibrate the analyzer.", [cal.sol]),
+    "cal": ("Measure", "Calibrate the analyzer.", [sweeps.sol]),
     "line": (
         "Measure",
         "Measure, design or look up a feedline.",

@@ -2,25 +2,23 @@
 
 import json
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from hfmeas.errors import InputError, Notice
+import typer
+
+from hfmeas.errors import InputError
 from hfmeas.files.atomic import check_writable
+from hfmeas.jobs.result import Result
 from hfmeas.report.text import as_text
-from hfmeas.report.view import View
-from hfmeas.table import Table
 
-from .groups import option
+from .options.groups import option
 
-LIMIT_FAILED = 1
-
+_LIMIT_FAILED = 1
 _PANEL = "Output"
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".html", ".json")
 
-Writer = Callable[[Path], None]
 JsonOption = Annotated[bool, option("--json", None, "Print one JSON object, not a table.", _PANEL)]
 ForceOption = Annotated[bool, option("--force", None, "Overwrite existing files.", _PANEL)]
 
@@ -42,31 +40,24 @@ class Output:
                 raise InputError(f"Cannot write {path}: end the name in {', '.join(suffixes)}.")
             check_writable(path, overwrite=self.force)
 
-    def emit(
-        self,
-        table: Table,
-        *views: View,
-        writers: Mapping[str, Writer] | None = None,
-        notices: Sequence[Notice] = (),
-    ) -> None:
-        """Write the files, then print. `writers` serves extensions that hold other things."""
-        table = replace(table, warnings=tuple(dict.fromkeys((*notices, *table.warnings))))
+    def has(self, *suffixes: str) -> bool:
+        return any(path.suffix.lower() in suffixes for path in self.paths or ())
+
+    def show(self, result: Result) -> None:
+        """Write the files, then print."""
         for path in dict.fromkeys(self.paths or ()):
-            if writer := (writers or {}).get(path.suffix.lower()):
-                writer(path)
-            elif path.suffix.lower() == ".html":
-                from hfmeas.report.page import write_page
-
-                write_page(views, table.warnings, path, overwrite=self.force)
-            else:
-                from hfmeas.files.tables import write_table
-
-                write_table(table, path, overwrite=self.force)
+            result.write(path, overwrite=self.force)
             tell(f"Wrote {path}")
         if self.as_json:
-            print(json.dumps(table.to_dict(), allow_nan=False))
+            print(json.dumps(result.table.to_dict(), allow_nan=False))
         else:
-            print(plain(as_text(views, table.warnings)))
+            print(plain(as_text(result.views, result.table.warnings)))
+
+    def emit(self, result: Result) -> None:
+        """Show it, and end with the exit status that it calls for."""
+        self.show(result)
+        if not result.passed:
+            raise typer.Exit(_LIMIT_FAILED)
 
 
 def plain(text: str) -> str:

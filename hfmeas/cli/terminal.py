@@ -1,14 +1,18 @@
-"""Talking to the person at the bench: progress bars and prompts, all on stderr."""
+"""Talking to the operator: progress bars and prompts, all on stderr."""
 
 import contextlib
 import sys
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from hfmeas.errors import InputError
 from hfmeas.report.text import as_text
 from hfmeas.report.view import View
 
 from .output import plain, tell
+
+if TYPE_CHECKING:
+    from hfmeas.sessions.steps import Operator
 
 
 @contextlib.contextmanager
@@ -42,8 +46,10 @@ def ask(question: str) -> str:
     return answer.strip().lower()
 
 
-def confirm(instruction: str) -> None:
-    ask(f"{instruction} Then press Enter.")
+def operator() -> "Operator":
+    from hfmeas.sessions.steps import Operator
+
+    return Operator(ask, tell, progress_bar)
 
 
 @contextlib.contextmanager

@@ -54,5 +54,7 @@ def write_atomically(path: PathLike, content: str | bytes, *, overwrite: bool = 
 
 
 def unwritable(target: Path, error: OSError) -> InputError:
-    remedy = " Close it if another program has it open." * isinstance(error, PermissionError)
-    return InputError(f"Cannot write {target}: {error.strerror or error}.{remedy}")
+    message = f"Cannot write {target}: {error.strerror or error}."
+    if isinstance(error, PermissionError):
+        message += " Close it if another program has it open."
+    return InputError(message)

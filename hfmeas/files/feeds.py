@@ -8,7 +8,7 @@ from hfmeas.errors import InputError
 from hfmeas.line.baluns import Balun, Lumped, MeasuredTwoPort
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
-from hfmeas.line.nominal import DatasheetLine, LossCurve
+from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve
 from hfmeas.units import INDUCTANCE, LENGTH, RATIO, parse_loss
 
 from .atomic import PathLike, write_atomically
@@ -72,12 +72,12 @@ def _line(
             raise InputError(f"{text!r} has a length of its own, so leave out --length.")
         text, length_m = own[1], LENGTH.parse(own[2])
     if text.lower().endswith(".json"):
-        from .lines import read_line
+        from .own.lines import read_line
 
         return read_line(folder / text, length_m=length_m)
     if re.search(r"\.(s1p|csv|xlsx)$", text, re.IGNORECASE):
         raise InputError(f"{text} is a sweep, not a line. Make one with: hfmeas line measure")
-    from .catalogue import find_entry
+    from .own.catalogue import find_entry
 
     entry = find_entry(text, catalogue)
     if length_m is None:
@@ -87,8 +87,8 @@ def _line(
 
 def store_feed(line: Line, folder: Path) -> list[str]:
     """Write the feed's parts into a folder, and return the names that `parse_feed` reads there."""
-    from .lines import write_line
-    from .touchstone import format_two_port
+    from .foreign.touchstone import format_two_port
+    from .own.lines import write_line
 
     names = []
     for number, part in enumerate(line.parts if isinstance(line, Chain) else [line], 1):

@@ -7,10 +7,11 @@ from hfmeas.errors import InputError
 from hfmeas.sweep import Sweep
 
 from .atomic import PathLike, write_atomically
-from .columns import ReadOptions, parse_columns
+from .foreign.columns import ReadOptions, parse_columns
+from .foreign.rows import BAD_ROW
+from .foreign.touchstone import Network, format_touchstone, is_touchstone, parse_touchstone
+from .foreign.workbooks import is_workbook, sheet_texts
 from .text import decode, read_bytes, shown
-from .touchstone import Network, format_touchstone, is_touchstone, parse_touchstone
-from .workbooks import is_workbook, sheet_texts
 
 TOUCHSTONE_SUFFIXES = (".s1p", ".s2p")
 IS_CALIBRATION = "calibration-given-as-sweep"
@@ -55,7 +56,7 @@ def _from_workbook(data: bytes, name: str, options: ReadOptions, sheet: str | No
             sweeps[title] = parse_columns(texts[title], name, options)
         except InputError as error:
             errors.append(error)
-    if len(sweeps) > 1 or (sweeps and errors and ", line " in str(errors[0])):
+    if len(sweeps) > 1 or (sweeps and errors and errors[0].code == BAD_ROW):
         raise InputError(
             f"{name} has several tables: {', '.join(map(shown, texts))}. Name one with --sheet."
         )

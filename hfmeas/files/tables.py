@@ -51,8 +51,9 @@ def printable(text: str) -> str:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
         # A spreadsheet would run text that starts like a formula.
-        formula = value.lstrip()[:1] in ("=", "+", "-", "@")
-        return "'" * formula + " ".join(printable(value).splitlines())
+        is_formula = value.lstrip()[:1] in ("=", "+", "-", "@")
+        text = " ".join(printable(value).splitlines())
+        return f"'{text}" if is_formula else text
     return _defined(value)
 
 

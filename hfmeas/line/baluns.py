@@ -7,9 +7,10 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, interpolate, within
 from hfmeas.errors import InputError
-from hfmeas.line.base import Abcd
-from hfmeas.line.nominal import require_positive
 from hfmeas.units import format_span
+
+from .base import Abcd
+from .nominal.datasheet import require_positive
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,9 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.baluns import Lumped
-from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, Run, State
+
+from .baluns import Lumped
+from .base import Abcd, Deviations, Line, LineResponse, Run, State
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, squared_magnitude
-from hfmeas.line.base import Run, State
+
+from .base import Run, State
 
 
 class Peak(NamedTuple):

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from hfmeas.errors import InputError
-from hfmeas.line.nominal import require_positive
 from hfmeas.table import Table
+
+from .nominal.datasheet import require_positive
 
 _MOST_PERIODS = 100_000
 

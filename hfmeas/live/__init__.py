@@ -1,1 +1,1 @@
-"""The live bench page: one instrument, shared by every browser tab."""
+"""The live page: one instrument, shared by every browser tab."""

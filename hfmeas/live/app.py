@@ -12,12 +12,11 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from hfmeas.bench.monitor import Monitor
 from hfmeas.errors import HfmeasError, InputError
-from hfmeas.files.catalogue import entries
+from hfmeas.files.foreign.touchstone import format_touchstone
+from hfmeas.files.own.catalogue import entries
 from hfmeas.files.tables import table_csv
-from hfmeas.files.touchstone import format_touchstone
-from hfmeas.report.detector_view import power_view
+from hfmeas.instruments.monitor import Monitor
 from hfmeas.report.page import (
     PLOT_CONFIG,
     as_page,
@@ -27,8 +26,9 @@ from hfmeas.report.page import (
     warnings_html,
 )
 from hfmeas.report.view import View
+from hfmeas.report.views.detector import power_view
 
-from .bench import LiveBench
+from .worker import Worker
 
 _MOST_REQUEST_BYTES = 2000
 _DETECTOR_INTERVAL_S = 0.3
@@ -59,7 +59,7 @@ def _asset(name: str) -> str:
     return style_sheet() + text if name == "live.css" else text
 
 
-def create_app(bench: LiveBench, detector: DetectorPanel | None) -> Starlette:
+def create_app(worker: Worker, detector: DetectorPanel | None) -> Starlette:
     fixed = {"catalogue": [entry.name for entry in entries()], "plot_config": PLOT_CONFIG}
 
     def asset(path: str, name: str, media_type: str) -> Route:
@@ -67,7 +67,7 @@ def create_app(bench: LiveBench, detector: DetectorPanel | None) -> Starlette:
         return Route(path, lambda request: Response(_asset(name), 200, headers, media_type))
 
     def state(request: Request) -> Response:
-        current = bench.state
+        current = worker.state
         if request.query_params.get("have") == str(current["version"]):
             current = {"version": current["version"]}
         return JSONResponse(
@@ -76,18 +76,18 @@ def create_app(bench: LiveBench, detector: DetectorPanel | None) -> Starlette:
 
     async def act(request: Request) -> Response:
         action = request.path_params["action"]
-        if action not in bench.actions:
+        if action not in worker.actions:
             return JSONResponse({"error": "There is no such action."}, 404)
         value, length = await _texts(request)
-        await asyncio.wrap_future(bench.request(action, value, length))
+        await asyncio.wrap_future(worker.request(action, value, length))
         return JSONResponse({})
 
     def download(request: Request) -> Response:
-        name, shown = request.path_params["name"], bench.current()
+        name, shown = request.path_params["name"], worker.current()
         contents = {
             "shack-end.s1p": lambda: format_touchstone(shown.taken.corrected, 1),
             "feedpoint.csv": lambda: table_csv(shown.table),
-            "report.html": lambda: as_page([shown.view], (*shown.warnings, *shown.table.warnings)),
+            "report.html": lambda: as_page([shown.view], shown.table.warnings),
         }
         if name not in contents:
             return JSONResponse({"error": "There is no such download."}, 404)

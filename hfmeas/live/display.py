@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.bench.station import Taken
-from hfmeas.errors import Notice, one_of_each
-from hfmeas.report.feedpoint_view import feedpoint_view, resistance
+from hfmeas.errors import one_of_each
+from hfmeas.instruments.sweeper import Taken
+from hfmeas.jobs.result import Result
 from hfmeas.report.figures import Figure, with_markers, with_reference
 from hfmeas.report.page import view_html, warnings_html
-from hfmeas.report.sweep_view import sweep_facts, sweep_view
 from hfmeas.report.view import View, column
+from hfmeas.report.views.feedpoint import resistance
 from hfmeas.rounding import roughly
 from hfmeas.table import Table
 
@@ -23,21 +23,19 @@ _MARKER_COLUMNS |= {"Shack SWR": "input_swr", "Loss dB": "total_loss_db"}
 @dataclass(frozen=True)
 class Shown:
     taken: Taken
-    table: Table
-    warnings: tuple[Notice, ...]
+    result: Result
+
+    @property
+    def table(self) -> Table:
+        return self.result.table
+
+    @property
+    def view(self) -> View:
+        return self.result.views[0]
 
     @property
     def has_line(self) -> bool:
         return "resolved" in self.table.points
-
-    @property
-    def view(self) -> View:
-        sweep = self.taken.corrected
-        return (
-            feedpoint_view(self.table, sweep_facts(sweep)[1:])
-            if self.has_line
-            else sweep_view(sweep, self.table)
-        )
 
     def as_state(self, markers_hz: Sequence[float], held: Sequence[Figure]) -> dict[str, Any]:
         grid, view = self.table.points["frequency_hz"], self.view
@@ -47,12 +45,11 @@ class Shown:
             with_markers(with_reference(f, references.get(f.title)), visible)
             for f in view.figures()
         ]
+        markers = [self._marker_rows(visible)] if visible else []
         return {
             "headline": self._headline(visible),
-            "warnings_html": warnings_html(one_of_each((*self.warnings, *self.table.warnings))),
-            "markers_html": view_html(
-                View("", tables=[self._marker_rows(visible)] * bool(visible))
-            ),
+            "warnings_html": warnings_html(one_of_each(self.table.warnings)),
+            "markers_html": view_html(View("", tables=markers)),
             "details_html": view_html(view),
             "figures": [asdict(figure) for figure in figures],
         }

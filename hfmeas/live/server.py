@@ -10,14 +10,14 @@ import uvicorn
 from hfmeas.errors import InputError
 
 from .app import DetectorPanel, create_app
-from .bench import LiveBench
 from .guard import Guard
+from .worker import Worker
 
 _EVERYWHERE = ("0.0.0.0", "::")
 
 
 def serve(
-    bench: LiveBench,
+    worker: Worker,
     detector: DetectorPanel | None,
     host: str | None,
     port: int,
@@ -35,7 +35,7 @@ def serve(
         ) from None
     token = secrets.token_urlsafe(16) if host else None
     names = _own_names() if bound in _EVERYWHERE else [bound]
-    app = Guard(create_app(bench, detector), token, names)
+    app = Guard(create_app(worker, detector), token, names)
     config = uvicorn.Config(
         app,
         log_level="warning",
@@ -44,14 +44,14 @@ def serve(
         proxy_headers=False,
         timeout_graceful_shutdown=2,
     )
-    ending = f":{listener.getsockname()[1]}/" + f"?token={token}" * bool(token)
+    ending = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
     with listener, contextlib.suppress(KeyboardInterrupt):
-        bench.start()
+        worker.start()
         try:
             announce([f"http://{f'[{name}]' if ':' in name else name}{ending}" for name in names])
             uvicorn.Server(config).run([listener])
         finally:
-            bench.stop()
+            worker.stop()
 
 
 def _own_names() -> list[str]:

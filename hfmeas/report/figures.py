@@ -237,8 +237,9 @@ def _limits(curves: Sequence[Curve], log: bool) -> tuple[float, float]:
     """All of every line, but of dots and bands only the bulk, so that spikes squash nothing."""
     ends: list[float] = []
     for curve in curves:
+        has_many_dots = curve.as_dots and len(curve.values) > FEW_POINTS
         for values, trim in (
-            (curve.values, 0.05 * (curve.as_dots and len(curve.values) > FEW_POINTS)),
+            (curve.values, 0.05 if has_many_dots else 0.0),
             (curve.low, 0.2),
             (curve.high, 0.2),
         ):

@@ -35,7 +35,8 @@ def as_page(views: Sequence[View], warnings: Iterable[Notice]) -> str:
     for number, view in enumerate(views):
         drawn = view.figures()
         figures += map(asdict, drawn)
-        body += [f"<h2>{escape(view.title)}</h2>" * (number > 0), view_html(view)]
+        heading = f"<h2>{escape(view.title)}</h2>" if number > 0 else ""
+        body += [heading, view_html(view)]
         body.append('<div class="figures">')
         body += (
             f'<figure><figcaption>{escape(f.title)}</figcaption><div class="plot"></div></figure>'
@@ -63,7 +64,8 @@ def view_html(view: View) -> str:
     """All but the title and the figures."""
     facts = "".join(f"<dt>{escape(k)}</dt><dd>{_typeset(v)}</dd>" for k, v in view.facts)
     notes = "".join(f"<p>{_typeset(note)}</p>" for note in view.notes)
-    return f"<dl>{facts}</dl>" * bool(facts) + "".join(map(_table_html, view.tables)) + notes
+    tables = "".join(map(_table_html, view.tables))
+    return (f"<dl>{facts}</dl>" if facts else "") + tables + notes
 
 
 def warnings_html(warnings: Iterable[Notice]) -> str:
@@ -83,7 +85,7 @@ def style_sheet() -> str:
 
 
 def _table_html(rows: Rows) -> str:
-    classes = [' class="words"' * is_wordy(column) for column in zip(*rows, strict=True)]
+    classes = [' class="words"' if is_wordy(column) else "" for column in zip(*rows, strict=True)]
 
     def row_html(row: Sequence[str], tag: str) -> str:
         cells = zip(row, classes, strict=True)

@@ -61,7 +61,8 @@ COMMAND_LINES = (
     "symmetry current --ratio 10dB --power 1kW",
     "choke --vna sim:nanovna-h4 --points 11",
     "coupler --vna sim:nanovna-h4 --points 11",
-    "detector cal --detector sim:bridge --power 5W --power 20W --power 90W --at 7MHz -o bridge.json",
+    "detector cal --detector sim:bridge --power 5W --power 20W --power 90W --at 7MHz "
+    "-o bridge.json",
     f"detector read --detector sim:bridge --duration 0.1s --at 3.65MHz {_TYPED_LINE}",
     "detector monitor --detector sim:bridge --count 1",
     "selftest --vna sim:nanovna-h4",
@@ -71,7 +72,7 @@ COMMAND_LINES = (
     "run plan.toml --check",
     "run plan.toml -o results",
 )
-# What these hold depends on the machine or on the fit, so only the key itself is promised.
+# The keys within these depend on the machine or on the input.
 _OPEN_ENDED = ("summary.devices", "summary.states", "summary.steps")
 
 

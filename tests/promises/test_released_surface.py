@@ -29,7 +29,9 @@ def broken_calls(before, now):
         is_needed = default is None and not kind.startswith("VAR_")
         if is_needed and (name in optional or name not in known):
             problems.append(f"{name} is now required")
-    first, second = ([name for name, kind, _ in side if kind in BY_POSITION] for side in (before, now))
+    first, second = (
+        [name for name, kind, _ in side if kind in BY_POSITION] for side in (before, now)
+    )
     if second[: len(first)] != first:
         problems.append("the order has changed")
     return problems

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hfmeas import SimulatedBench
-from hfmeas.bench.connect import ANALYZER_DRIVERS
-from hfmeas.drivers.link import Link
+from hfmeas.drivers.transports.link import Link
+from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.sim_instruments.models import MODELS, Simulation
 from hfmeas.sim_instruments.port import SimulatedPort
 

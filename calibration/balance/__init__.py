@@ -1,0 +1,1 @@
+"""Symmetry, chokes and couplers."""

@@ -1,0 +1,146 @@
+"""What S21 sweeps show: a choke's impedance, and the quality of a coupler."""
+
+import math
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, within
+from hfmeas.errors import InputError, Notice
+from hfmeas.reflection import swr_of
+from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import errors_of
+from hfmeas.table import Table
+from hfmeas.uncertainty import Interval, ReadingErrors, interval_columns, verdicts, worst_verdict
+
+from ..detector.reading import gamma_bounds
+
+# A through calibration leaves both ports' mismatch in S21, several times the error of S11.
+_RELATIVE_TO_GAMMA_ERROR = 5
+_RAW = Notice(
+    "uncorrected-data",
+    "S21 is raw, so the results are wrong. Sweep the bare fixture too, and give it as --through.",
+)
+
+
+def choke_impedance(
+    sweep: Sweep,
+    *,
+    through: Sweep | None = None,
+    target_ohm: float = 1000.0,
+    gamma_noise: float | None = None,
+    gamma_error: float | None = None,
+) -> Table:
+    """A choke in series between the ports: Z = 2 Z0 (1 − S21)/S21. The target is for |Z|."""
+    s21 = _normalised(sweep, through)
+    sigma = _sigma(s21, errors_of(sweep, gamma_noise, gamma_error))
+    with np.errstate(all="ignore"):
+        impedance = 2 * sweep.reference_ohm * (1 / s21 - 1)
+        # The disc of likely S21 maps to a disc of Z, unless it holds zero.
+        reach = Interval.around(0 * sigma, sigma).high
+        room = np.abs(s21) ** 2 - reach**2
+        centre = 2 * sweep.reference_ohm * (s21.conj() / room - 1)
+        radius = np.where(room > 0, 2 * sweep.reference_ohm * reach / room, np.inf)
+        least = (
+            2 * sweep.reference_ohm * np.maximum(np.abs(1 - s21) - reach, 0) / (np.abs(s21) + reach)
+        )
+    intervals = {
+        "r_ohm": Interval(centre.real - radius, centre.real + radius),
+        "x_ohm": Interval(centre.imag - radius, centre.imag + radius),
+        "magnitude_ohm": Interval(np.fmax(np.abs(centre) - radius, least), np.abs(centre) + radius),
+    }
+    judged = verdicts(intervals["magnitude_ohm"], least=target_ohm)
+    points = {
+        "frequency_hz": sweep.frequency_hz,
+        "r_ohm": impedance.real,
+        "x_ohm": impedance.imag,
+        "magnitude_ohm": np.abs(impedance),
+        "verdict": judged,
+    }
+    return Table(
+        {"target_ohm": target_ohm, "verdict": worst_verdict(judged)},
+        points | interval_columns(intervals),
+        _raw_notices(sweep, through),
+    )
+
+
+def coupler_quality(
+    *,
+    forward: Sweep,
+    reverse: Sweep,
+    main: Sweep | None = None,
+    through: Sweep | None = None,
+    swr: float = 2.0,
+    gamma_noise: float | None = None,
+    gamma_error: float | None = None,
+) -> Table:
+    """`forward` and `reverse` go to one coupled port, with the main line fed each way and loaded.
+
+    `main` is the main line's own sweep. The SWR columns are what the coupler may read for `swr`.
+    """
+    if not 1 <= swr < math.inf:
+        raise InputError(f"An SWR is 1 or more, not {swr:g}.")
+    sweeps = {"coupling": forward, "isolation": reverse, "insertion_loss": main}
+    if not all(same_grid(s.frequency_hz, forward.frequency_hz) for s in sweeps.values() if s):
+        raise InputError("The coupler's sweeps must have the same frequencies.")
+    errors = errors_of(forward, gamma_noise, gamma_error)
+    sizes, bounds = {}, {}
+    for name, sweep in sweeps.items():
+        if sweep is not None:
+            s21 = _normalised(sweep, through)
+            sizes[name], bounds[name] = (
+                np.abs(s21),
+                Interval.around(np.abs(s21), _sigma(s21, errors), least=0),
+            )
+    with np.errstate(all="ignore"):
+        leak = sizes["directivity"] = sizes["isolation"] / sizes["coupling"]
+        if np.median(leak) > 0.9:
+            raise InputError(
+                "The reverse sweep couples as strongly as the forward one, or more so. "
+                "Check which file is which, and that the main line was loaded."
+            )
+        coupled, isolated = bounds["coupling"], bounds["isolation"]
+        bounds["directivity"] = Interval(isolated.low / coupled.high, isolated.high / coupled.low)
+        sizes["return_loss"] = np.abs((main or forward).s11)
+        size = np.full(len(forward), math.hypot(errors.gamma_noise, errors.gamma_error))
+        bounds["return_loss"] = Interval.around(sizes["return_loss"], size, least=0)
+        points = {f"{name}_db": -20 * np.log10(size) for name, size in sizes.items()}
+        intervals = {
+            f"{n}_db": Interval(*-20 * np.log10([b.high, b.low])) for n, b in bounds.items()
+        }
+    gamma = (swr - 1) / (swr + 1)
+    lowest, highest = swr_of(np.array([gamma_bounds(gamma, min(d, 1)) for d in leak.tolist()]).T)
+    points |= {
+        "matched_reads_swr": swr_of(leak),
+        "lowest_read_swr": lowest,
+        "highest_read_swr": highest,
+    }
+    return Table(
+        {"true_swr": swr, "least_directivity_db": np.min(points["directivity_db"])},
+        {"frequency_hz": forward.frequency_hz} | points | interval_columns(intervals),
+        _raw_notices(forward, through),
+    )
+
+
+def _raw_notices(sweep: Sweep, through: Sweep | None) -> tuple[Notice, ...]:
+    return (_RAW,) if through is None and sweep.provenance.correction == "none" else ()
+
+
+def _normalised(sweep: Sweep, through: Sweep | None) -> Complexes:
+    if through is None:
+        return sweep.required_s21()
+    if not within(sweep.frequency_hz, *through.frequency_hz[[0, -1]]).all():
+        raise InputError(
+            "The through sweep does not span this one.", code="outside-calibration-span"
+        )
+    if np.abs(through.required_s21()).min() < 1e-3:
+        raise InputError("Almost nothing passes in the through sweep. Check its connections.")
+    return np.asarray(
+        sweep.required_s21()
+        / interpolate(sweep.frequency_hz, through.frequency_hz, through.required_s21())
+    )
+
+
+def _sigma(s21: Complexes, errors: ReadingErrors) -> Floats:
+    return np.asarray(
+        np.hypot(errors.gamma_noise, _RELATIVE_TO_GAMMA_ERROR * errors.gamma_error * np.abs(s21))
+    )

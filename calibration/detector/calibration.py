@@ -1,0 +1,203 @@
+"""A forward/reflected detector's calibration, from readings into known loads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from hfmeas.arrays import Floats, floats
+from hfmeas.errors import InputError
+from hfmeas.samples import DetectorInfo
+from hfmeas.table import Table
+
+from .law import Law, fit_law
+
+# No RF; a dummy load near the null resistance; the same with the bridge turned round;
+# a second resistor, well off the null resistance; an open or a short.
+StepKind: TypeAlias = Literal["zero", "matched", "reversed", "mismatched", "reflecting"]
+
+UNCALIBRATED_DIRECTIVITY = 10 ** (-25 / 20)
+# For the dummy load's own reflection, and for what lies between calibrated frequencies.
+_DIRECTIVITY_MARGIN = 0.005
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observation:
+    """The mean forward and reflected channel values in one step."""
+
+    kind: StepKind
+    forward: float
+    reflected: float
+    frequency_hz: float = 0.0
+    power_w: float = 0.0
+    load_ohm: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Response:
+    """A detector at one frequency: all that is needed to turn its channels into watts."""
+
+    forward: Law
+    reflected: Law
+    null_ohm: float
+    coupling: float = 1.0
+    """Multiplies both amplitudes."""
+    tracking: float = 1.0
+    """Multiplies the reflected amplitude."""
+    directivity: float = UNCALIBRATED_DIRECTIVITY
+    """As a reflection: the most that a perfect load would seem to reflect."""
+    power_tolerance: float = 0.1
+    ratio_tolerance: float = 0.03
+    level_error: float = 0.0
+    """By how much a channel's value may be off, through the converter's steps."""
+    hidden_drop: float = 0.0
+    """By how much more it may read low, through a diode drop that nobody has measured."""
+    knows_watts: bool = True
+
+    @classmethod
+    def nominal(cls, info: DetectorInfo) -> Response:
+        law = Law.nominal(info)
+        return cls(
+            forward=law,
+            reflected=law,
+            null_ohm=info.null_ohm,
+            power_tolerance=0.3 if info.law == "log" else 0.1,
+            ratio_tolerance=0.15 if info.law == "log" else 0.03,
+            level_error=info.step,
+            hidden_drop=0.03 if info.law == "diode" else 0.0,
+            knows_watts=info.law == "meter" or info.full_scale_w is not None,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DetectorCalibration:
+    """It keeps its observations, and works everything out from them.
+
+    `power_tolerance` is the 95 % tolerance of the powers that were stated while calibrating.
+    """
+
+    info: DetectorInfo
+    observations: Sequence[Observation]
+    power_tolerance: float = 0.05
+
+    def __post_init__(self) -> None:
+        for kind in ("zero", "matched", "reversed"):
+            if not self._of(kind):
+                raise InputError(f"A detector's calibration needs the step {kind!r}.")
+        if self._by_frequency["directivity"].max() > 0.3:
+            raise InputError(
+                "The bridge shows a large reflection from the dummy load. Check the load's "
+                "resistance (--load-z), and trim the bridge for a null.",
+                code="standards-mixed-up",
+            )
+
+    def _of(self, kind: str, frequency_hz: float | None = None) -> list[Observation]:
+        return [
+            o
+            for o in self.observations
+            if o.kind == kind and frequency_hz in (None, o.frequency_hz)
+        ]
+
+    @cached_property
+    def _laws(self) -> tuple[Law, Law]:
+        zero, laws = self._of("zero")[0], []
+        for channel, kind in (("forward", "matched"), ("reflected", "reversed")):
+            steps = self._of(kind, self._of(kind)[0].frequency_hz)
+            values = floats([getattr(step, channel) for step in steps])
+            amplitudes = np.sqrt([step.power_w for step in steps])
+            laws.append(fit_law(self.info.law, values, amplitudes, getattr(zero, channel), channel))
+        return laws[0], laws[1]
+
+    def _amplitudes(self, step: Observation, level_error: float = 0.0) -> tuple[float, float]:
+        forward, reflected = self._laws
+        if step.forward <= forward.zero + self.info.step:
+            raise InputError(f"There was no RF in the step {step.kind!r}. Calibrate again.")
+        return (
+            float(forward.amplitude(floats(step.forward))[0]),
+            float(reflected.amplitude(floats(step.reflected + level_error))[0]),
+        )
+
+    def _tracking(self, frequency_hz: float) -> float:
+        """An open or a short reflects everything, so both channels must read alike."""
+        pairs = [self._amplitudes(step) for step in self._of("reflecting", frequency_hz)]
+        if any(not 0.7 < reflected / forward < 1.4 for forward, reflected in pairs):
+            raise InputError(
+                "With the output open or shorted, the two channels should read alike, but do not.",
+                code="standards-mixed-up",
+            )
+        return float(np.mean([forward / reflected for forward, reflected in pairs] or [1.0]))
+
+    def _reflection(self, step: Observation, level_error: float = 0.0) -> float:
+        forward, reflected = self._amplitudes(step, level_error)
+        return self._tracking(step.frequency_hz) * reflected / forward
+
+    @cached_property
+    def null_ohm(self) -> float:
+        """From a resistor R well off the null: |Γ| = |R − Rb|/(R + Rb)."""
+        for step in self._of("mismatched"):
+            gamma = min(self._reflection(step), 0.99)
+            ratio = (1 - gamma) / (1 + gamma)
+            return step.load_ohm * (ratio if step.load_ohm > self.info.null_ohm else 1 / ratio)
+        return self.info.null_ohm
+
+    @cached_property
+    def _by_frequency(self) -> dict[str, Floats]:
+        rows = []
+        for frequency_hz in sorted({step.frequency_hz for step in self._of("matched")}):
+            step = max(self._of("matched", frequency_hz), key=lambda step: step.power_w)
+            of_load = (step.load_ohm - self.null_ohm) / (step.load_ohm + self.null_ohm)
+            if not abs(of_load) < 0.3:
+                raise InputError(f"Use a dummy load nearer the bridge's {self.null_ohm:.0f} ohm.")
+            seen = self._reflection(step, self.info.step)
+            directivity = math.sqrt(max(seen**2 - of_load**2, 0)) + _DIRECTIVITY_MARGIN
+            coupling = math.sqrt(step.power_w / (1 - of_load**2)) / self._amplitudes(step)[0]
+            rows.append((frequency_hz, coupling, self._tracking(frequency_hz), directivity))
+        keys = ("frequency_hz", "coupling", "tracking", "directivity")
+        return dict(zip(keys, np.array(rows).T, strict=True))
+
+    @property
+    def span_hz(self) -> tuple[float, float]:
+        grid = self._by_frequency["frequency_hz"]
+        return float(grid[0]), float(grid[-1])
+
+    def response(self, frequency_hz: float | None) -> Response:
+        """For an unknown frequency: the mean over the span, with intervals that cover all of it."""
+        table, (forward, reflected) = self._by_frequency, self._laws
+        spread = {key: 0.0 if frequency_hz else float(np.ptp(table[key])) for key in table}
+        at = {key: float(np.mean(values)) for key, values in table.items()}
+        at["directivity"] = float(table["directivity"].max())
+        if frequency_hz:
+            at = {k: float(np.interp(frequency_hz, table["frequency_hz"], table[k])) for k in table}
+        return Response(
+            forward=forward,
+            reflected=reflected,
+            null_ohm=self.null_ohm,
+            coupling=at["coupling"],
+            tracking=at["tracking"],
+            directivity=at["directivity"],
+            power_tolerance=self.power_tolerance + 2 * (forward.misfit + spread["coupling"]),
+            ratio_tolerance=0.005 + forward.misfit + reflected.misfit + spread["tracking"],
+            level_error=self.info.step,
+        )
+
+    def check_applies(self, info: DetectorInfo) -> None:
+        if (self.info.name, self.info.law) != (info.name, info.law):
+            raise InputError(f"The calibration is for {self.info.name!a}, not {info.name!a}.")
+
+    def to_table(self) -> Table:
+        table = self._by_frequency
+        summary = {
+            "detector": self.info.name,
+            "null_ohm": self.null_ohm,
+            "forward_misfit": self._laws[0].misfit,
+            "reflected_misfit": self._laws[1].misfit,
+        }
+        points = {
+            f"{k}_db": -20 * np.log10(table[k]) for k in ("coupling", "tracking", "directivity")
+        }
+        return Table(summary, {"frequency_hz": table["frequency_hz"], **points})

@@ -1,0 +1,122 @@
+"""From a detector's samples to power and SWR, with the intervals that the detector allows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hfmeas.samples import Sample
+
+from ..balance.wire_currents import mode_currents
+from .calibration import Response
+
+# Below this the forward channel is too near its own floor for a ratio to mean anything.
+_FAINTEST_STEPS = 12
+_FAINTEST_W = 0.05
+_NAN = math.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerReading:
+    """Powers are averages unless named peak. NaN is undefined, as is SWR unless `state` is ok.
+
+    `gamma` and `swr` are against `null_ohm`. Bounds allow for directivity and calibration.
+    """
+
+    state: Literal["ok", "no-rf", "over-range", "disconnected"]
+    null_ohm: float = _NAN
+    forward_w: float = _NAN
+    forward_low_w: float = _NAN
+    forward_high_w: float = _NAN
+    reflected_w: float = _NAN
+    net_w: float = _NAN
+    peak_forward_w: float = _NAN
+    peak_reflected_w: float = _NAN
+    peak_net_w: float = _NAN
+    gamma: float = _NAN
+    gamma_low: float = _NAN
+    gamma_high: float = _NAN
+    swr: float = _NAN
+    swr_low: float = _NAN
+    swr_high: float = _NAN
+    a_current_a: float = _NAN
+    b_current_a: float = _NAN
+    imbalance: float = _NAN
+    """Common-mode over differential current; without a sum channel, only its lower bound."""
+
+
+def power_reading(samples: Sequence[Sample], response: Response) -> PowerReading:
+    if any(sample.over_range for sample in samples):
+        return PowerReading(state="over-range", null_ohm=response.null_ohm)
+    width = min(len(sample.channels) for sample in samples)
+    values = np.array([sample.channels[:width] for sample in samples]).T
+    # Each channel as read, and as low and as high as it might really be.
+    shifts = np.array([[0], [-response.level_error], [response.level_error + response.hidden_drop]])
+    forward = (response.coupling * response.forward.amplitude(values[0] + shifts)) ** 2
+    reflected = response.reflected.amplitude(values[1] + shifts)
+    reflected = (response.coupling * response.tracking * reflected) ** 2
+    floor = response.forward.zero + _FAINTEST_STEPS * response.level_error
+    keyed = (values[0] > floor) & (forward[0] > _FAINTEST_W)
+    watts = 1.0 if response.knows_watts else _NAN
+    if not keyed.any():
+        none_w = 0 * watts
+        return PowerReading(
+            state="no-rf",
+            null_ohm=response.null_ohm,
+            forward_w=none_w,
+            reflected_w=none_w,
+            net_w=none_w,
+        )
+
+    forward_w, forward_low, forward_high = (forward @ keyed / len(keyed)).tolist()
+    reflected_w, reflected_low, reflected_high = (reflected @ keyed / len(keyed)).tolist()
+    leak, slack = response.directivity, 1 + response.ratio_tolerance
+    gamma = math.sqrt(reflected_w / forward_w)
+    low = math.sqrt(reflected_low / forward_high) / slack
+    high = math.sqrt(reflected_high / forward_low) * slack
+    low, high = gamma_bounds(min(low, 1), leak)[0], gamma_bounds(min(high, 1), leak)[1]
+    # The reflected wave leaks into the forward channel too.
+    power_slack = (1 + response.power_tolerance) / (1 - leak * high) ** 2
+    peak = int(forward[0].argmax())
+    a_current_a = b_current_a = imbalance = _NAN
+    if width > 2:
+        # A wire's channel sees Rb·I/2 where the forward one sees √(P·Rb).
+        amperes = response.forward.amplitude(values[2:, keyed]) * 2 * response.coupling
+        a_current_a, b_current_a, *both = np.sqrt(
+            np.mean(amperes**2, 1) / response.null_ohm
+        ).tolist()
+        differential, common = mode_currents(a_current_a, b_current_a, *both)
+        imbalance = common / differential if differential else _NAN
+    return PowerReading(
+        state="ok",
+        null_ohm=response.null_ohm,
+        forward_w=watts * forward_w,
+        forward_low_w=watts * forward_low / power_slack,
+        forward_high_w=watts * forward_high * power_slack,
+        reflected_w=watts * reflected_w,
+        net_w=watts * (forward_w - reflected_w),
+        peak_forward_w=watts * float(forward[0, peak]),
+        peak_reflected_w=watts * float(reflected[0, peak]),
+        peak_net_w=watts * float(forward[0, peak] - reflected[0, peak]),
+        gamma=gamma,
+        gamma_low=low,
+        gamma_high=high,
+        swr=_swr(gamma) if gamma < 1 else _NAN,
+        swr_low=_swr(low),
+        swr_high=_swr(high),
+        a_current_a=watts * a_current_a,
+        b_current_a=watts * b_current_a,
+        imbalance=imbalance,
+    )
+
+
+def gamma_bounds(gamma: float, directivity: float) -> tuple[float, float]:
+    """A coupler reads |Γ + d₁|/|1 + d₂Γ|, with both d of unknown phase. It holds both ways."""
+    low = (gamma - directivity) / (1 + gamma * directivity)
+    return max(low, 0.0), min((gamma + directivity) / max(1 - gamma * directivity, 1e-9), 1.0)
+
+
+def _swr(gamma: float) -> float:
+    return (1 + gamma) / (1 - gamma) if gamma < 1 - 1e-12 else math.inf

@@ -1,0 +1,1 @@
+"""A line, from its sweeps with known ends."""

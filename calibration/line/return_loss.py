@@ -1,0 +1,226 @@
+"""A line's matched loss from the reflection of its shorted end.
+
+Half the return loss is the matched loss only against the line's own complex Z0. Against 50 Ω it can
+be wrong several times over, and even against the real R0 by half.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats
+from hfmeas.errors import InputError, Notice
+from hfmeas.line.base import Quality, State, line_frequencies
+from hfmeas.line.measured.tabulated import resampled, typical_magnitude
+from hfmeas.line.nominal.datasheet import Tolerances, require_positive
+from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, impedance_of
+from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import errors_of, reading_notices, spike_notice, where
+from hfmeas.table import Table
+from hfmeas.uncertainty import (
+    COVERAGE_FACTOR,
+    Interval,
+    ReadingErrors,
+    combined,
+    first_known,
+    interval_columns,
+)
+
+from . import checks
+from .fit import fit_line
+from .guess import Guess, likeliest_turn, line_guesses
+from .measurement import line_figures
+from .open_short import FEWEST_POINTS_TO_FIT, measure_line
+
+# The short alone shows Z0 once its phase βl changes by this much across the sweep.
+_PHASE_TO_FIT_RAD = 1.5
+_STEP = 1e-7
+_IS_OPEN = Notice(
+    "open-short-swapped", "The short behaves as an open, and was used as one. Check the file."
+)
+
+
+def line_loss(
+    *,
+    short: Sweep,
+    open: Sweep | None = None,
+    z0_ohm: float | None = None,
+    length_m: float | None = None,
+    gamma_noise: float | None = None,
+    gamma_error: float | None = None,
+) -> Table:
+    """Matched loss and complex Z0. `z0_ohm`, the nominal R0, is needed for a narrow short alone."""
+    require_positive(z0_ohm=first_known(z0_ohm, 1.0), length_m=first_known(length_m, 1.0))
+    if open is None:
+        errors = errors_of(short, gamma_noise, gamma_error)
+        table = _from_short(short.as_read(), z0_ohm, length_m, errors, gamma_noise)
+    else:
+        table = measure_line(
+            open=open,
+            short=short,
+            length_m=length_m,
+            gamma_noise=gamma_noise,
+            gamma_error=gamma_error,
+        ).to_table()
+    frequency_hz = table.points["frequency_hz"]
+    with np.errstate(divide="ignore"):
+        naive_db = -10 * np.log10(np.abs(resampled(short, frequency_hz)))
+    return replace(table, points={**table.points, "half_return_loss_db": naive_db})
+
+
+def loss_from_figure(
+    return_loss_db: float, z0_ohm: float | None, length_m: float | None, at_hz: float | None
+) -> Table:
+    """From one typed return loss, which has no phase to correct it with."""
+    loss_db = return_loss_db / 2
+    values = {
+        "frequency_hz": at_hz,
+        "z0_r_ohm": z0_ohm,
+        "z0_x_ohm": None,
+        "matched_loss_db": loss_db,
+        "matched_loss_db_per_100m": length_m and loss_db * 100 / length_m,
+    }
+    notice = Notice(
+        "half-return-loss",
+        "Half the return loss is the matched loss only if the meter's reference is the line's own "
+        "Z0. A 50 ohm meter on ladder line can be wrong fourfold: give the sweep or the impedance.",
+    )
+    points = {key: np.array([value], dtype=float) for key, value in values.items()}
+    summary = {
+        "method": "figure",
+        "z0_ohm": z0_ohm,
+        "matched_loss_db": loss_db,
+        "length_m": length_m,
+    }
+    return Table(summary, points, (notice,))
+
+
+def z0_from_capacitance(capacitance_f: float, length_m: float, velocity_factor: float) -> float:
+    """R0 = 1/(v C'), from the capacitance of an open line far shorter than a wavelength."""
+    return length_m / (velocity_factor * SPEED_OF_LIGHT * capacitance_f)
+
+
+def _from_short(
+    short: Sweep,
+    z0_ohm: float | None,
+    length_m: float | None,
+    errors: ReadingErrors,
+    stated_noise: float | None,
+) -> Table:
+    frequency_hz = line_frequencies(short.frequency_hz)
+    guesses: list[Guess] = []
+    if len(short) >= FEWEST_POINTS_TO_FIT:
+        rough_ohm = z0_ohm or typical_magnitude(short.impedance_ohm)
+        shorted = State.from_reflection(short.s11, short.reference_ohm)
+        guesses = line_guesses(frequency_hz, shorted.inverted(rough_ohm), shorted, length_m)
+    span_hz = frequency_hz[-1] - frequency_hz[0]
+    if guesses and 2 * math.pi * span_hz * guesses[0].delay_s > _PHASE_TO_FIT_RAD:
+        method, (points, notices) = "fit", _fitted(short, guesses, length_m, errors, stated_noise)
+    elif z0_ohm is None:
+        raise InputError(
+            "This short alone cannot show the line's Z0. Give --z0, or --open as well."
+        )
+    else:
+        method, (points, notices) = "tabulate", _pointwise(short, z0_ohm, guesses, length_m, errors)
+    centre = len(short) // 2
+    summary = {"method": method, "centre_hz": frequency_hz[centre], "length_m": length_m}
+    for bound in ("", "_low", "_high"):
+        summary[f"z0{bound}_ohm"] = points[f"z0_r{bound}_ohm"][centre]
+        summary[f"matched_loss{bound}_db"] = points[f"matched_loss{bound}_db"][centre]
+    notices += reading_notices(short, errors, "short")
+    return Table(summary, {"frequency_hz": frequency_hz, **points}, tuple(notices))
+
+
+def _fitted(
+    short: Sweep,
+    guesses: list[Guess],
+    length_m: float | None,
+    errors: ReadingErrors,
+    stated_noise: float | None,
+) -> tuple[dict[str, Floats], list[Notice]]:
+    # With one termination, its strays cannot be told from the line.
+    ends = {"open_capacitance_f": 0.0, "short_inductance_h": 0.0}
+    fits = [
+        fit_line(
+            {"open" if guess.swapped else "short": short},
+            guess,
+            load_ohm=50,
+            known_ends=ends,
+            gamma_error=errors.gamma_error,
+        )
+        for guess in guesses
+    ]
+    best = min(range(len(fits)), key=lambda index: fits[index].rms * (2 if index else 1))
+    fit, grid = fits[best], short.frequency_hz
+    quality = Quality(
+        gamma_noise=first_known(stated_noise, fit.noise),
+        gamma_error=errors.gamma_error,
+        load_tolerance=short.provenance.load_tolerance,
+    )
+    points = line_figures(fit.as_line(quality, (grid[0], grid[-1]), length_m), grid)
+    delay_s, longest_s = (float(points[key][len(grid) // 2]) for key in ("delay_s", "delay_high_s"))
+    notices = [_IS_OPEN] if guesses[best].swapped else []
+    notices += checks.step_notices(grid, delay_s)
+    notices += checks.length_notices(length_m, delay_s, 1.5 * (longest_s - delay_s))
+    if fit.misfit > checks.usual_misfit(grid[-1], errors.gamma_error):
+        notices.append(checks.poor_fit_notice(fit.misfit))
+    for spikes in fit.spikes.values():
+        if spikes.any():
+            notices.append(spike_notice(grid, spikes, "short", "They were left out of the fit."))
+    return points, notices
+
+
+def _pointwise(
+    short: Sweep, r0_ohm: float, guesses: list[Guess], length_m: float | None, errors: ReadingErrors
+) -> tuple[dict[str, Floats], list[Notice]]:
+    frequency_hz, reference_ohm = short.frequency_hz, short.reference_ohm
+    if guesses:
+        delay_s = guesses[0].delay_s
+    else:
+        turn_s = 0.5 / frequency_hz[0]
+        turns = math.atan(np.nan_to_num(short.impedance_ohm[0].imag) / r0_ohm) / math.pi % 1
+        delay_s = likeliest_turn((turns or 1) * turn_s, turn_s, length_m)
+    phase = 2 * math.pi * frequency_hz * delay_s
+
+    def solved(s11_change: complex, r0_change: float) -> Floats:
+        impedance_ohm = impedance_of(short.s11 + s11_change, reference_ohm)
+        z0_ohm, loss_np = _solve(impedance_ohm, r0_ohm * (1 + r0_change), phase)
+        return np.array([z0_ohm.real, z0_ohm.imag, DB_PER_NEPER * loss_np])
+
+    values, size = solved(0, 0), math.hypot(errors.gamma_noise, errors.gamma_error)
+    changes = [
+        (solved(_STEP, 0) - values) * size,
+        (solved(1j * _STEP, 0) - values) * size,
+        (solved(0, _STEP) - values) * Tolerances().z0 / COVERAGE_FACTOR,
+    ]
+    points = dict(zip(("z0_r_ohm", "z0_x_ohm", "matched_loss_db"), values, strict=True))
+    sigmas = map(combined, np.swapaxes(changes, 0, 1) / _STEP)
+    points |= interval_columns(
+        {key: Interval.around(points[key], s) for key, s in zip(points, sigmas, strict=True)}
+    )
+    if length_m is not None:
+        points["matched_loss_db_per_100m"] = points["matched_loss_db"] * 100 / length_m
+    notices = []
+    if length_m is None and (not guesses or guesses[0].turns_unsure):
+        notices.append(checks.TURNS_UNSURE_FOR_LOSS)
+    if (negative := points["matched_loss_db"] < 0).any():
+        message = (
+            f"The loss comes out negative {where(frequency_hz, negative)}: the analyzer's error "
+            "exceeds so small a loss. Calibrate afresh, or sweep a wider span."
+        )
+        notices.append(Notice("negative-resistance", message))
+    return points, notices
+
+
+def _solve(impedance_ohm: Complexes, r0_ohm: float, phase: Floats) -> tuple[Complexes, Floats]:
+    """Z0 and αl for Z = Z0 tanh γl, with Z0 = R0 (1 − jα/β). `phase` settles the whole turns."""
+    loss_np, z0_ohm = np.zeros(len(phase)), np.full(len(phase), complex(r0_ohm))
+    with np.errstate(all="ignore"):
+        for _ in range(12):
+            propagation = np.arctanh(impedance_ohm / z0_ohm)
+            phase = propagation.imag + math.pi * np.round((phase - propagation.imag) / math.pi)
+            # Newton's step: a wrong α in Z0 shifts the apparent α by sin(2βl)/(2βl) of it.
+            loss_np += (propagation.real - loss_np) / (1 + np.sinc(2 * phase / math.pi))
+            z0_ohm = r0_ohm * (1 - 1j * loss_np / phase)
+    return z0_ohm, loss_np

@@ -1,0 +1,1 @@
+"""What all analyzers share, and those with a protocol of their own."""

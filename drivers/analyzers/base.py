@@ -1,0 +1,196 @@
+"""The one interface of every analyzer: checking the request, segments, retries and averaging."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Self
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats
+from hfmeas.errors import InputError, InstrumentError
+from hfmeas.sweep import Correction, Provenance, Sweep
+from hfmeas.units import format_frequency, format_span
+
+from ..transports.link import GarbledError, Linked
+from .grid import Hertz, Segment, Spacing, frequency_grid
+
+_MOST_REPEATS = 1000
+# Even an uncalibrated unit reads no more than some tens.
+_LARGEST_READING = 1000.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalyzerInfo:
+    name: str
+    firmware: str
+    min_hz: float
+    max_hz: float
+    has_s21: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    grid: Hertz
+    spacing: Spacing
+    bandwidth_hz: float | None
+    s21: bool
+    raw: bool
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the instrument turned out to be doing, for the sweep's provenance."""
+
+    correction: Correction
+    settings: Mapping[str, str | float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One segment's readings. `values` has a row for S11 and, if it was asked for, one for S21."""
+
+    frequency_hz: Floats
+    values: Complexes
+
+
+class Analyzer(Linked, ABC):
+    """An open analyzer; use it in a `with` block. `open_analyzer` makes one."""
+
+    info: AnalyzerInfo
+
+    def identify(self) -> Self:
+        """Ask the instrument what it is. This comes before any sweep."""
+        self.info = self._link.retrying(self._identify, self._resynchronise)
+        return self
+
+    def sweep(
+        self,
+        *,
+        start_hz: float,
+        stop_hz: float,
+        points: int = 401,
+        spacing: Spacing = "linear",
+        average: int = 1,
+        bandwidth_hz: float | None = None,
+        s21: bool = False,
+        raw: bool = False,
+        progress: Callable[[float], None] | None = None,
+    ) -> Sweep:
+        """Measure, and leave the instrument as it was found.
+
+        `raw` bypasses the instrument's own correction where it can be bypassed; the sweep's
+        provenance says what was done. `progress` is called with the fraction that is finished.
+        """
+        grid = frequency_grid(start_hz, stop_hz, points, spacing)
+        request = Request(grid=grid, spacing=spacing, bandwidth_hz=bandwidth_hz, s21=s21, raw=raw)
+        self._check(request, average)
+        started = datetime.now().astimezone().isoformat(timespec="seconds")
+        with self._set_up(request) as setup:
+            plan = list(self._segments(request))
+            mean = np.zeros((1 + s21, points), dtype=complex)
+            frequency_hz, squares = np.zeros(points), 0.0
+            for repeat in range(average):
+                first = 0
+                for segment in plan:
+                    part, trace = (
+                        slice(first, first + segment.wanted),
+                        self._trace(segment, request),
+                    )
+                    frequency_hz[part] = trace.frequency_hz[segment.kept]
+                    # Welford's update: the repeats need not be kept.
+                    change = trace.values[:, segment.kept] - mean[:, part]
+                    mean[:, part] += change / (repeat + 1)
+                    squares += float(np.sum(np.abs(change[0]) ** 2)) * repeat / (repeat + 1)
+                    first = part.stop
+                    if progress:
+                        progress((repeat + first / points) / average)
+            correction = self._correction(setup)
+        freedom = 2 * points * (average - 1)
+        provenance = Provenance(
+            source=self._link.name,
+            instrument=f"{self.info.name} {self.info.firmware}".strip(),
+            settings={"spacing": spacing, "average": average, **setup.settings},
+            time=started,
+            correction=correction,
+            gamma_noise=math.sqrt(squares / freedom / average) if freedom >= 20 else None,
+        )
+        return Sweep(
+            frequency_hz,
+            mean[0],
+            s21=mean[1] if s21 else None,
+            provenance=provenance,
+        )
+
+    @abstractmethod
+    def _identify(self) -> AnalyzerInfo: ...
+
+    @abstractmethod
+    def _resynchronise(self) -> None:
+        """Get back to where the next reply answers the next command."""
+
+    def _remember(self, request: Request) -> None:
+        """Note the user's set-up, and change nothing."""
+
+    @abstractmethod
+    def _prepare(self, request: Request) -> Setup: ...
+
+    @abstractmethod
+    def _segments(self, request: Request) -> Iterator[Segment]: ...
+
+    @abstractmethod
+    def _measure(self, segment: Segment, request: Request) -> Trace:
+        """All of the segment's points. Raises GarbledError rather than return a doubtful one."""
+
+    def _correction(self, setup: Setup) -> Correction:
+        """For instruments that decide on their correction only once the span is set."""
+        return setup.correction
+
+    @abstractmethod
+    def _restore(self) -> None: ...
+
+    @contextlib.contextmanager
+    def _set_up(self, request: Request) -> Iterator[Setup]:
+        self._link.retrying(lambda: self._remember(request), self._resynchronise)
+        try:
+            yield self._link.retrying(lambda: self._prepare(request), self._resynchronise)
+        except BaseException:
+            # After Ctrl-C too. The first error is the one to report, so this one is dropped.
+            with contextlib.suppress(InstrumentError):
+                self._resynchronise()
+                self._link.retrying(self._restore, self._resynchronise)
+            raise
+        self._link.retrying(self._restore, self._resynchronise)
+
+    def _trace(self, segment: Segment, request: Request) -> Trace:
+        def measure() -> Trace:
+            trace = self._measure(segment, request)
+            sound = np.all(np.abs(trace.values) < _LARGEST_READING, axis=0)
+            if not sound.all():
+                at_hz = trace.frequency_hz[np.argmin(sound)]
+                raise GarbledError(
+                    f"the reading at {format_frequency(at_hz)} is no usable number "
+                    "(if that repeats, reset the instrument's own calibration)"
+                )
+            return trace
+
+        return self._link.retrying(measure, self._resynchronise)
+
+    def _check(self, request: Request, average: int) -> None:
+        info, grid = self.info, request.grid
+        if grid[0] < info.min_hz or grid[-1] > info.max_hz:
+            raise InputError(
+                f"The {info.name} covers {format_span(info.min_hz, info.max_hz)}, "
+                f"not {format_span(grid[0], grid[-1])}."
+            )
+        if not 1 <= average <= _MOST_REPEATS:
+            raise InputError(f"--average takes 1 to {_MOST_REPEATS} sweeps, not {average}.")
+        if request.bandwidth_hz is not None and not 0 < request.bandwidth_hz < math.inf:
+            raise InputError("The bandwidth must be above zero.")
+        if request.s21 and not info.has_s21:
+            raise InputError(f"The {info.name} has one port, and cannot measure S21.")

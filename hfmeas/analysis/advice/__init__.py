@@ -1,0 +1,1 @@
+"""What to build or change: stress, tuners, and the best feeder."""

@@ -1,0 +1,1 @@
+"""From one end of a line to the other, with intervals."""

@@ -1,0 +1,64 @@
+"""Which error dominates a result, and what would help most."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, LOSS_TOLERANCE, Z0_TOLERANCE
+from hfmeas.uncertainty import CALIBRATION, LINE_FIT, NOISE, STANDARDS
+
+from .transfer import Transfer
+
+_TOLERANCES = (Z0_TOLERANCE, LOSS_TOLERANCE, LENGTH_TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """One source's share of the variance of R and of X, averaged over the sweep."""
+
+    source: str
+    r_share: float
+    x_share: float
+
+
+def budget(transfer: Transfer) -> tuple[Contribution, ...]:
+    """The sources that contribute, largest first."""
+    # dZ is dΓ times 2 R0/(1 − Γ)², of which only the direction matters for shares.
+    changes = transfer.far_gamma_changes * np.exp(-2j * np.angle(1 - transfer.far_gamma))
+    variances = np.nan_to_num([changes.real**2, changes.imag**2])
+    totals = np.maximum(variances.sum(axis=1, keepdims=True), 1e-300)
+    shares, sources = (variances / totals).mean(axis=2), np.array(transfer.sources)
+    contributions = [
+        Contribution(source, *shares[:, sources == source].sum(axis=1).tolist())
+        for source in dict.fromkeys(transfer.sources)
+    ]
+    contributions.sort(key=lambda item: -(item.r_share + item.x_share))
+    return tuple(item for item in contributions if item.r_share + item.x_share > 0)
+
+
+def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: float) -> str:
+    """The one step that would narrow the intervals most."""
+    if not contributions:
+        return ""
+    shares: dict[str, float] = {}
+    for item in contributions:
+        group = Z0_TOLERANCE if item.source in _TOLERANCES else item.source
+        shares[group] = shares.get(group, 0) + (item.r_share + item.x_share) / 2
+    leader = max(shares, key=lambda source: shares[source])
+    if leader == NOISE:
+        excess = shares[NOISE] / max(1 - shares[NOISE], 1e-9)
+        count = min(64, 2 ** math.ceil(math.log2(max(4 * excess, 4)) - 1e-9))
+        return f"Average {count} sweeps (--average {count}), or narrow the --bandwidth."
+    if leader == CALIBRATION and z0_ohm > 3 * port_ohm:
+        return (
+            f"Calibrate with a load nearer {round(z0_ohm, -1):.0f} ohm through a transformer "
+            "(cal sol --load-z), and sweep the line and the antenna on that one calibration."
+        )
+    return {
+        CALIBRATION: "Calibrate afresh with better standards, at the very connector of the line, "
+        "and sweep the line and the antenna on that one calibration.",
+        STANDARDS: "Measure the calibration load's resistance (cal sol --load-z).",
+        LINE_FIT: "Measure the line again with more points or with --average.",
+        Z0_TOLERANCE: "Measure the line (hfmeas line measure) instead of using nominal figures.",
+    }[leader]

@@ -1,0 +1,89 @@
+"""Impedance, SWR, loss and stress at both ends of a line, each with its interval."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from hfmeas.analysis.intervals import hull, level_interval, loss_interval, swr_interval
+from hfmeas.arrays import Floats
+from hfmeas.line.standing_wave import peak
+from hfmeas.reflection import DB_PER_NEPER, swr_of
+from hfmeas.uncertainty import Interval
+
+from .transfer import Transfer
+
+_PEAKS: tuple[tuple[Literal["voltage", "current"], str], ...] = (("voltage", "v"), ("current", "a"))
+
+
+class Block:
+    """The figures for some of a sweep's points, under the names of `Feedpoint`'s fields."""
+
+    def __init__(self, transfer: Transfer, reference_ohm: float) -> None:
+        self._transfer, at_shack = transfer, transfer.reading.at_shack
+        response, shack, antenna = transfer.response, transfer.shack, transfer.antenna
+        self._input_w, antenna_w = shack.power(), antenna.power()
+        line_gamma = antenna.reflection(response.z0_ohm)
+        scatter = transfer.far_scatter() if at_shack else transfer.near_scatter()
+        radial_sigma = scatter.radial_sigma(line_gamma)
+        physical = (antenna_w > 0) & (self._input_w > 0)
+        self.values: dict[str, Any] = {
+            "impedance_ohm": antenna.impedance(),
+            "input_impedance_ohm": shack.impedance(),
+            "z0_ohm": response.z0_ohm,
+            "swr_line": swr_of(line_gamma),
+            "swr": swr_of(antenna.reflection(reference_ohm)),
+            "input_swr_line": swr_of(shack.reflection(response.z0_ohm)),
+            "input_swr": swr_of(shack.reflection(reference_ohm)),
+            "matched_loss_db": DB_PER_NEPER * response.propagation.real,
+            "total_loss_db": np.where(physical, 10 * np.log10(self._input_w / antenna_w), np.nan),
+            "gamma": scatter.gamma,
+            "radial_sigma": radial_sigma,
+            "noise": np.abs(transfer.far_gamma_changes[0])
+            if at_shack
+            else np.zeros(len(line_gamma)),
+        }
+        input_changes, antenna_changes = transfer.power_changes
+        self.intervals = {
+            "swr_line": swr_interval(np.abs(line_gamma), transfer.line_gamma_sigma(line_gamma)),
+            "total_loss_db": loss_interval(
+                self._input_w - antenna_w,
+                antenna_w,
+                input_changes - antenna_changes,
+                antenna_changes,
+            ),
+        }
+        if at_shack:
+            self.intervals["input_swr"] = transfer.read_swr_interval(reference_ohm)
+        phase_sigma = response.phase_sigma(at_shack)
+        if phase_sigma is None:
+            far = [scatter if at_shack else transfer.far_scatter()]
+        else:
+            far = transfer.far_scatter(without_last=True).turned(phase_sigma)
+        for prefix, slices in [("", far)] if at_shack else [("", [scatter]), ("input_", far)]:
+            r_ohm, x_ohm = zip(*(piece.impedance_intervals() for piece in slices), strict=True)
+            self.intervals |= {
+                f"{prefix}r_ohm": hull(list(r_ohm)),
+                f"{prefix}x_ohm": hull(list(x_ohm)),
+                f"{prefix}swr": hull([piece.swr_interval(reference_ohm) for piece in slices]),
+            }
+
+    def add_stress(self, power_w: float) -> None:
+        transfer = self._transfer
+
+        def delivered(loss_db: Floats) -> Floats:
+            return np.asarray(power_w * 10 ** (-loss_db / 10))
+
+        loss = self.intervals["total_loss_db"]
+        self.values["antenna_power_w"] = delivered(self.values["total_loss_db"])
+        self.intervals["antenna_power_w"] = Interval(delivered(loss.high), delivered(loss.low))
+        scale = np.sqrt(power_w / np.where(self._input_w > 0, self._input_w, np.nan))
+        for quantity, unit in _PEAKS:
+            level, from_antenna_m, weights = peak(transfer.runs, transfer.antenna, quantity)
+            per_watt = level_interval(
+                level, transfer.antenna_change(*weights), self._input_w, transfer.power_changes[0]
+            )
+            self.values[f"max_{quantity}_{unit}"] = scale * np.abs(level)
+            self.values[f"max_{quantity}_from_antenna_m"] = from_antenna_m
+            self.intervals[f"max_{quantity}_{unit}"] = Interval(
+                per_watt.low * power_w**0.5, per_watt.high * power_w**0.5
+            )

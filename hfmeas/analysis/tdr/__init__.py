@@ -1,0 +1,1 @@
+"""Echoes along a line."""

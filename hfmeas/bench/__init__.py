@@ -1,1 +1,0 @@
-"""Procedures at the bench: opening instruments, guided steps, the demo."""

@@ -1,0 +1,114 @@
+"""`session` and `run`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hfmeas.cli.options.analyzers import Sources
+from hfmeas.cli.options.errors import Errors
+from hfmeas.cli.options.groups import option, parsed, required, with_groups
+from hfmeas.cli.options.lines import LineOptions
+from hfmeas.cli.output import JsonOption, Output, tell
+from hfmeas.cli.terminal import operator
+from hfmeas.jobs.result import Result
+from hfmeas.units import LENGTH, POWER, RESISTANCE
+
+FolderArgument = Annotated[
+    Path, typer.Argument(metavar="DIR", help="A session's folder.", show_default=False)
+]
+
+
+@with_groups
+def run_session(
+    *,
+    folder: FolderArgument,
+    name: Annotated[str | None, option("--name", "TEXT", "Else the folder's name.")] = None,
+    no_cal: Annotated[
+        bool, option("--no-cal", None, "Rely on the analyzer's own calibration.")
+    ] = False,
+    load_z: Annotated[
+        str, option("--load-z", "OHMS", "The load standard; 50 unless given.")
+    ] = "50",
+    symmetry: Annotated[bool, option("--symmetry", None, "Also measure the balance.")] = False,
+    power: Annotated[str | None, option("--power", "WATTS", "For voltages and currents.")] = None,
+    retake: Annotated[
+        list[str] | None, option("--retake", "STEP", "Sweep it again; repeat.")
+    ] = None,
+    line_options: LineOptions,
+    sources: Sources,
+    errors: Errors,
+    output: Output,
+) -> None:
+    """Be guided from calibration to report. An existing DIR goes on where it stopped."""
+    from hfmeas.jobs.station import sessions
+
+    output.check()
+    required(sources.vna, "Name the analyzer with --vna. To re-analyse only, use: session report")
+    # A length alone belongs to the line that is about to be measured.
+    is_named = replace(line_options, length=None).given
+    result = sessions.run_session(
+        folder,
+        sources.port(output),
+        sources.settings(),
+        operator(),
+        name=name,
+        calibration=sources.reader.calibration,
+        calibrate=not no_cal,
+        load_r_ohm=RESISTANCE.parse(load_z),
+        feed=line_options.feed() if is_named else None,
+        length_m=parsed(line_options.length, LENGTH.parse),
+        symmetry=symmetry,
+        power_w=parsed(power, POWER.parse),
+        errors=errors.stated(),
+        retake=retake or (),
+    )
+    _emit_report(result, folder, output)
+
+
+@with_groups
+def report(folder: FolderArgument, output: Output) -> None:
+    """Analyse a session's or a plan's folder again, with no instrument, and rewrite its report."""
+    from hfmeas.plans.jobs import report_folder
+
+    output.check()
+    _emit_report(report_folder(folder), folder, output)
+
+
+@with_groups
+def compare(
+    first: FolderArgument,
+    second: Annotated[
+        Path, typer.Argument(metavar="OTHER", help="A later one.", show_default=False)
+    ],
+    output: Output,
+) -> None:
+    """Show what changed between two sessions: dry and wet, or before and after trimming."""
+    from hfmeas.jobs.station.sessions import compare_sessions
+
+    output.check()
+    output.emit(compare_sessions(first, second))
+
+
+def run(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.toml", show_default=False)],
+    folder: Annotated[
+        Path | None, option("--output -o", "DIR", "Else a new one. An unfinished one is resumed.")
+    ] = None,
+    vna: Annotated[str | None, option("--vna", "ADDRESS", "In place of the plan's own.")] = None,
+    check: Annotated[bool, option("--check", None, "Only check the plan.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Measure unattended by a plan, and judge the results by its limits."""
+    from hfmeas.plans.jobs import describe_plan, run_plan
+
+    result = describe_plan(plan, vna) if check else run_plan(plan, folder, vna, operator())
+    Output(as_json=as_json).emit(result)
+
+
+def _emit_report(result: Result, folder: Path, output: Output) -> None:
+    from hfmeas.jobs.station.findings import REPORT
+
+    tell(f"Wrote {folder / REPORT}")
+    output.emit(result)

@@ -1,0 +1,75 @@
+"""The options that name files and typed impedances."""
+
+import contextlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated
+
+from hfmeas.errors import InputError
+from hfmeas.jobs.inputs.files import FromFile, Reader, Typed
+from hfmeas.jobs.inputs.sources import Source
+from hfmeas.units import AMBIGUOUS, parse_frequency, parse_impedance
+
+from .groups import option, parsed, required
+
+_FILES = "Files"
+
+AtOption = Annotated[str | None, option("--at", "FREQ", "The frequency of a typed figure.")]
+ImpedanceOption = Annotated[str | None, option("--z", "Z", "A typed impedance, such as 4.7-j347.")]
+
+
+@dataclass
+class Files:
+    cal: Annotated[
+        Path | None, option("--cal", "CAL.json", "Correct the sweeps with this calibration.")
+    ] = None
+    start: Annotated[str | None, option("--start", "FREQ", "The lowest frequency to use.")] = None
+    stop: Annotated[str | None, option("--stop", "FREQ", "The highest frequency to use.")] = None
+    columns: Annotated[
+        str | None, option("--columns", "FORM", "re-im, r-x, db-deg, mag-deg ...", _FILES)
+    ] = None
+    frequency_unit: Annotated[
+        str | None, option("--frequency-unit", "UNIT", "For tables that name none.", _FILES)
+    ] = None
+    sheet: Annotated[str | None, option("--sheet", "NAME", "Of a workbook.", _FILES)] = None
+
+    @cached_property
+    def reader(self) -> Reader:
+        return Reader(
+            calibration_file=self.cal,
+            start_hz=parsed(self.start, parse_frequency),
+            stop_hz=parsed(self.stop, parse_frequency),
+            columns=self.columns,
+            frequency_unit=self.frequency_unit,
+            sheet=self.sheet,
+        )
+
+    def file(self, path: str, at_hz: float | None = None) -> FromFile:
+        return FromFile(path, self.reader, at_hz)
+
+    def file_or_typed(self, file: str | None, z: str | None, at_hz: float | None) -> Source:
+        if file is not None and z is None:
+            return self.file(file, at_hz)
+        if z is not None and file is None:
+            return self._typed(parse_impedance(z), at_hz)
+        raise InputError("Give one source: a FILE, or an impedance with --z and --at.")
+
+    def either(self, text: str, at_hz: float | None) -> Source:
+        """An existing file, else an impedance at that frequency."""
+        with contextlib.suppress(OSError):
+            if Path(text).exists():
+                return self.file(text)
+        try:
+            impedance_ohm = parse_impedance(text)
+        except InputError as error:
+            if error.code == AMBIGUOUS:
+                raise
+            raise InputError(
+                f"{text!r} is neither a file nor an impedance like 4.7-j347."
+            ) from None
+        return self._typed(impedance_ohm, at_hz)
+
+    def _typed(self, impedance_ohm: complex, at_hz: float | None) -> Typed:
+        at_hz = required(at_hz, "A typed impedance needs its frequency: --at.")
+        return Typed(impedance_ohm, at_hz, self.reader)

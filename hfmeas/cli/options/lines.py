@@ -1,0 +1,98 @@
+"""The options that say which feedline is meant."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from hfmeas.errors import InputError
+from hfmeas.jobs.inputs.feed import NamedFeed, TypedFeed
+from hfmeas.units import LENGTH, RESISTANCE, parse_tolerance, parse_velocity_factor
+
+from .groups import option, parsed
+
+_PANEL = "Feedline"
+
+LengthOption = Annotated[str | None, option("--length", "LENGTH", "Such as 20m or 65ft.")]
+VfOption = Annotated[str | None, option("--vf", "FACTOR", "The line's velocity factor.")]
+CatalogueOption = Annotated[
+    Path | None, option("--catalogue", "FILE.toml", "Your own lines, by name.", _PANEL)
+]
+
+
+def _tolerance(name: str, default: str) -> object:
+    return option(f"--{name}-tolerance", "PERCENT", f"95 % bound; {default} unless given.", _PANEL)
+
+
+@dataclass
+class LineOptions:
+    line: Annotated[
+        list[str] | None,
+        option(
+            "--line",
+            "LINE",
+            "LINE.json, RG-213:5m, balun:4 or BALUN.s2p. Repeat for a chain, shack end first.",
+            _PANEL,
+        ),
+    ] = None
+    length: Annotated[str | None, option("--length", "LENGTH", "Such as 20m or 65ft.", _PANEL)] = (
+        None
+    )
+    z0: Annotated[str | None, option("--z0", "OHMS", "Nominal impedance.", _PANEL)] = None
+    vf: Annotated[str | None, option("--vf", "FACTOR", "Velocity factor.", _PANEL)] = None
+    loss: Annotated[
+        str | None, option("--loss", "LOSS", "Such as 0.105dB/100m@3.6MHz, or 0.", _PANEL)
+    ] = None
+    wet: Annotated[bool, option("--wet", None, "Window line in the rain.", _PANEL)] = False
+    catalogue: CatalogueOption = None
+    z0_tolerance: Annotated[str | None, _tolerance("z0", "3 %")] = None
+    vf_tolerance: Annotated[str | None, _tolerance("vf", "1 %")] = None
+    loss_tolerance: Annotated[str | None, _tolerance("loss", "20 %")] = None
+    length_tolerance: Annotated[str | None, _tolerance("length", "0.5 %")] = None
+
+    @property
+    def given(self) -> bool:
+        return any(vars(self).values())
+
+    def feed(self, only_hz: float | None = None) -> NamedFeed | TypedFeed:
+        """`only_hz` is the frequency of a typed impedance, to which a bare loss figure applies."""
+        if not self.line:
+            return self._typed(only_hz)
+        if self.z0 or self.vf or self.loss:
+            raise InputError("Name the feedline with either --line, or --z0, --vf and --loss.")
+        return NamedFeed(
+            parts=self.line,
+            length_m=parsed(self.length, LENGTH.parse),
+            wet=self.wet,
+            catalogue=self.catalogue,
+            tolerances=self._tolerances(),
+        )
+
+    def feed_if_given(self, only_hz: float | None = None) -> NamedFeed | TypedFeed | None:
+        return self.feed(only_hz) if self.given else None
+
+    def _typed(self, only_hz: float | None) -> TypedFeed:
+        if self.wet:
+            raise InputError("--wet is for window line from the catalogue: name it with --line.")
+        if self.z0 is None or self.vf is None or self.loss is None or self.length is None:
+            missing = [f"--{n}" for n in ("z0", "vf", "loss", "length") if getattr(self, n) is None]
+            raise InputError(
+                "Name the feedline with --line, or with all of --z0, --vf, --loss and --length "
+                f"(missing: {', '.join(missing)})."
+            )
+        return TypedFeed(
+            z0_ohm=RESISTANCE.parse(self.z0),
+            velocity_factor=parse_velocity_factor(self.vf),
+            loss=self.loss,
+            length_m=LENGTH.parse(self.length),
+            only_hz=only_hz,
+            tolerances=self._tolerances(),
+        )
+
+    def _tolerances(self) -> dict[str, float]:
+        typed = {
+            "z0": self.z0_tolerance,
+            "velocity_factor": self.vf_tolerance,
+            "loss": self.loss_tolerance,
+            "length": self.length_tolerance,
+        }
+        return {key: parse_tolerance(text) for key, text in typed.items() if text}

@@ -1,0 +1,1 @@
+"""The formats that hfmeas defines, and must open for ever."""

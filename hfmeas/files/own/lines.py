@@ -1,0 +1,215 @@
+"""LINE.json: any kind of line, and for a measured one the sweeps behind it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from hfmeas.calibration.line.measurement import LineMeasurement
+from hfmeas.errors import InputError
+from hfmeas.files.atomic import PathLike
+from hfmeas.line.base import Line, Quality
+from hfmeas.line.measured.fitted import FittedLine
+from hfmeas.line.measured.model import TERMS
+from hfmeas.line.measured.tabulated import TabulatedLine
+from hfmeas.line.measured.terminations import Terminations
+from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
+from hfmeas.line.nominal.geometry import GeometryLine, Shape
+from hfmeas.sweep import Sweep
+from hfmeas.uncertainty import SYSTEMATIC_SOURCES
+
+from .records import NotNegative, Positive, Record, SweepRecord, read_stored, write_stored
+
+_FORMAT = "hfmeas-line"
+_VERSION = 1
+
+_Sweeps = dict[Literal["open", "short", "load"], SweepRecord]
+
+
+class _QualityRecord(Record):
+    gamma_noise: NotNegative
+    gamma_error: NotNegative
+    gamma_error_is_stated: bool
+    misfit: NotNegative
+    calibration_id: str
+    load_tolerance: NotNegative
+
+
+class _FittedRecord(Record):
+    kind: Literal["fitted"] = "fitted"
+    length_m: Positive | None
+    span_hz: tuple[Positive, Positive]
+    terms: dict[str, NotNegative]
+    quality: _QualityRecord
+    noise_steps: list[dict[str, float]]
+    systematic_steps: list[dict[str, float]]
+
+    def to_line(self, name: str) -> Line:
+        rows = (self.terms, *self.noise_steps, *self.systematic_steps)
+        if (
+            {term for row in rows for term in row} - set(TERMS)
+            or not (self.terms.get("inductance_h") and self.terms.get("capacitance_f"))
+            or not self.noise_steps
+            or len(self.systematic_steps) != len(SYSTEMATIC_SOURCES)
+        ):
+            raise InputError(f"{name} is damaged: its terms describe no line.")
+        noise, systematic = (
+            np.array([[row.get(term, 0.0) for term in TERMS] for row in steps])
+            for steps in (self.noise_steps, self.systematic_steps)
+        )
+        return FittedLine(
+            terms=self.terms,
+            noise_steps=noise,
+            systematic_steps=systematic,
+            quality=Quality(**self.quality.model_dump()),
+            span_hz=self.span_hz,
+            length_m=self.length_m,
+        )
+
+
+class _TabulatedRecord(Record):
+    kind: Literal["tabulated"] = "tabulated"
+    length_m: Positive | None
+    z0_ohm: Positive | None
+    delay_s: NotNegative
+    open_capacitance_f: NotNegative
+    short_inductance_h: NotNegative
+    load_r_ohm: Positive
+    load_x_ohm: float
+    quality: _QualityRecord
+    sweeps: _Sweeps
+
+    def to_line(self, name: str) -> Line:
+        if not {"open", "short"} <= set(self.sweeps):
+            raise InputError(f"{name} is damaged: it lacks the open or the short.")
+        return TabulatedLine(
+            sweeps={key: sweep.to_sweep(name) for key, sweep in self.sweeps.items()},
+            terminations=Terminations(
+                open_capacitance_f=self.open_capacitance_f,
+                short_inductance_h=self.short_inductance_h,
+                load_ohm=complex(self.load_r_ohm, self.load_x_ohm),
+            ),
+            quality=Quality(**self.quality.model_dump()),
+            delay_s=self.delay_s,
+            z0_ohm=self.z0_ohm,
+            length_m=self.length_m,
+        )
+
+
+class _DatasheetRecord(Record):
+    kind: Literal["datasheet"] = "datasheet"
+    name: str = ""
+    z0_ohm: Positive
+    velocity_factor: Positive
+    length_m: Positive
+    loss: LossCurve
+    tolerances: Tolerances
+    voltage_limit_v: Positive | None
+
+    def to_line(self, name: str) -> Line:
+        return DatasheetLine(**{key: value for key, value in self if key != "kind"})
+
+
+class _GeometryRecord(Record):
+    kind: Literal["geometry"] = "geometry"
+    shape: Shape
+    spacing_m: Positive
+    diameter_m: Positive
+    length_m: Positive | None
+    material: str
+    plating_m: Positive | None
+    permittivity: Positive
+    loss_tangent: NotNegative
+    height_m: Positive | None
+    mode: Literal["differential", "common"]
+    tolerances: Tolerances
+    voltage_limit_v: Positive | None
+
+    def to_line(self, name: str) -> Line:
+        if self.length_m is None:
+            raise InputError(f"{name} holds a cross-section only. Give its --length.")
+        return GeometryLine(**{key: value for key, value in self if key != "kind"})
+
+
+_AnyLine = Annotated[
+    _FittedRecord | _TabulatedRecord | _DatasheetRecord | _GeometryRecord,
+    Field(discriminator="kind"),
+]
+
+
+class _LineFile(Record):
+    line: _AnyLine
+    measured_sweeps: _Sweeps = Field(default_factory=dict)
+
+
+def write_line(line: Line | LineMeasurement, path: PathLike, *, overwrite: bool = False) -> None:
+    """Store a line. Given the whole measurement, its sweeps are kept in the file too."""
+    sweeps: Mapping[str, Sweep] = {}
+    if isinstance(line, LineMeasurement):
+        # A tabulated line holds its sweeps already.
+        sweeps = line.sweeps if isinstance(line.line, FittedLine) else {}
+        line = line.line
+    record = _LineFile.model_validate({"line": _record(line), "measured_sweeps": _records(sweeps)})
+    write_stored(path, _FORMAT, _VERSION, record, overwrite=overwrite)
+
+
+def write_cross_section(line: GeometryLine, path: PathLike, *, overwrite: bool) -> None:
+    """Without its length, which whoever reads it must then give."""
+    record = _LineFile.model_validate({"line": _record(line) | {"length_m": None}})
+    write_stored(path, _FORMAT, _VERSION, record, overwrite=overwrite)
+
+
+def read_line(path: PathLike, *, length_m: float | None = None) -> Line:
+    """`length_m` cuts a designed line to length, or names a measured line's if it has none."""
+    record = read_stored(path, _FORMAT, _VERSION, _LineFile).line
+    if length_m is not None:
+        is_measured = isinstance(record, _FittedRecord | _TabulatedRecord)
+        if is_measured and not math.isclose(record.length_m or length_m, length_m, rel_tol=1e-3):
+            raise InputError(
+                f"{path} was measured as {record.length_m:g} m long: leave out --length."
+            )
+        record = record.model_copy(update={"length_m": length_m})
+    return record.to_line(str(path))
+
+
+def _records(sweeps: Mapping[str, Sweep]) -> dict[str, SweepRecord]:
+    return {name: SweepRecord.of(sweep) for name, sweep in sweeps.items()}
+
+
+def _record(line: Line) -> dict[str, object]:
+    if isinstance(line, FittedLine):
+        noise, systematic = (
+            [{t: step for t, step in zip(TERMS, row, strict=True) if step} for row in rows.tolist()]
+            for rows in (line.noise_steps, line.systematic_steps)
+        )
+        return {
+            "kind": "fitted",
+            "length_m": line.length_m,
+            "span_hz": line.span_hz,
+            "terms": dict(line.terms),
+            "quality": asdict(line.quality),
+            "noise_steps": noise,
+            "systematic_steps": systematic,
+        }
+    if isinstance(line, TabulatedLine):
+        ends = line.terminations
+        return {
+            "kind": "tabulated",
+            "length_m": line.length_m,
+            "z0_ohm": line.z0_ohm,
+            "delay_s": line.delay_s,
+            "open_capacitance_f": ends.open_capacitance_f,
+            "short_inductance_h": ends.short_inductance_h,
+            "load_r_ohm": ends.load_ohm.real,
+            "load_x_ohm": ends.load_ohm.imag,
+            "quality": asdict(line.quality),
+            "sweeps": _records(line.sweeps),
+        }
+    if isinstance(line, DatasheetLine):
+        return {"kind": "datasheet", **asdict(line)}
+    if isinstance(line, GeometryLine):
+        return {"kind": "geometry", **asdict(line)}
+    raise InputError(f"A {type(line).__name__} cannot be stored. Store each of its lines.")

@@ -1,0 +1,67 @@
+"""Append-only CSV logs that survive a crash."""
+
+import contextlib
+import os
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+from hfmeas.errors import InputError
+from hfmeas.files.atomic import PathLike, unwritable
+from hfmeas.files.tables import csv_text
+
+_SYNC_EVERY_S = 0.5
+_LONGEST_ROW = 65_536
+
+
+class CsvLog:
+    """Rows reach the operating system at once, and the disk within a second."""
+
+    def __init__(self, path: PathLike, columns: Sequence[str]) -> None:
+        self._path, self._synced_at = Path(path), time.monotonic()
+        heading = csv_text([columns]).encode()
+        try:
+            self._stream = self._path.open("a+b", buffering=0)
+        except OSError as error:
+            raise unwritable(self._path, error) from None
+        self._stream.seek(0)
+        if not heading.startswith(self._stream.read(len(heading))):
+            self._stream.close()
+            raise InputError(f"{path} is not a log with these columns. Choose another name.")
+        self._size = self._whole_rows_size()
+        self._stream.truncate(self._size)
+        if not self._size:
+            self._append(heading)
+
+    def add(self, rows: Iterable[Sequence[Any]]) -> None:
+        self._append(csv_text(rows).encode())
+
+    def close(self) -> None:
+        with self._stream, contextlib.suppress(OSError):
+            os.fsync(self._stream.fileno())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def _whole_rows_size(self) -> int:
+        """A crash can leave half a row at the end, which would spoil the next one."""
+        start = self._stream.seek(max(self._stream.seek(0, os.SEEK_END) - _LONGEST_ROW, 0))
+        return start + self._stream.read(_LONGEST_ROW).rfind(b"\n") + 1
+
+    def _append(self, data: bytes) -> None:
+        try:
+            written = 0
+            while written < len(data):
+                written += self._stream.write(data[written:])
+            if time.monotonic() - self._synced_at > _SYNC_EVERY_S:
+                os.fsync(self._stream.fileno())
+                self._synced_at = time.monotonic()
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                self._stream.truncate(self._size)
+            raise unwritable(self._path, error) from None
+        self._size += len(data)

@@ -1,0 +1,101 @@
+"""What all stored JSON files share: `format`, `version`, and validation that names the key."""
+
+import json
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from hfmeas.errors import InputError
+from hfmeas.files.atomic import PathLike, write_atomically
+from hfmeas.files.provenance import provenance_from_record, provenance_record
+from hfmeas.files.text import read_text, shown
+from hfmeas.sweep import Sweep
+
+Positive = Annotated[float, Field(gt=1e-15, lt=1e15)]
+NotNegative = Annotated[float, Field(ge=0, lt=1e15)]
+
+_R = TypeVar("_R", bound="Record")
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class SweepRecord(Record):
+    frequency_hz: list[float]
+    s11_re: list[float]
+    s11_im: list[float]
+    reference_ohm: Positive
+    provenance: dict[str, Any]
+
+    @classmethod
+    def of(cls, sweep: Sweep) -> "SweepRecord":
+        return cls(
+            frequency_hz=sweep.frequency_hz.tolist(),
+            s11_re=sweep.s11.real.tolist(),
+            s11_im=sweep.s11.imag.tolist(),
+            reference_ohm=sweep.reference_ohm,
+            provenance=provenance_record(sweep.provenance),
+        )
+
+    def to_sweep(self, source: str) -> Sweep:
+        try:
+            return Sweep(
+                self.frequency_hz,
+                np.array([self.s11_re, self.s11_im]).T @ [1, 1j],
+                reference_ohm=self.reference_ohm,
+                provenance=provenance_from_record(self.provenance, source),
+            )
+        except ValueError:
+            raise InputError(f"{source} is damaged: a sweep in it cannot be read.") from None
+
+
+def write_stored(
+    path: PathLike, format_name: str, version: int, record: Record, *, overwrite: bool
+) -> None:
+    """One top-level key to a line, so that the head of the file is legible."""
+    content = {"format": format_name, "version": version, **record.model_dump(mode="json")}
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
+
+
+def read_stored(path: PathLike, format_name: str, version: int, schema: type[_R]) -> _R:
+    return parse_stored(read_text(path), str(path), format_name, version, schema)
+
+
+def parse_stored(text: str, name: str, format_name: str, version: int, schema: type[_R]) -> _R:
+    if not text.lstrip().startswith("{"):
+        raise InputError(f"{name} is not an {format_name} file: those are JSON.")
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: damaged or cut off: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name} is damaged.") from None
+    found, found_version = content.pop("format", None), content.pop("version", None)
+    if found != format_name:
+        other = f", but {shown(found)}" if isinstance(found, str) else ""
+        raise InputError(f"{name} is not an {format_name} file{other}.")
+    if type(found_version) is not int or not 1 <= found_version <= version:
+        raise InputError(
+            f"{name} is {format_name} version {shown(str(found_version))[1:-1]}, and this hfmeas "
+            f"reads up to version {version}. Update hfmeas."
+        )
+    return validated(content, name, schema)
+
+
+def validated(content: Any, name: str, schema: type[_R]) -> _R:
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = "".join(
+            f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in first["loc"]
+        )
+        problem = (
+            first["msg"].removeprefix("Value error, ").replace("Field required", "it is missing")
+        )
+        place = f"{name}: {ascii(key[1:])[1:-1]}" if key else name
+        sentence = problem if problem.endswith((".", "?")) else f"{problem}."
+        raise InputError(f"{place}: {sentence}") from None

@@ -1,0 +1,60 @@
+"""Transcripts of the bytes on a wire: JSON lines, written as they happen."""
+
+import json
+from pathlib import Path
+from typing import Literal
+
+from hfmeas.errors import InputError
+from hfmeas.files.atomic import PathLike, unwritable, write_atomically
+from hfmeas.files.text import read_text
+
+from .records import Record, parse_stored, validated
+
+_FORMAT = "hfmeas-transcript"
+_VERSION = 1
+
+EventKind = Literal["write", "read", "lost"]
+
+
+class Heading(Record):
+    address: str
+    driver: str | None
+
+
+class Event(Record):
+    """`data` has one character per byte. An empty read is a timeout."""
+
+    time_s: float
+    kind: EventKind
+    data: str
+
+
+class TranscriptWriter:
+    def __init__(self, path: PathLike, heading: Heading, *, overwrite: bool) -> None:
+        first = {"format": _FORMAT, "version": _VERSION, **heading.model_dump()}
+        write_atomically(path, json.dumps(first) + "\n", overwrite=overwrite)
+        self._path = Path(path)
+        self._stream = self._path.open("ab", buffering=0)
+
+    def add(self, time_s: float, kind: EventKind, data: bytes) -> None:
+        event = {"time_s": round(time_s, 4), "kind": kind, "data": data.decode("latin-1")}
+        try:
+            self._stream.write(json.dumps(event).encode() + b"\n")
+        except OSError as error:
+            raise unwritable(self._path, error) from None
+
+    def close(self) -> None:
+        self._stream.close()
+
+
+def read_transcript(path: PathLike) -> tuple[Heading, list[tuple[EventKind, bytes]]]:
+    first, *lines = read_text(path).split("\n")
+    heading, events = parse_stored(first, str(path), _FORMAT, _VERSION, Heading), []
+    # What follows the last line break is empty, or was cut off by a crash.
+    for number, line in enumerate(lines[:-1], 2):
+        try:
+            event = validated(json.loads(line), str(path), Event)
+            events.append((event.kind, event.data.encode("latin-1")))
+        except (ValueError, RecursionError):
+            raise InputError(f"{path}, line {number}: this is no event of a transcript.") from None
+    return heading, events

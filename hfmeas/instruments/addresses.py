@@ -1,0 +1,146 @@
+"""From an ADDRESS to an open link: serial, socket, VISA, simulated or replayed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hfmeas.drivers.transports.link import Link
+from hfmeas.drivers.transports.streams import SerialTransport, SocketTransport, Transport
+from hfmeas.drivers.transports.visa import VisaTransport, is_visa_resource
+from hfmeas.errors import InputError
+from hfmeas.files.atomic import PathLike, check_writable
+
+if TYPE_CHECKING:
+    from hfmeas.sim_instruments.bench import SimulatedBench
+    from hfmeas.sim_instruments.servers import Server
+
+
+@dataclass(kw_only=True)
+class Port:
+    """An instrument that is yet to be opened. `record` names the file for a transcript."""
+
+    address: str
+    driver: str | None = None
+    baud: int | None = None
+    record: Path | None = None
+    overwrite: bool = False
+
+    def __post_init__(self) -> None:
+        self._is_recorded = False
+
+    @cached_property
+    def bench(self) -> SimulatedBench | None:
+        """The same one however often the instrument is opened."""
+        return simulated_bench(self.address)
+
+    @property
+    def is_replay(self) -> bool:
+        return self.address.lower().startswith("replay:")
+
+    def fresh_record(self) -> Path | None:
+        """A transcript is of one connection; a later one must not replace it."""
+        if self.record is None or self._is_recorded:
+            return None
+        check_writable(self.record, overwrite=self.overwrite)
+        self.record.unlink(missing_ok=True)
+        self._is_recorded = True
+        return self.record
+
+
+def is_simulated(address: str) -> bool:
+    return address.lower().startswith("sim:")
+
+
+def is_serial_port(address: str) -> bool:
+    elsewhere = address.lower().startswith(("sim:", "replay:", "socket://"))
+    return not (elsewhere or is_visa_resource(address))
+
+
+def simulated_bench(address: str) -> SimulatedBench | None:
+    """The bench that a `sim:` address describes; None for any other address."""
+    if not is_simulated(address):
+        return None
+    from hfmeas.sim_instruments.models import Simulation
+
+    return Simulation.from_address(address).bench
+
+
+def open_link(
+    address: str,
+    driver: str | None,
+    baud: int,
+    bench: SimulatedBench | None,
+    record: PathLike | None,
+) -> tuple[Link, str | None]:
+    """The link, and the driver for it: as given, else as far as the address tells."""
+    if not address.strip() or "\0" in address:
+        raise InputError("The address is empty. `hfmeas devices` lists what is attached.")
+    if record is not None:
+        check_writable(record, overwrite=False)
+    transport, implied = _open(address, baud, bench)
+    driver = driver or implied
+    if record is not None:
+        from hfmeas.drivers.transports.recording import RecordingTransport
+        from hfmeas.files.own.transcripts import Heading, TranscriptWriter
+
+        try:
+            writer = TranscriptWriter(
+                record, Heading(address=address, driver=driver), overwrite=False
+            )
+        except BaseException:
+            transport.close()
+            raise
+        transport = RecordingTransport(transport, writer)
+    return Link(transport, address), driver
+
+
+def _open(address: str, baud: int, bench: SimulatedBench | None) -> tuple[Transport, str | None]:
+    if is_simulated(address):
+        return _open_simulated(address, bench)
+    if address.lower().startswith("replay:"):
+        from hfmeas.drivers.transports.recording import ReplayTransport
+        from hfmeas.files.own.transcripts import read_transcript
+
+        heading, events = read_transcript(address.partition(":")[2])
+        return ReplayTransport(events, address), heading.driver
+    if is_visa_resource(address):
+        return VisaTransport.open(address), None if address.upper().startswith("ASRL") else "scpi"
+    if address.lower().startswith("socket://"):
+        return SocketTransport.open(address), None
+    return SerialTransport.open(address, baud), None
+
+
+def _open_simulated(address: str, bench: SimulatedBench | None) -> tuple[Transport, str]:
+    from hfmeas.sim_instruments.models import Simulation
+
+    simulation = Simulation.from_address(address, bench)
+    if simulation.protocol != "scpi":
+        port = simulation.port()
+        port.open()
+        return port, simulation.protocol
+    server = simulation.server().start()
+    try:
+        return _Served(server, VisaTransport.open(server.address)), "scpi"
+    except BaseException:
+        server.close()
+        raise
+
+
+class _Served:
+    """A client of a loopback server that lives as long as the connection."""
+
+    def __init__(self, server: Server, client: Transport) -> None:
+        self._server, self._client = server, client
+
+    def write(self, data: bytes) -> None:
+        self._client.write(data)
+
+    def read(self, most: int, timeout_s: float) -> bytes:
+        return self._client.read(most, timeout_s)
+
+    def close(self) -> None:
+        self._client.close()
+        self._server.close()

@@ -1,0 +1,104 @@
+"""Opening a detector, and reading it once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hfmeas.calibration.detector.calibration import (
+    DetectorCalibration,
+    Response,
+)
+from hfmeas.calibration.detector.reading import PowerReading, power_reading
+from hfmeas.drivers.detectors.base import Detector
+from hfmeas.drivers.detectors.bridge import Bridge
+from hfmeas.drivers.detectors.columns import ColumnFormat, ColumnReader
+from hfmeas.drivers.detectors.meters import ElecraftW2, Lp100a
+from hfmeas.drivers.discovery import probe_detector
+from hfmeas.drivers.transports.link import Link
+from hfmeas.errors import InputError, InstrumentError
+from hfmeas.files.atomic import PathLike
+
+from .addresses import Port, is_serial_port, open_link
+
+if TYPE_CHECKING:
+    from hfmeas.sim_instruments.bench import SimulatedBench
+
+DETECTOR_DRIVERS: dict[str, tuple[Callable[[Link], Detector], int]] = {
+    "bridge": (Bridge, 115_200),
+    "columns": (ColumnReader, 9600),
+    "lp100a": (Lp100a, 115_200),
+    "w2": (ElecraftW2, 9600),
+}
+
+
+def open_detector(
+    address: str,
+    *,
+    driver: str | None = None,
+    baud: int | None = None,
+    columns: ColumnFormat | None = None,
+    bench: SimulatedBench | None = None,
+    record: PathLike | None = None,
+) -> Detector:
+    """Open and identify the detector at an ADDRESS. `columns` describes a home-built sketch."""
+    driver = "columns" if columns else driver
+    if driver is not None and driver not in DETECTOR_DRIVERS:
+        raise InputError(f"There is no driver {driver!r}, only {', '.join(DETECTOR_DRIVERS)}.")
+    if address.lower() == "auto":
+        raise InputError(
+            "Name the detector's port: searching would open ports that may key a transmitter. "
+            "`hfmeas devices` lists them."
+        )
+    link, driver = open_link(
+        address, driver, baud or DETECTOR_DRIVERS[driver or "bridge"][1], bench, record
+    )
+    try:
+        driver = driver or probe_detector(link)
+        if driver in DETECTOR_DRIVERS:
+            detector = ColumnReader(link, columns) if columns else DETECTOR_DRIVERS[driver][0](link)
+            return detector.identify()
+    except BaseException:
+        link.close()
+        raise
+    link.close()
+    if driver is not None:
+        raise InputError(f"{address} is an analyzer, not a detector. Give it as --vna.")
+    if is_serial_port(address) and baud is None and record is None:
+        return open_detector(address, baud=9600)
+    raise InstrumentError(
+        f"No detector answers at {address}. Give --baud and --driver.", code="no-reply"
+    )
+
+
+def read_power(
+    detector: Detector,
+    *,
+    duration_s: float = 0.5,
+    calibration: DetectorCalibration | None = None,
+    frequency_hz: float | None = None,
+) -> PowerReading:
+    """Power and SWR over the next `duration_s`."""
+    if calibration is not None:
+        calibration.check_applies(detector.info)
+    detector.catch_up()
+    response = (
+        calibration.response(frequency_hz) if calibration else Response.nominal(detector.info)
+    )
+    return power_reading(detector.samples(duration_s), response)
+
+
+@dataclass(kw_only=True)
+class DetectorPort(Port):
+    columns: ColumnFormat | None = None
+
+    def open(self) -> Detector:
+        return open_detector(
+            self.address,
+            driver=self.driver,
+            baud=self.baud,
+            columns=self.columns,
+            bench=self.bench,
+            record=self.fresh_record(),
+        )

@@ -1,0 +1,168 @@
+"""Reading a detector again and again: with a line, a frequency, alarms, and replugging."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from functools import lru_cache, partial
+from typing import Any
+
+from hfmeas.analysis.feedpoint.scalar import FeedpointRange, feedpoint_range
+from hfmeas.calibration.detector.calibration import DetectorCalibration, Response
+from hfmeas.calibration.detector.reading import PowerReading, power_reading
+from hfmeas.drivers.detectors.base import Detector
+from hfmeas.errors import InputError, InstrumentError, Notice
+from hfmeas.line.base import Line
+from hfmeas.units import format_span
+
+_RANGE_KEYS = [item.name for item in fields(FeedpointRange)][:4]
+COLUMNS = (
+    *("time", "frequency_hz"),
+    *(item.name for item in fields(PowerReading)),
+    *_RANGE_KEYS,
+    *("max_voltage_v", "alarms"),
+)
+
+_RECONNECT_S = 1.0
+_FREQUENCY_EVERY_S = 0.5
+# |Γ| is rounded outward to this, so that the costly sweep over all phases can be reused.
+_GAMMA_STEP = 0.002
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alarms:
+    swr: float | None = None
+    imbalance: float | None = None
+    voltage_v: float | None = None
+
+    def raised_by(self, row: dict[str, Any]) -> list[str]:
+        """Total reflection has no SWR, and a level beyond the range no voltage: both count."""
+        swr = math.inf if row["gamma"] >= 1 else row["swr"]
+        volts = math.inf if row["state"] == "over-range" else row["max_voltage_v"]
+        checks = (
+            ("swr", swr, self.swr),
+            ("imbalance", row["imbalance"], self.imbalance),
+            ("voltage", volts, self.voltage_v),
+        )
+        return [name for name, value, limit in checks if limit is not None and value > limit]
+
+
+class Monitor:
+    """`connect` opens the detector, at first and after each unplugging. Memory does not grow."""
+
+    def __init__(
+        self,
+        connect: Callable[[], Detector],
+        *,
+        calibration: DetectorCalibration | None = None,
+        line: Line | None = None,
+        frequency: Callable[[], float | None] = lambda: None,
+        directivity: float | None = None,
+        alarms: Alarms | None = None,
+    ) -> None:
+        self._connect, self._calibration = connect, calibration
+        self._frequency, self._directivity, self._alarms = (
+            frequency,
+            directivity,
+            alarms or Alarms(),
+        )
+        self._frequency_hz: float | None = None
+        self._asked_at = -math.inf
+        self._response = lru_cache(4)(self._response_at)
+        self._range = line and lru_cache(512)(partial(feedpoint_range, line))
+        self.detector: Detector | None = None
+        self.notices: dict[str, Notice] = {}
+
+    def open(self) -> Detector:
+        if self.detector is None:
+            self.detector = self._connect()
+            self._response.cache_clear()
+        return self.detector
+
+    def close(self) -> None:
+        if self.detector is not None:
+            self.detector.close()
+        self.detector = None
+
+    def read(self, duration_s: float) -> dict[str, Any]:
+        """One row of COLUMNS. Raises InstrumentError if the detector is gone."""
+        detector = self.open()
+        lost_before = detector.lost_samples
+        samples = detector.samples(duration_s)
+        # One is usual at the start, when the port opens in mid-line.
+        if detector.lost_samples > max(lost_before, 1):
+            self._note(
+                "samples-lost",
+                "Samples were lost or damaged, so a peak may have been missed. "
+                "RF may be getting into the cable: put a choke on it.",
+            )
+        return self._row(power_reading(samples, self._response(self._current_frequency())))
+
+    def watch(self, interval_s: float) -> Iterator[dict[str, Any]]:
+        """Rows without end. While the detector is gone, their state is `disconnected`."""
+        while True:
+            try:
+                yield self.read(interval_s)
+            except InstrumentError:
+                self.close()
+                yield self._row(PowerReading(state="disconnected"))
+                time.sleep(_RECONNECT_S)
+
+    def _current_frequency(self) -> float | None:
+        if time.monotonic() - self._asked_at > _FREQUENCY_EVERY_S:
+            self._frequency_hz, self._asked_at = None, time.monotonic()
+            try:
+                self._frequency_hz = self._frequency()
+            except InstrumentError as error:
+                self._note("no-frequency", str(error))
+                # A rig that is gone must not stall every reading.
+                self._asked_at = time.monotonic() + 5
+        return self._frequency_hz
+
+    def _note(self, code: str, message: str) -> None:
+        self.notices.setdefault(code, Notice(code, message))
+
+    def _response_at(self, frequency_hz: float | None) -> Response:
+        info, calibration = self.open().info, self._calibration
+        if calibration is None:
+            response = Response.nominal(info)
+            if info.law != "meter":
+                self._note(
+                    "uncalibrated-detector",
+                    "Without --cal, power and SWR read low at low power. See: hfmeas detector cal",
+                )
+        else:
+            calibration.check_applies(info)
+            response, (low_hz, high_hz) = calibration.response(frequency_hz), calibration.span_hz
+            if frequency_hz and not low_hz / 1.1 <= frequency_hz <= high_hz * 1.1:
+                message = f"The detector was calibrated for {format_span(low_hz, high_hz)} only."
+                self._note("outside-calibration-span", message)
+        return replace(response, directivity=self._directivity or response.directivity)
+
+    def _row(self, reading: PowerReading) -> dict[str, Any]:
+        frequency_hz = self._frequency_hz
+        row: dict[str, Any] = dict.fromkeys(COLUMNS, math.nan) | vars(reading)
+        row["time"] = datetime.now().astimezone().isoformat(timespec="milliseconds")
+        row["frequency_hz"] = frequency_hz or math.nan
+        if reading.state == "ok":
+            # With no line given, it is taken to be of the bridge's own impedance.
+            volts = math.sqrt(reading.null_ohm) * (1 + reading.gamma_high)
+            if self._range and frequency_hz:
+                low = math.floor(reading.gamma_low / _GAMMA_STEP) * _GAMMA_STEP
+                high = math.ceil(reading.gamma_high / _GAMMA_STEP) * _GAMMA_STEP
+                with self._outside_span_noted():
+                    found = self._range(frequency_hz, low, high, reading.null_ohm)
+                    row |= {key: getattr(found, key) for key in _RANGE_KEYS}
+                    volts = found.highest_volts_per_root_watt
+            row["max_voltage_v"] = volts * math.sqrt(reading.peak_forward_w)
+        row["alarms"] = " ".join(self._alarms.raised_by(row))
+        return row
+
+    @contextlib.contextmanager
+    def _outside_span_noted(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._note(error.code or "outside-line-span", str(error))

@@ -1,0 +1,171 @@
+"""What a feed must stand, which tuner suits it, and which feeder would lose less."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hfmeas.analysis.advice.matching import Tuner
+from hfmeas.analysis.advice.optimize import optimize
+from hfmeas.analysis.advice.stress import stress
+from hfmeas.analysis.advice.tune import tune
+from hfmeas.analysis.feedpoint.ends import feedpoint, predict
+from hfmeas.analysis.feedpoint.result import Feedpoint
+from hfmeas.arrays import Floats, floats, within
+from hfmeas.bands import overview_rows
+from hfmeas.errors import InputError
+from hfmeas.files.feeds import parse_balun, parse_feed
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve
+from hfmeas.line.nominal.geometry import GeometryLine
+from hfmeas.report.views.advice import optimization_view, stress_view, tune_view
+from hfmeas.sweep import Sweep
+from hfmeas.units import format_frequency
+
+from .inputs.feed import Feed, line_of
+from .inputs.sources import UNSTATED, Source, StatedErrors
+from .result import Result
+
+_MOST_LENGTHS = 100_000
+_USUAL_REACH_M = 20.0
+
+
+def find_stress(
+    source: Source,
+    feed: Feed,
+    *,
+    at_antenna: bool = False,
+    power_w: float = 100.0,
+    errors: StatedErrors = UNSTATED,
+    **limits: Any,
+) -> Result:
+    """`source` is the shack end, unless it is `at_antenna`. `limits` is as for `stress`."""
+    line = line_of(feed)
+    sweep, notices = source.obtain()
+    ends = _both_ends(sweep, line, errors, at_antenna=at_antenna, power_w=power_w)
+    table = stress(ends, line, **limits)
+    return Result(table, [stress_view(table)]).after(notices)
+
+
+def find_tuner(
+    source: Source,
+    feed: Feed | None,
+    *,
+    tuner: Mapping[str, Any],
+    at_antenna: bool = False,
+    balun: str | None = None,
+    power_w: float = 100.0,
+    errors: StatedErrors = UNSTATED,
+) -> Result:
+    """`tuner` is as for `Tuner`."""
+    sweep, notices = source.obtain()
+    errors = errors.or_exact() if at_antenna else errors
+    table = tune(
+        _both_ends(sweep, line_of(feed), errors, at_antenna=at_antenna) if feed else sweep,
+        tuner=Tuner(**tuner),
+        balun=None if balun is None else parse_balun(balun),
+        power_w=power_w,
+        gamma_noise=errors.gamma_noise,
+        gamma_error=errors.gamma_error,
+    )
+    return Result(table, [tune_view(table)]).after(notices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """What may change. Each mapping goes from a label for the result to what is tried."""
+
+    shortest_m: float | None = None
+    longest_m: float | None = None
+    step_m: float = 0.1
+    lines: Sequence[str] = ()
+    catalogue: Path | None = None
+    z0s_ohm: Mapping[str, float] = field(default_factory=dict)
+    baluns: Sequence[str] = ()
+    antennas: Mapping[str, Source] = field(default_factory=dict)
+
+    def lengths_m(self, present_m: float | None) -> Floats:
+        shortest_m = self.shortest_m or present_m or 1.0
+        longest_m = self.longest_m or shortest_m + _USUAL_REACH_M
+        if not 0 <= (longest_m - shortest_m) / self.step_m < _MOST_LENGTHS:
+            raise InputError(
+                f"From --min-length up to --max-length must be 1 to {_MOST_LENGTHS} steps."
+            )
+        return np.arange(shortest_m, longest_m + self.step_m * 1e-6, self.step_m).round(9)
+
+
+def find_best_feeder(
+    source: Source,
+    feed: Feed,
+    search: Search,
+    *,
+    tuner: Mapping[str, Any] | None,
+    frequencies_hz: Sequence[float] = (),
+    at_antenna: bool = False,
+    balun: str | None = None,
+    power_w: float = 100.0,
+    max_voltage_v: float | None = None,
+    errors: StatedErrors = UNSTATED,
+) -> Result:
+    """Judged at the sweep's points nearest to `frequencies_hz`, or else at one in each band."""
+    line = line_of(feed)
+    sweep, notices = source.obtain()
+    last = line.lines[-1] if isinstance(line, Chain) else line
+    others = {name: parse_feed([name], 1.0, catalogue=search.catalogue) for name in search.lines}
+    others |= {label: _with_z0(last, z0_ohm) for label, z0_ohm in search.z0s_ohm.items()}
+    result = optimize(
+        _at_frequencies(sweep, frequencies_hz),
+        line,
+        lengths_m=search.lengths_m(last.length_m),
+        at_antenna=at_antenna,
+        tuner=None if tuner is None else Tuner(**tuner),
+        balun=None if balun is None else parse_balun(balun),
+        other_lines={label: _exchanged(line, last, other) for label, other in others.items()},
+        other_baluns={b: None if b == "none" else parse_balun(b) for b in search.baluns},
+        other_antennas={label: other.obtain()[0] for label, other in search.antennas.items()},
+        power_w=power_w,
+        max_voltage_v=max_voltage_v,
+        gamma_noise=errors.gamma_noise,
+        gamma_error=errors.gamma_error,
+    )
+    return Result(result.to_table(), [optimization_view(result)]).after(notices)
+
+
+def _both_ends(
+    sweep: Sweep,
+    line: Line,
+    errors: StatedErrors,
+    *,
+    at_antenna: bool,
+    power_w: float | None = None,
+) -> Feedpoint:
+    if at_antenna:
+        return predict(sweep, line, power_w=power_w, **vars(errors.or_exact()))
+    return feedpoint(sweep, line, power_w=power_w, **vars(errors))
+
+
+def _at_frequencies(sweep: Sweep, wanted_hz: Sequence[float]) -> Sweep:
+    grid = sweep.frequency_hz
+    for hz in wanted_hz:
+        if not within(floats(hz), grid[0] * 0.98, grid[-1] * 1.02).all():
+            raise InputError(f"The sweep does not reach {format_frequency(hz)}.")
+    nearest = {int(abs(grid - hz).argmin()) for hz in wanted_hz}
+    chosen = sorted(nearest or {index for _, index in overview_rows(grid)})
+    return replace(sweep, frequency_hz=grid[chosen], s11=sweep.s11[chosen], s21=None)
+
+
+def _with_z0(line: Line, z0_ohm: float) -> Line:
+    """The same wire at another spacing, so that conductor loss goes as 1/Z0."""
+    if isinstance(line, GeometryLine):
+        return line.with_z0(z0_ohm)
+    if not isinstance(line, DatasheetLine):
+        raise InputError("--try-z0 varies a nominal line. With a measured one, use --try-line.")
+    loss = LossCurve(*(term * line.z0_ohm / z0_ohm for term in astuple(line.loss)))
+    return replace(line, z0_ohm=z0_ohm, loss=loss)
+
+
+def _exchanged(feed: Line, old: Line, new: Line) -> Line:
+    return Chain([new if p is old else p for p in feed.parts]) if isinstance(feed, Chain) else new

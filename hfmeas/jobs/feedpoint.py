@@ -1,0 +1,80 @@
+"""The main job: from one end of a feed to the other."""
+
+from collections.abc import Sequence
+
+from hfmeas.analysis.feedpoint.deembed import deembed
+from hfmeas.analysis.feedpoint.ends import feedpoint, predict
+from hfmeas.report.views.feedpoint import feedpoint_view
+from hfmeas.report.views.sweep import sweep_facts
+from hfmeas.sweep import Sweep
+
+from .inputs.feed import Feed, line_of
+from .inputs.sources import UNSTATED, Source, StatedErrors
+from .result import Result, touchstone_writers
+from .sweeps import show_sweep
+
+
+def infer_feedpoint(
+    shack_end: Source,
+    feed: Feed,
+    *,
+    power_w: float | None = None,
+    reference_ohm: float = 50.0,
+    errors: StatedErrors = UNSTATED,
+    same_calibration: bool | None = None,
+    origin: Sequence[tuple[str, str]] | None = None,
+) -> Result:
+    """`origin` heads the view, in place of the sweep's file or address."""
+    line = line_of(feed)
+    sweep, notices = shack_end.obtain()
+    table = feedpoint(
+        sweep,
+        line,
+        power_w=power_w,
+        reference_ohm=reference_ohm,
+        gamma_noise=errors.gamma_noise,
+        gamma_error=errors.gamma_error,
+        same_calibration=same_calibration,
+    ).to_table()
+    facts = sweep_facts(sweep)
+    view = feedpoint_view(table, facts if origin is None else [*origin, *facts[1:]])
+    writers = touchstone_writers(lambda: deembed(sweep, line).renormalized(50.0))
+    return Result(table, [view], writers).after(notices)
+
+
+def predict_shack_end(
+    antenna: Source,
+    feed: Feed,
+    *,
+    power_w: float | None = None,
+    reference_ohm: float = 50.0,
+    errors: StatedErrors = UNSTATED,
+) -> Result:
+    sweep, notices = antenna.obtain()
+    result = predict(
+        sweep,
+        line_of(feed),
+        power_w=power_w,
+        reference_ohm=reference_ohm,
+        gamma_noise=errors.gamma_noise or 0,
+        gamma_error=errors.gamma_error or 0,
+    )
+    table = result.to_table()
+    writers = touchstone_writers(
+        lambda: Sweep.from_impedance(result.frequency_hz, result.input_impedance_ohm)
+    )
+    return Result(table, [feedpoint_view(table, predicted=True)], writers).after(notices)
+
+
+def show_antenna(
+    shack_end: Source,
+    feed: Feed | None,
+    *,
+    power_w: float | None = None,
+    errors: StatedErrors = UNSTATED,
+    origin: Sequence[tuple[str, str]] = (),
+) -> Result:
+    """The feedpoint or, with no feed, the reading itself."""
+    if feed is None:
+        return show_sweep(shack_end, errors)
+    return infer_feedpoint(shack_end, feed, power_w=power_w, errors=errors, origin=origin)

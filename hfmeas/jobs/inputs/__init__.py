@@ -1,0 +1,1 @@
+"""What a job is given: where its sweeps come from, which feed is meant, how large errors are."""

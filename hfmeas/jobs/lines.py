@@ -1,0 +1,85 @@
+"""Measuring a line, and its loss."""
+
+from pathlib import Path
+
+from hfmeas.calibration.line import open_short, return_loss
+from hfmeas.calibration.line.measurement import LineMeasurement
+from hfmeas.errors import InputError, Notice
+from hfmeas.report.views.line import line_view, loss_view
+from hfmeas.table import Table
+
+from .inputs.sources import UNSTATED, StatedErrors, Steps
+from .result import Made, Result
+
+_AIR = Notice("velocity-factor-assumed", "Z0 assumes a line in air. For any other, give --vf.")
+
+
+def measure_line(
+    ends: Steps,
+    *,
+    load_ohm: complex | None = None,
+    length_m: float | None = None,
+    open_capacitance_f: float | None = None,
+    short_inductance_h: float | None = None,
+    method: open_short.Method = "auto",
+    errors: StatedErrors = UNSTATED,
+) -> Made[LineMeasurement]:
+    """From the steps `open`, `short` and perhaps `load`."""
+    sweeps, notices = ends.obtain()
+    measurement = open_short.measure_line(
+        open=sweeps["open"],
+        short=sweeps["short"],
+        load=sweeps.get("load"),
+        load_ohm=load_ohm,
+        length_m=length_m,
+        open_capacitance_f=open_capacitance_f,
+        short_inductance_h=short_inductance_h,
+        method=method,
+        gamma_noise=errors.gamma_noise,
+        gamma_error=errors.gamma_error,
+    )
+
+    def store(path: Path, *, overwrite: bool) -> None:
+        from hfmeas.files.own.lines import write_line
+
+        write_line(measurement, path, overwrite=overwrite)
+
+    table = measurement.to_table()
+    return Made(table, [line_view(table)], {".json": store}, product=measurement).after(notices)
+
+
+def find_line_loss(
+    ends: Steps | None,
+    *,
+    return_loss_db: float | None = None,
+    at_hz: float | None = None,
+    z0_ohm: float | None = None,
+    capacitance_f: float | None = None,
+    velocity_factor: float | None = None,
+    length_m: float | None = None,
+    errors: StatedErrors = UNSTATED,
+) -> Result:
+    """From the steps `short` and perhaps `open`, or a typed return loss; else Z0 alone."""
+    notices: list[Notice] = []
+    if capacitance_f is not None:
+        if length_m is None:
+            raise InputError("Z0 from a capacitance needs the line's --length.")
+        z0_ohm = return_loss.z0_from_capacitance(capacitance_f, length_m, velocity_factor or 1.0)
+        if velocity_factor is None:
+            notices.append(_AIR)
+    if return_loss_db is not None:
+        table = return_loss.loss_from_figure(return_loss_db, z0_ohm, length_m, at_hz)
+    elif ends is None:
+        table = Table({"method": "capacitance", "z0_ohm": z0_ohm, "length_m": length_m})
+    else:
+        sweeps, found = ends.obtain()
+        notices += found
+        table = return_loss.line_loss(
+            short=sweeps["short"],
+            open=sweeps.get("open"),
+            z0_ohm=z0_ohm,
+            length_m=length_m,
+            gamma_noise=errors.gamma_noise,
+            gamma_error=errors.gamma_error,
+        )
+    return Result(table, [loss_view(table)]).after(notices)

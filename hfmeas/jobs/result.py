@@ -1,0 +1,70 @@
+"""What every job returns."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Generic, Protocol, Self, TypeVar
+
+from hfmeas.errors import Notice
+from hfmeas.report.view import View
+from hfmeas.sweep import Sweep
+from hfmeas.table import Table
+
+TOUCHSTONE_SUFFIXES = (".s1p", ".s2p")
+
+_T = TypeVar("_T")
+
+
+class Writer(Protocol):
+    def __call__(self, path: Path, /, *, overwrite: bool) -> None: ...
+
+
+@dataclass(frozen=True)
+class Result:
+    """`writers` serves the extensions that hold something other than the table or the page."""
+
+    table: Table
+    views: Sequence[View]
+    writers: Mapping[str, Writer] = field(default_factory=dict)
+    passed: bool = True
+    """False if a limit that the user set has failed, or could not be shown to hold."""
+
+    def after(self, notices: Iterable[Notice]) -> Self:
+        """With the notices from getting its inputs ahead of its own."""
+        warnings = tuple(dict.fromkeys((*notices, *self.table.warnings)))
+        return replace(self, table=replace(self.table, warnings=warnings))
+
+    def write(self, path: Path, *, overwrite: bool = False) -> None:
+        """By extension."""
+        if writer := self.writers.get(path.suffix.lower()):
+            writer(path, overwrite=overwrite)
+        elif path.suffix.lower() == ".html":
+            from hfmeas.report.page import write_page
+
+            write_page(self.views, self.table.warnings, path, overwrite=overwrite)
+        else:
+            from hfmeas.files.tables import write_table
+
+            write_table(self.table, path, overwrite=overwrite)
+
+
+@dataclass(frozen=True)
+class Made(Result, Generic[_T]):
+    """The result of a job that makes something for later jobs: a calibration, or a line."""
+
+    product: _T = field(kw_only=True)
+
+
+def touchstone_writers(make: Callable[[], Sweep]) -> dict[str, Writer]:
+    """`make` is called only if such a file is asked for."""
+
+    def write(path: Path, *, overwrite: bool) -> None:
+        from hfmeas.files.sweeps import write_sweep
+
+        sweep = make()
+        if path.suffix.lower() == ".s1p":
+            # Asking for .s1p from a file that stays where it is loses nothing.
+            sweep = replace(sweep, s21=None)
+        write_sweep(sweep, path, overwrite=overwrite)
+
+    return dict.fromkeys(TOUCHSTONE_SUFFIXES, write)

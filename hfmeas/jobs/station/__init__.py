@@ -1,0 +1,1 @@
+"""Jobs on a whole station: its session, and what the live page measures with."""

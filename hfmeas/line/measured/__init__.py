@@ -1,0 +1,1 @@
+"""Lines that are known from their own sweeps."""

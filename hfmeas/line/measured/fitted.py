@@ -1,0 +1,80 @@
+"""A line whose physical model was fitted to its own sweeps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats, within
+from hfmeas.errors import Notice
+from hfmeas.line.base import Deviations, Line, LineResponse, Quality, State
+from hfmeas.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_sizes
+from hfmeas.units import format_span
+
+from .model import TERMS, Basis, Model
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedLine(Line):
+    """`noise_steps` and `systematic_steps` have a column for each of `model.TERMS`.
+
+    A row is the change that one independent error makes: per unit of `gamma_noise`, and per unit
+    of each of `uncertainty.systematic_errors`.
+    """
+
+    terms: Mapping[str, float]
+    noise_steps: Floats
+    systematic_steps: Floats
+    quality: Quality
+    span_hz: tuple[float, float]
+    length_m: float | None = None
+
+    @cached_property
+    def _steps(self) -> Floats:
+        sizes = systematic_sizes(self.quality.systematic, self.quality.load_tolerance)
+        noise = self.quality.gamma_noise * self.noise_steps
+        return np.vstack([sizes * self.systematic_steps, noise])
+
+    def _model(self, frequency_hz: Floats) -> Model:
+        values = np.array([self.terms.get(name, 0.0) for name in TERMS])
+        return Model(Basis.at(frequency_hz), values)
+
+    def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+        model = self._model(frequency_hz)
+        return model.z0_ohm, model.propagation
+
+    def constant_deviations(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+        """dZ0/Z0 and dγl for one standard deviation of each independent error."""
+        return self._model(frequency_hz).constant_changes(self._steps)
+
+    def evaluate(self, frequency_hz: Floats) -> LineResponse:
+        model = self._model(frequency_hz)
+        return _Response(model.z0_ohm, model.propagation, model.abcd, model, self._steps)
+
+    def notices(self, frequency_hz: Floats) -> list[Notice]:
+        outside = np.count_nonzero(~within(frequency_hz, *self.span_hz))
+        if not outside:
+            return []
+        message = (
+            f"The line was measured from {format_span(*self.span_hz)} and is extrapolated at "
+            f"{outside} of {len(frequency_hz)} points, where the intervals may be too narrow. "
+            "Measure the line over the whole sweep."
+        )
+        return [Notice("line-extrapolated", message)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Response(LineResponse):
+    model: Model
+    steps: Floats
+
+    def deviations(self, shack: State) -> Deviations:
+        sources = (*SYSTEMATIC_SOURCES, *[LINE_FIT] * (len(self.steps) - len(SYSTEMATIC_SOURCES)))
+        return Deviations(
+            sources,
+            self.model.antenna_changes(shack, self.steps),
+            self.model.z0_changes(self.steps),
+        )

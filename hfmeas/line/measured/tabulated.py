@@ -1,0 +1,193 @@
+"""A line that is nothing but its own sweeps: for single frequencies, and where no model fits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, within
+from hfmeas.errors import InputError, Notice
+from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, Quality, State
+from hfmeas.reflection import renormalized
+from hfmeas.sweep import Sweep
+from hfmeas.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_errors, systematic_sizes
+from hfmeas.units import format_span
+
+from .terminations import Terminations
+
+_STEP = 1e-7
+# Beyond this turn of the reflection between two points, a cubic is off by more than 1 %.
+_WIDEST_TURN_RAD = 0.8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TabulatedLine(Line):
+    """`sweeps` holds the `open` and `short`. Without a `load`, both ends are taken to be alike.
+
+    If `z0_ohm` is None, the line is uniform, and Z0 and γl are worked out at each point, with
+    `delay_s` choosing the number of whole turns. Otherwise SWR and matched loss refer to `z0_ohm`.
+    """
+
+    sweeps: Mapping[str, Sweep]
+    terminations: Terminations
+    quality: Quality
+    delay_s: float
+    z0_ohm: float | None = None
+    length_m: float | None = None
+
+    @property
+    def span_hz(self) -> tuple[float, float]:
+        return common_span(self.sweeps)
+
+    @cached_property
+    def _reference_ohm(self) -> float:
+        return self.sweeps["open"].reference_ohm
+
+    def _readings(self, frequency_hz: Floats) -> dict[str, Complexes]:
+        if not within(frequency_hz, *self.span_hz).all():
+            raise InputError(
+                f"This line is known only where it was measured ({format_span(*self.span_hz)}), "
+                f"not at {format_span(frequency_hz.min(), frequency_hz.max())}. "
+                "Narrow the sweep with --start and --stop, or measure the line again.",
+                code="outside-line-span",
+            )
+        return {name: resampled(sweep, frequency_hz) for name, sweep in self.sweeps.items()}
+
+    def _solve(self, frequency_hz: Floats, readings: Mapping[str, Complexes]) -> Abcd:
+        """The M that takes each termination's state to a multiple of its reading's state."""
+        seen = {n: State.from_reflection(g, self._reference_ohm) for n, g in readings.items()}
+        ends = {name: self.terminations.state(name, frequency_hz) for name in readings}
+        by_open = _outer(seen["open"], ends["short"])
+        by_short = _outer(seen["short"], ends["open"])
+        if "load" in readings:
+            open_part = seen["load"].crossed(seen["short"]) * ends["load"].crossed(ends["open"])
+            short_part = -seen["load"].crossed(seen["open"]) * ends["load"].crossed(ends["short"])
+        else:
+            open_part, short_part = by_short[0] - by_short[3], by_open[3] - by_open[0]
+        a, b, c, d = open_part * by_open + short_part * by_short
+        with np.errstate(all="ignore"):
+            scale = 1 / np.sqrt(a * d - b * c)
+            return Abcd(a * scale, b * scale, c * scale, d * scale)
+
+    def _constants_of(self, frequency_hz: Floats, abcd: Abcd) -> tuple[Complexes, Complexes]:
+        phase = 2 * math.pi * frequency_hz * self.delay_s
+        with np.errstate(all="ignore"):
+            if self.z0_ohm is None:
+                z0_ohm = np.sqrt(abcd.b / abcd.c)
+                propagation = np.log((abcd.a + abcd.d) / 2 + abcd.b / z0_ohm)
+                turns = np.round((phase - propagation.imag) / math.pi)
+                return z0_ohm, propagation + 1j * math.pi * turns
+            z0_ohm = np.full(len(frequency_hz), complex(self.z0_ohm))
+            matched = State(z0_ohm, np.ones_like(z0_ohm))
+            loss_np = np.log(abcd.toward_shack(matched).power() / self.z0_ohm) / 2
+        return z0_ohm, loss_np + 1j * phase
+
+    def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+        response = self.evaluate(frequency_hz)
+        return response.z0_ohm, response.propagation
+
+    def _nudged(self, frequency_hz: Floats, abcd: Abcd) -> tuple[list[Abcd], Complexes]:
+        """The matrix with each component of each reading nudged, and what mixes them to errors.
+
+        The mixing weights have the shape (errors, nudges, points).
+        """
+        readings = self._readings(frequency_hz)
+        sizes = systematic_sizes(self.quality.systematic, self.quality.load_tolerance)
+        count, first_noise = 2 * len(readings), len(sizes)
+        weights = np.zeros((first_noise + count, count, len(frequency_hz)))
+        matrices: list[Abcd] = []
+        for name, gamma in readings.items():
+            errors = sizes * systematic_errors(gamma)
+            for direction, part in ((1, errors.real), (1j, errors.imag)):
+                weights[:first_noise, len(matrices)] = part
+                weights[first_noise + len(matrices), len(matrices)] = self.quality.gamma_noise
+                moved = self._solve(frequency_hz, {**readings, name: gamma + direction * _STEP})
+                # The square root in `_solve` may have changed its sign.
+                agreement = moved.a * abcd.d + moved.d * abcd.a - moved.b * abcd.c
+                sign = np.sign((agreement - moved.c * abcd.b).real)
+                matrices.append(Abcd(*(sign * element for element in moved)))
+        return matrices, np.asarray(weights / _STEP, dtype=complex)
+
+    def constant_deviations(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
+        """dZ0/Z0 and dγl for one standard deviation of each independent error."""
+        base = self.evaluate(frequency_hz)
+        matrices, weights = self._nudged(frequency_hz, base.abcd)
+        moved = np.array([self._constants_of(frequency_hz, abcd) for abcd in matrices])
+        return (
+            _mixed(weights, moved[:, 0] / base.z0_ohm - 1),
+            _mixed(weights, moved[:, 1] - base.propagation),
+        )
+
+    def evaluate(self, frequency_hz: Floats) -> LineResponse:
+        abcd = self._solve(frequency_hz, self._readings(frequency_hz))
+        return _Response(*self._constants_of(frequency_hz, abcd), abcd, self, frequency_hz)
+
+    def notices(self, frequency_hz: Floats) -> list[Notice]:
+        notices = []
+        if self.z0_ohm is not None and "load" not in self.sweeps:
+            message = (
+                "This line is not uniform and was measured open and shorted only, so its two ends "
+                "are taken to be alike. The intervals do not cover that assumption: measure it "
+                "again with a known resistor as well (--load FILE --load-z OHMS)."
+            )
+            notices.append(Notice("non-uniform-line", message))
+        grids = [sweep.frequency_hz for sweep in self.sweeps.values()]
+        step_hz = max(np.diff(grid).max(initial=0) for grid in grids)
+        on_grid = all(same_grid(frequency_hz, grid) for grid in grids)
+        if not on_grid and 4 * math.pi * step_hz * self.delay_s > _WIDEST_TURN_RAD:
+            message = (
+                "The line's points lie too far apart to interpolate between them well. "
+                "Sweep the antenna at the same frequencies as the line."
+            )
+            notices.append(Notice("step-too-coarse", message))
+        return notices
+
+
+@dataclass(frozen=True, eq=False)
+class _Response(LineResponse):
+    line: TabulatedLine
+    frequency_hz: Floats
+
+    def deviations(self, shack: State) -> Deviations:
+        matrices, weights = self.line._nudged(self.frequency_hz, self.abcd)
+        moved = np.array([abcd.toward_antenna(shack) for abcd in matrices])
+        moved -= np.array(self.abcd.toward_antenna(shack))
+        z0_ohm = np.array([self.line._constants_of(self.frequency_hz, m)[0] for m in matrices])
+        return Deviations(
+            (*SYSTEMATIC_SOURCES, *[LINE_FIT] * len(matrices)),
+            State(_mixed(weights, moved[:, 0]), _mixed(weights, moved[:, 1])),
+            _mixed(weights, z0_ohm / self.z0_ohm - 1),
+        )
+
+
+def common_span(sweeps: Mapping[str, Sweep]) -> tuple[float, float]:
+    grids = [sweep.frequency_hz for sweep in sweeps.values()]
+    return max(float(grid[0]) for grid in grids), min(float(grid[-1]) for grid in grids)
+
+
+def resampled(sweep: Sweep, frequency_hz: Floats) -> Complexes:
+    """S11 at other frequencies, interpolated against the impedance about which it turns evenly."""
+    if same_grid(frequency_hz, sweep.frequency_hz):
+        return sweep.s11
+    centre_ohm = typical_magnitude(sweep.impedance_ohm)
+    even = interpolate(frequency_hz, sweep.frequency_hz, sweep.renormalized(centre_ohm).s11)
+    return renormalized(even, centre_ohm, sweep.reference_ohm)
+
+
+def typical_magnitude(impedance_ohm: Complexes) -> float:
+    """The geometric mean of |Z|. Over whole turns along a line, that is the line's Z0."""
+    return float(np.exp(np.mean(np.log(np.clip(np.nan_to_num(np.abs(impedance_ohm)), 1e-3, 1e6)))))
+
+
+def _outer(seen: State, annulled: State) -> Complexes:
+    """The matrix, as (A, B, C, D), that gives multiples of `seen`, and zero for `annulled`."""
+    row = (annulled.current, -annulled.voltage)
+    return np.array([part * weight for part in seen for weight in row])
+
+
+def _mixed(weights: Complexes, changes: Complexes) -> Complexes:
+    return np.asarray(np.einsum("kjn,jn->kn", weights, changes))

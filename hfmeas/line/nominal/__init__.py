@@ -1,0 +1,1 @@
+"""Lines that are known from figures or from their cross-section."""

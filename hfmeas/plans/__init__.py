@@ -1,0 +1,1 @@
+"""Unattended runs, judged by limits."""

@@ -1,0 +1,231 @@
+"""From a plan's text to all that it needs, checked in full before any instrument is touched."""
+
+import contextlib
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+import numpy as np
+
+from hfmeas.arrays import covered, within
+from hfmeas.bands import band_edges
+from hfmeas.calibration.sol import Calibration
+from hfmeas.drivers.analyzers.grid import frequency_grid
+from hfmeas.errors import InputError
+from hfmeas.files.feeds import parse_feed, typed_line
+from hfmeas.files.own.calibrations import read_calibration
+from hfmeas.files.own.plans import LimitTable, LineTable, Plan, SweepTable, read_plan
+from hfmeas.files.own.sessions import Limit, Session
+from hfmeas.files.sweeps import read_sweep
+from hfmeas.instruments.addresses import simulated_bench
+from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
+from hfmeas.instruments.sweeper import Settings
+from hfmeas.line.base import Line
+from hfmeas.line.measured.fitted import FittedLine
+from hfmeas.line.measured.tabulated import TabulatedLine
+from hfmeas.sessions.guide import create_session
+from hfmeas.sessions.steps import LINE_STEPS, SYMMETRY_STEPS
+from hfmeas.sweep import Provenance, Sweep
+from hfmeas.units import format_span
+
+_POINTS_PER_BAND = 21
+_ANY_FREQUENCY_HZ = (0.0, 1e14)
+_QUANTITIES: dict[str, Any] = {
+    "max_swr": "swr",
+    "max_swr_line": "swr_line",
+    "max_input_swr": "input_swr",
+    "max_loss": "total_loss_db",
+    "min_z0": "z0_r_ohm",
+    "max_z0": "z0_r_ohm",
+    "max_imbalance": "imbalance",
+    "max_drift": "drift",
+}
+
+
+@dataclass(frozen=True)
+class CheckedPlan:
+    plan: Plan
+    name: str
+    address: str
+    steps: dict[str, Settings]
+    limits: list[Limit]
+    calibration: Calibration | None
+    line: Line | None
+    given: dict[str, Sweep]
+
+    def session_in(self, folder: Path) -> Session:
+        """A new session, or the one that this same plan began there."""
+        plan = self.plan
+        # The address may change between runs, as when a port gets another number.
+        content = plan.model_dump_json(
+            exclude={"analyzer": {"address", "driver", "baud", "reconnect_for"}}
+        )
+        plan_hash = hashlib.sha256(content.encode()).hexdigest()[:16]
+        if Session.exists(folder):
+            session = Session.open(folder)
+            if session.manifest.plan_hash != plan_hash:
+                raise InputError(f"{folder} holds the results of another plan. Name a new folder.")
+            return session
+        return create_session(
+            folder,
+            self.steps,
+            calibration=self.calibration,
+            line=self.line,
+            given=self.given,
+            name=self.name,
+            repeats=plan.repeat.count,
+            length_m=plan.line.length if plan.line else None,
+            power_w=plan.power,
+            gamma_noise=plan.analyzer.gamma_noise,
+            gamma_error=plan.analyzer.gamma_error,
+            limits=self.limits,
+            plan_hash=plan_hash,
+        )
+
+
+def check_plan(path: Path, address: str | None = None) -> CheckedPlan:
+    """Files are relative to the plan. `address` replaces the plan's own."""
+    plan, folder = read_plan(path), path.parent
+
+    @contextlib.contextmanager
+    def under(key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{path}: {key}: {error}", code=error.code) from None
+
+    with under("analyzer"):
+        if address is None:
+            address = plan.analyzer.address
+            address = re.sub(
+                r"(?<=[?&]bench=)[^&]*", lambda file: quote(str(folder / unquote(file[0]))), address
+            )
+        simulated_bench(address)
+        if plan.analyzer.driver not in (None, *ANALYZER_DRIVERS):
+            raise InputError(f"the driver must be one of {', '.join(ANALYZER_DRIVERS)}.")
+    with under("analyzer.calibration"):
+        named = plan.analyzer.calibration
+        calibration = read_calibration(folder / named) if named else None
+    with under("line"):
+        line = _line(plan.line, folder) if plan.line else None
+    given: dict[str, Sweep] = {}
+    files = {"baseline": ("baseline", plan.baseline)}
+    if plan.symmetry is not None:
+        names = zip(("a", "b", "tied"), SYMMETRY_STEPS, strict=True)
+        files |= {step: (f"symmetry.{key}", getattr(plan.symmetry, key)) for key, step in names}
+    for step, (key, file) in files.items():
+        with under(key):
+            if file:
+                given[step] = _as_corrected(read_sweep(folder / file), calibration)
+
+    base = Settings.of(calibration.short) if calibration else Settings()
+    sweeps: list[Settings] = []
+    for number, table in enumerate(plan.sweep, 1):
+        with under(f"sweep[{number}]"):
+            for settings in _sweeps(table, base, plan.region):
+                grid = _grid(settings)
+                if calibration is not None:
+                    calibration.check_applies(grid, Provenance())
+                if line is not None:
+                    line.evaluate(grid)
+                sweeps.append(settings)
+    once: list[str] = []
+    if plan.line and plan.line.measure:
+        once += LINE_STEPS
+    if plan.symmetry and plan.symmetry.measure:
+        once += SYMMETRY_STEPS
+    # The line is best measured over all that the calibration, or else HF, spans.
+    whole = base.changed(
+        start_hz=min(base.start_hz, *(s.start_hz for s in sweeps)),
+        stop_hz=max(base.stop_hz, *(s.stop_hz for s in sweeps)),
+    )
+    steps = dict.fromkeys(once, whole) | {f"antenna-{n}": s for n, s in enumerate(sweeps, 1)}
+    checked = CheckedPlan(
+        plan, plan.name or path.stem, address, steps, [], calibration, line, given
+    )
+    for number, limit in enumerate(plan.limit, 1):
+        with under(f"limit[{number}]"):
+            checked.limits.extend(_limits(limit, checked))
+    return checked
+
+
+def _as_corrected(sweep: Sweep, calibration: Calibration | None) -> Sweep:
+    if calibration is not None and sweep.provenance.correction == "none":
+        sweep = calibration.apply(sweep)
+    settings = {k: v for k, v in sweep.provenance.settings.items() if k != "calibration"}
+    return replace(sweep, provenance=replace(sweep.provenance, settings=settings))
+
+
+def _line(table: LineTable, folder: Path) -> Line | None:
+    if table.z0 and table.vf and table.loss and table.length:
+        return typed_line(table.z0, table.vf, table.loss, table.length)
+    return parse_feed(table.use, table.length, wet=table.wet, folder=folder) if table.use else None
+
+
+def _grid(settings: Settings) -> Any:
+    return frequency_grid(
+        settings.start_hz, settings.stop_hz, settings.points, settings.spacing
+    ).astype(float)
+
+
+def _spans(table: SweepTable | LimitTable, region: int | None) -> dict[str, tuple[float, float]]:
+    if table.start and table.stop:
+        return {format_span(table.start, table.stop): (table.start, table.stop)}
+    if table.bands and region is None:
+        raise InputError("band edges depend on where you are: set region = 1, 2 or 3 at the top.")
+    return {band: band_edges(band, region or 1) for band in table.bands}
+
+
+def _sweeps(table: SweepTable, base: Settings, region: int | None) -> list[Settings]:
+    base = base.changed(spacing=table.spacing, average=table.average, bandwidth_hz=table.bandwidth)
+    base = base.changed(points=table.points or (_POINTS_PER_BAND if table.bands else None))
+    return [base.changed(start_hz=a, stop_hz=b) for a, b in _spans(table, region).values()] or [
+        base
+    ]
+
+
+def _limits(table: LimitTable, checked: CheckedPlan) -> Iterator[Limit]:
+    plan, given = checked.plan, checked.given
+    values = {key: value for key in _QUANTITIES if (value := getattr(table, key)) is not None}
+    if not values:
+        raise InputError(f"it sets no limit. Give any of {', '.join(_QUANTITIES)}.")
+    swept = np.concatenate(
+        [_grid(s) for step, s in checked.steps.items() if step.startswith("antenna")]
+    )
+    for key, value in values.items():
+        grid = swept
+        if key in ("max_swr_line", "max_loss", "min_z0", "max_z0") and plan.line is None:
+            raise InputError(f"{key} needs a [line].")
+        if key.endswith("z0") and not (
+            "open" in checked.steps or isinstance(checked.line, FittedLine | TabulatedLine)
+        ):
+            raise InputError(f"{key} needs a measured line.")
+        if key == "max_imbalance":
+            if plan.symmetry is None:
+                raise InputError(f"{key} needs a [symmetry].")
+            grid = (
+                given["wire-a"].frequency_hz
+                if "wire-a" in given
+                else _grid(checked.steps["wire-a"])
+            )
+        if key == "max_drift" and "baseline" not in given and plan.repeat.count == 1:
+            raise InputError(
+                f"{key} needs a baseline, or repeats, whose first is then the baseline."
+            )
+        for label, span in (
+            _spans(table, plan.region) or {"everywhere": _ANY_FREQUENCY_HZ}
+        ).items():
+            inside = grid[within(grid, *span)]
+            if not inside.size:
+                raise InputError(f"{key}: no sweep has a point in {label}.")
+            baseline = given.get("baseline") if key == "max_drift" else None
+            if baseline and not covered(inside, baseline.frequency_hz).all():
+                raise InputError(f"{key}: the baseline does not span {label}.")
+            bound = {"least" if key.startswith("min") else "most": value}
+            yield Limit(
+                label=label, start_hz=span[0], stop_hz=span[1], quantity=_QUANTITIES[key], **bound
+            )

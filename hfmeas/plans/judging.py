@@ -1,0 +1,147 @@
+"""A plan's results: each sweep's figures, their trends, and the verdict on each limit."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from hfmeas.arrays import Floats, covered, within
+from hfmeas.bands import band_name, overview_rows
+from hfmeas.calibration.line.measurement import line_figures
+from hfmeas.errors import Notice
+from hfmeas.files.own.sessions import Limit
+from hfmeas.jobs.station.findings import Findings
+from hfmeas.line.measured.fitted import FittedLine
+from hfmeas.line.measured.tabulated import TabulatedLine, resampled
+from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import errors_of
+from hfmeas.uncertainty import Interval, bound_keys, interval_columns, verdicts, worst_verdict
+
+
+def _with_bounds(keys: tuple[str, ...]) -> list[str]:
+    return [name for key in keys for name in (key, *bound_keys(key))]
+
+
+_FIGURES = ("r_ohm", "x_ohm", "swr", "swr_line", "input_swr", "total_loss_db", "drift")
+RESULT_COLUMNS = (
+    *("plan", "run", "time", "band", "frequency_hz"),
+    *_with_bounds(_FIGURES),
+)
+_TRENDS = ("swr", "total_loss_db", "drift")
+_SEVERITY = {"pass": 0, "inconclusive": 1, "fail": 2}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """The worst point of all runs. Until one is measured, nothing has passed."""
+
+    limit: Limit
+    verdict: str = "inconclusive"
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    frequency_hz: float = math.nan
+    run: int = 0
+
+    @property
+    def badness(self) -> tuple[int, float]:
+        sign = -1 if self.limit.most is None else 1
+        return (_SEVERITY[self.verdict] if self.run else -1), np.nan_to_num(
+            sign * self.value, nan=np.inf
+        )
+
+
+@dataclass
+class Trend:
+    times: list[str] = field(default_factory=list)
+    values: dict[str, list[float]] = field(default_factory=dict)
+
+
+class Judge:
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self._session = findings, findings.session
+        self.judgements = [Judgement(limit) for limit in self._session.manifest.limits]
+        self.trends: dict[str, Trend] = {}
+        self.notices: dict[str, Notice] = {}
+        self._baselines: dict[str, Sweep] = {}
+        if findings.symmetry is not None:
+            self._weigh(findings.symmetry.table.points, 1)
+
+    @property
+    def verdict(self) -> str:
+        return worst_verdict(judgement.verdict for judgement in self.judgements)
+
+    def all_rows(self) -> Iterator[list[Any]]:
+        """Takes in every sweep that the folder holds."""
+        steps = self._session.manifest.antenna_steps
+        taken = sorted(
+            (run, place) for place, step in enumerate(steps) for run in self._session.numbers(step)
+        )
+        for run, place in taken:
+            yield from self.rows(steps[place], run)
+
+    def rows(self, step: str, run: int) -> list[list[Any]]:
+        """Takes in one sweep, and returns its rows of RESULT_COLUMNS."""
+        sweep, manifest = self._session.corrected(step, run), self._session.manifest
+        table, grid = self.findings.antenna(sweep).table, sweep.frequency_hz
+        errors = errors_of(sweep, manifest.gamma_noise, manifest.gamma_error)
+        # With no line, the antenna and the shack end are the same place.
+        points = {f"input_{k}": v for k, v in table.points.items() if k.startswith("swr")}
+        points |= table.points
+        points |= self._drift(step, sweep, errors.gamma_noise)
+        if isinstance(line := self.findings.line, FittedLine | TabulatedLine):
+            points |= line_figures(line, grid)
+        self._weigh(points, run)
+        self.notices |= {notice.code: notice for notice in table.warnings}
+        missing = np.full(len(grid), np.nan)
+        shown = overview_rows(grid)
+        if len({band for band, _ in shown}) < len(shown):
+            # The points of one band share one trend.
+            shown = [shown[len(shown) // 2]]
+        for band, index in shown:
+            trend = self.trends.setdefault(f"{band} {grid[index] / 1e6:.3f} MHz".strip(), Trend())
+            trend.times.append(sweep.provenance.time)
+            for key in _with_bounds(_TRENDS):
+                trend.values.setdefault(key, []).append(float(points.get(key, missing)[index]))
+        figures = np.array([points.get(key, missing) for key in RESULT_COLUMNS[4:]]).T.tolist()
+        return [
+            [manifest.name, run, sweep.provenance.time, band_name(row[0]), *row] for row in figures
+        ]
+
+    def _drift(self, step: str, sweep: Sweep, noise: float) -> dict[str, Floats]:
+        """|ΔS11| at the shack end. Calibration errors are common to both sweeps, and cancel."""
+        if step not in self._baselines:
+            source = "baseline" if self._session.count("baseline") else step
+            self._baselines[step] = self._session.corrected(
+                source, self._session.numbers(source)[0]
+            )
+        baseline, grid = self._baselines[step].renormalized(sweep.reference_ohm), sweep.frequency_hz
+        drift = np.abs(sweep.s11 - resampled(baseline, grid))
+        drift[~covered(grid, baseline.frequency_hz)] = np.nan
+        interval = Interval.around(drift, np.full(len(grid), noise * 2**0.5), least=0)
+        return {"drift": drift, **interval_columns({"drift": interval})}
+
+    def _weigh(self, points: Mapping[str, Any], run: int) -> None:
+        grid = points["frequency_hz"]
+        for place, worst in enumerate(self.judgements):
+            limit, key = worst.limit, worst.limit.quantity
+            inside = np.flatnonzero(within(grid, limit.start_hz, limit.stop_hz))
+            if key not in points or not inside.size:
+                continue
+            low, high = (
+                points.get(name, np.full(len(grid), np.nan))[inside] for name in bound_keys(key)
+            )
+            least, most = (
+                (-math.inf, limit.most) if limit.most is not None else (limit.least or 0, math.inf)
+            )
+            judged, values = (
+                verdicts(Interval(low, high), least=least, most=most),
+                points[key][inside],
+            )
+            candidates = [
+                replace(worst, verdict=str(v), value=x, low=a, high=b, frequency_hz=hz, run=run)
+                for v, x, a, b, hz in zip(judged, values, low, high, grid[inside], strict=True)
+            ]
+            self.judgements[place] = max([worst, *candidates], key=lambda item: item.badness)

@@ -1,0 +1,90 @@
+"""The files that sum a plan up: its report, and the verdicts as JUnit XML."""
+
+import csv
+from dataclasses import replace
+from xml.etree import ElementTree
+
+from hfmeas.errors import one_of_each
+from hfmeas.files.atomic import write_atomically
+from hfmeas.files.own.sessions import Session
+from hfmeas.files.tables import printable
+from hfmeas.files.text import read_text
+from hfmeas.jobs.result import Result
+from hfmeas.report.views.plan import describe_limit, describe_worst, plan_view
+from hfmeas.table import Table
+
+from .judging import Judge
+from .runner import EVENTS
+
+JUNIT = "junit.xml"
+
+
+def report_plan(judge: Judge) -> Result:
+    """Also rewrites the report and the JUnit file in the plan's folder."""
+    report = _sum_up(judge)
+    write_atomically(judge.findings.session.folder / JUNIT, _junit(report.table), overwrite=True)
+    judge.findings.write(report)
+    return report
+
+
+def _sum_up(judge: Judge) -> Result:
+    session, latest = judge.findings.session, judge.findings.report()
+    runs = min(map(session.count, session.manifest.antenna_steps))
+    is_complete = runs >= session.manifest.repeats
+    summary = {
+        "name": session.manifest.name,
+        "verdict": judge.verdict if is_complete or judge.verdict == "fail" else "inconclusive",
+        "runs": runs,
+        "planned_runs": session.manifest.repeats,
+        "limits": [
+            {**j.limit.model_dump(), **{k: v for k, v in vars(j).items() if k != "limit"}}
+            for j in judge.judgements
+        ],
+        "events": _events(session),
+    }
+    notices = one_of_each([*judge.notices.values(), *latest.table.warnings])
+    trends = {name: (trend.times, trend.values) for name, trend in judge.trends.items()}
+    return Result(
+        replace(latest.table, summary=summary, warnings=notices),
+        [plan_view(summary, trends), *latest.views],
+        passed=summary["verdict"] == "pass",
+    )
+
+
+def _events(session: Session) -> list[dict[str, str]]:
+    path = session.folder / EVENTS
+    if not path.is_file() or not path.stat().st_size:
+        return []
+    rows = csv.reader(read_text(path).split("\n")[1:-1])
+    return [
+        dict(zip(("time", "event", "detail"), row, strict=True)) for row in rows if len(row) == 3
+    ]
+
+
+def _junit(table: Table) -> bytes:
+    summary = table.summary
+    name = printable(summary["name"])
+    cases = [(describe_limit(j), j["verdict"], describe_worst(j)) for j in summary["limits"]]
+    complete = "pass" if summary["runs"] >= summary["planned_runs"] else "error"
+    cases.append(
+        ("all runs were measured", complete, f"{summary['runs']} of {summary['planned_runs']}")
+    )
+    counts = {
+        "tests": len(cases),
+        "failures": sum(verdict in ("fail", "inconclusive") for _, verdict, _ in cases),
+        "errors": complete == "error",
+    }
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(
+        root, "testsuite", {k: str(int(n)) for k, n in counts.items()}, name=name
+    )
+    for title, verdict, detail in cases:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=printable(title))
+        if verdict != "pass":
+            tag = "error" if verdict == "error" else "failure"
+            ElementTree.SubElement(case, tag, type=verdict, message=f"{verdict}: {detail}")
+        ElementTree.SubElement(case, "system-out").text = detail
+    log = (" ".join(event.values()) for event in summary["events"])
+    ElementTree.SubElement(suite, "system-out").text = printable("\n".join(log))
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True))

@@ -1,0 +1,137 @@
+"""Running a plan: on its interval, through unpluggings, and on from wherever it was stopped."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from hfmeas.drivers.analyzers.base import Analyzer
+from hfmeas.errors import InstrumentError, Notice
+from hfmeas.files.atomic import write_atomically
+from hfmeas.files.own.logs import CsvLog
+from hfmeas.files.own.sessions import Session
+from hfmeas.files.tables import csv_text
+from hfmeas.instruments.addresses import simulated_bench
+from hfmeas.instruments.analyzers import open_analyzer
+from hfmeas.jobs.station.findings import Findings
+from hfmeas.sessions.guide import guide, now, sweeper_for
+from hfmeas.sessions.steps import NEVER_TRANSMIT, Operator
+
+from .checking import CheckedPlan
+from .judging import RESULT_COLUMNS, Judge
+
+EVENTS, RESULTS = "events.csv", "results.csv"
+EVENT_COLUMNS = ("time", "event", "detail")
+
+_RETRY_S = 2.0
+_ALREADY_DONE = Notice(
+    "already-finished",
+    "This folder holds the finished plan, so nothing was measured now. Name a new one to measure.",
+)
+
+
+class Runner:
+    def __init__(self, checked: CheckedPlan, folder: Path, operator: Operator) -> None:
+        self._checked, self._folder, self._operator = checked, folder, operator
+        self._bench = simulated_bench(checked.address)
+        self._analyzer: Analyzer | None = None
+        self.judge: Judge | None = None
+        """Holds what was measured so far, even after an error or Ctrl-C."""
+
+    def run(self) -> None:
+        with contextlib.ExitStack() as stack:
+            stack.callback(self._disconnect)
+            resumed = Session.exists(self._folder)
+            if not resumed:
+                # An analyzer that is not there at all should leave no folder behind.
+                self._connect()
+            session = self._checked.session_in(self._folder)
+            session.drop_unfinished_writes()
+            self._events = stack.enter_context(CsvLog(self._folder / EVENTS, EVENT_COLUMNS))
+            steps = session.manifest.antenna_steps
+            once = [s for s in session.manifest.steps if s not in steps and not session.count(s)]
+            first_run = min(map(session.count, steps)) + 1
+            if first_run <= session.manifest.repeats:
+                self._connect()
+                self._note("resumed" if resumed else "started", f"at run {first_run}")
+            if once:
+                self._operator.tell(NEVER_TRANSMIT)
+                guide(session, once, self._connect(), self._bench, self._operator)
+                if self._bench is None:
+                    self._operator.ask(
+                        "Connect the feedline to the antenna again, then press Enter."
+                    )
+                else:
+                    self._bench.connect("antenna")
+
+            # The sweeps are the record. The table is rebuilt, in case a crash fell between the two.
+            self.judge = judge = Judge(Findings(session))
+            write_atomically(
+                self._folder / RESULTS,
+                csv_text([RESULT_COLUMNS, *judge.all_rows()]),
+                overwrite=True,
+            )
+            results = stack.enter_context(CsvLog(self._folder / RESULTS, RESULT_COLUMNS))
+            repeats, began = session.manifest.repeats, time.monotonic()
+            if first_run > repeats:
+                judge.notices[_ALREADY_DONE.code] = _ALREADY_DONE
+            progress = stack.enter_context(self._operator.progress(self._checked.name))
+            for run in range(first_run, repeats + 1):
+                began = self._wait(began) if run > first_run else began
+                for place, step in enumerate(steps):
+
+                    def advance(
+                        fraction: float, done: float = run - 1 + place / len(steps)
+                    ) -> None:
+                        if progress:
+                            progress((done + fraction / len(steps)) / repeats)
+
+                    if session.count(step) < run:
+                        self._sweep(session, step, advance)
+                        results.add(judge.rows(step, run))
+                self._operator.tell(f"Run {run} of {repeats} is saved.")
+
+    def _wait(self, last_began: float) -> float:
+        """Until the next run is due; a late one does not hurry those after it."""
+        due = max(last_began + self._checked.plan.repeat.every, time.monotonic())
+        time.sleep(max(due - time.monotonic(), 0))
+        return due
+
+    def _sweep(self, session: Session, step: str, progress: Callable[[float], None]) -> None:
+        lost_at: float | None = None
+        while True:
+            try:
+                taken = sweeper_for(session, step, self._connect(), self._bench).take(progress)
+                break
+            except InstrumentError as error:
+                self._disconnect()
+                if lost_at is None:
+                    lost_at = time.monotonic()
+                    self._note("lost", str(error))
+                    self._operator.tell(f"{error} Trying again ...")
+                elif time.monotonic() - lost_at >= self._checked.plan.analyzer.reconnect_for:
+                    self._note("gave-up", str(error))
+                    raise
+                time.sleep(min(_RETRY_S, self._checked.plan.analyzer.reconnect_for / 4))
+        session.add(step, taken.raw)
+        if lost_at is not None:
+            self._note("reconnected", f"after a gap of {time.monotonic() - lost_at:.0f} s")
+        if self.judge is not None:
+            self.judge.notices |= {notice.code: notice for notice in taken.warnings}
+
+    def _note(self, event: str, detail: str) -> None:
+        self._events.add([(now(), event, detail)])
+
+    def _connect(self) -> Analyzer:
+        if self._analyzer is None:
+            table = self._checked.plan.analyzer
+            address = self._checked.address
+            self._analyzer = open_analyzer(
+                address, driver=table.driver, baud=table.baud, bench=self._bench
+            )
+        return self._analyzer
+
+    def _disconnect(self) -> None:
+        if self._analyzer is not None:
+            self._analyzer.close()
+        self._analyzer = None

@@ -1,0 +1,131 @@
+"""How a designed line, the catalogue and a transient are shown."""
+
+import numpy as np
+
+from hfmeas.report.figures import Curve, Figure, frequency_figure, line_figure
+from hfmeas.report.view import View, column, overview
+from hfmeas.rounding import significant
+from hfmeas.table import Table
+from hfmeas.units import format_frequency
+
+_MOST_BOUNCES_DRAWN = 8
+
+
+def geometry_view(table: Table) -> View:
+    points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
+    sizes = (f"{1e3 * summary[key]:.4g} mm" for key in ("spacing_m", "diameter_m"))
+    facts = [
+        ("Spacing / diameter", " / ".join(sizes)),
+        ("Lossless Z0", f"{summary['z0_ohm']:.1f} ohm"),
+    ]
+    if "common_z0_ohm" in summary:
+        modes = (f"{summary[f'{m}_z0_ohm']:.1f} ohm {m}" for m in ("differential", "common"))
+        facts.append(("Over ground", ", ".join(modes)))
+    facts += [
+        (
+            f"Best ratio for {aim}",
+            f"{best['ratio']:.3f} ({best['z0_ohm']:.1f} ohm), at a fixed spacing",
+        )
+        for aim, best in summary["best_ratios"].items()
+    ]
+    if "distance_m" in summary:
+        fields = f"{summary['e_field_v_per_m']:.3g} V/m, {summary['h_field_a_per_m']:.3g} A/m"
+        facts.append(
+            (
+                f"Field at {summary['distance_m']:g} m",
+                f"{fields}, matched, at {summary['power_w']:g} W",
+            )
+        )
+    columns = {
+        "Z0 R ohm": column(points, "z0_r_ohm"),
+        "Z0 X ohm": column(points, "z0_x_ohm", digits=2),
+        "dB/100 m": column(points, "matched_loss_db_per_100m", digits=3),
+        "R ohm/m": column(points, "r_ohm_per_m", digits=3),
+        "L uH/m": column(points, "l_h_per_m", 1e6),
+        "G uS/m": lambda index: f"{round(1e6 * points['g_siemens_per_m'][index], 6) + 0:.3g}",
+        "C pF/m": column(points, "c_f_per_m", 1e12),
+    }
+    loss = Curve.of("Matched loss", points, "matched_loss_db_per_100m")
+    return View(
+        f"{summary['shape'].capitalize()} line, {summary['mode']} mode",
+        facts,
+        [overview(grid, columns)],
+        figures=lambda: [frequency_figure("Matched loss", "dB/100 m", grid, [loss])],
+    )
+
+
+def catalogue_view(table: Table) -> View:
+    lines = table.to_dict()["points"]
+    loss = f"dB/100 m, {format_frequency(lines[0]['frequency_hz'])}"
+    rows = [["Name", "Kind", "Z0 ohm", "Velocity", loss, "Limit V rms"]] + [
+        [
+            line["name"],
+            line["kind"],
+            f"{line['z0_ohm']:g} +-{line['z0_tolerance']:.0%}",
+            f"{line['velocity_factor']:.3g} +-{line['velocity_factor_tolerance']:.1%}",
+            f"{significant(line['matched_loss_db_per_100m'], 2)} +-{line['loss_tolerance']:.0%}",
+            f"{line['voltage_limit_v']:g}" if line["voltage_limit_v"] else "-",
+        ]
+        for line in lines
+    ]
+    note = (
+        f"Source: {lines[0]['source']}"
+        if len(lines) == 1
+        else "For a line's source: hfmeas line list NAME"
+    )
+    return View("Feedlines", tables=[rows], notes=[note])
+
+
+def transient_view(table: Table) -> View:
+    points, summary = table.points, table.summary
+    final = f"{summary['final_v']:.4g} V" if np.isfinite(summary["final_v"]) else "never settles"
+    ends = (f"{summary[f'{end}_reflection']:.3g} at the {end}" for end in ("source", "load"))
+    facts = [("Reflection", ", ".join(ends)), ("Final value", final)]
+    columns = {
+        "From ns": ("time_s", 1e9),
+        "Input V": ("input_v", 1),
+        "Far end from ns": ("far_time_s", 1e9),
+    }
+    columns |= {
+        "Far end V": ("far_v", 1),
+        "Outward V": ("outward_wave_v", 1),
+        "Returning V": ("returning_wave_v", 1),
+    }
+    cells = [
+        [f"{round(v * scale, 9) + 0:.4g}" for v in points[key].tolist()]
+        for key, scale in columns.values()
+    ]
+
+    def figures() -> list[Figure]:
+        delay_ns = 1e9 * summary["delay_s"]
+        steps = []
+        for name, time_key, key in (
+            ("Input", "time_s", "input_v"),
+            ("Far end", "far_time_s", "far_v"),
+        ):
+            starts = 1e9 * points[time_key]
+            times = np.concatenate([[0], np.repeat(starts, 2), [starts[-1] + 2 * delay_ns]])
+            steps.append(Curve(name, np.repeat(np.concatenate([[0], points[key]]), 2), x=times))
+        waves = np.column_stack([points["outward_wave_v"], points["returning_wave_v"]]).ravel()
+        waves = waves[:_MOST_BOUNCES_DRAWN]
+        corners = np.arange(len(waves) + 1.0)
+        path = Curve("Wavefront", corners * delay_ns)
+        bounce = line_figure(
+            "Bounce diagram", "from source (0) to load (1)", "ns", corners % 2, [path]
+        )
+        bounce.layout["yaxis"]["range"].reverse()
+        bounce.layout["annotations"] = [
+            {
+                "x": 0.5,
+                "y": (number + 0.5) * delay_ns,
+                "text": f"{wave:+.3g} V",
+                "showarrow": False,
+                "bgcolor": "#fff",
+            }
+            for number, wave in enumerate(waves.tolist())
+        ]
+        return [line_figure("Step response", "ns", "V", np.zeros(0), steps), bounce]
+
+    return View(
+        "Switching transient", facts, [[list(columns), *zip(*cells, strict=True)]], figures=figures
+    )

@@ -1,0 +1,68 @@
+"""How a detector's readings and its calibration are shown."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from hfmeas.report.figures import Curve, frequency_figure
+from hfmeas.report.view import View, column, overview, quantity
+from hfmeas.rounding import significant
+from hfmeas.table import Table
+from hfmeas.units import format_frequency
+
+_STATES = {"no-rf": "No RF", "over-range": "OVER RANGE", "disconnected": "DISCONNECTED"}
+
+
+def power_view(row: Mapping[str, Any], title: str) -> View:
+    facts = [("ALARM", row["alarms"])] if row["alarms"] else []
+    if math.isfinite(row["frequency_hz"]):
+        facts.append(("Frequency", format_frequency(row["frequency_hz"])))
+    if row["state"] != "ok":
+        return View(title, [*facts, ("State", _STATES[row["state"]])])
+    if math.isfinite(row["forward_w"]):
+        for name in ("forward", "reflected", "net"):
+            average, peak = quantity(row, f"{name}_w", digits=3), significant(row[f"peak_{name}_w"])
+            facts.append((name.title(), f"{average} W, peak {peak} W"))
+        facts.append(("Highest voltage", f"up to {significant(row['max_voltage_v'])} V rms"))
+    facts.append((f"SWR against {row['null_ohm']:.0f} ohm", quantity(row, "swr")))
+    if not math.isnan(row["swr_line_high"]):
+        facts.append(("Feedpoint SWR", _between(row["swr_line_low"], row["swr_line_high"])))
+        facts.append(
+            ("Line loss dB", _between(row["total_loss_low_db"], row["total_loss_high_db"]))
+        )
+    if math.isfinite(row["imbalance"]):
+        wires = " and ".join(f"{significant(row[f'{wire}_current_a'])} A" for wire in "ab")
+        facts.append(("Wires", f"{wires}; common mode {row['imbalance']:.0%} of differential"))
+    return View(title, facts)
+
+
+def power_line(row: Mapping[str, Any]) -> str:
+    """One reading on one line, for output that is not a terminal."""
+    return "  ".join([row["time"][11:21], *(f"{k}: {v}" for k, v in power_view(row, "").facts)])
+
+
+def detector_calibration_view(table: Table) -> View:
+    summary, points, grid = table.summary, table.points, table.points["frequency_hz"]
+    names = {f"{name.title()} dB": f"{name}_db" for name in ("coupling", "tracking", "directivity")}
+    misfit = max(summary["forward_misfit"], summary["reflected_misfit"])
+    facts = [
+        ("Detector", summary["detector"]),
+        ("Nulls at", f"{significant(summary['null_ohm'])} ohm"),
+        ("Laws fit within", f"{2 * misfit:.1%} in power"),
+    ]
+    cells = {
+        name: column({key: points[key].round(2)}, key, digits=2) for name, key in names.items()
+    }
+    curve = Curve.of("Directivity", points, "directivity_db", as_dots=True)
+    return View(
+        "Detector calibration",
+        facts,
+        [overview(grid, cells)],
+        figures=lambda: [frequency_figure("Directivity", "dB", grid, [curve])],
+    )
+
+
+def _between(low: float, high: float) -> str:
+    if math.isfinite(high):
+        return f"{significant(low, 2)} to {significant(high, 2)}"
+    return f"{significant(low, 2)} or more" if math.isfinite(low) else "beyond any passive antenna"

@@ -1,0 +1,118 @@
+"""How the result of `feedpoint` or `predict` is shown."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hfmeas.report.figures import Curve, Figure, frequency_figure, smith_figure
+from hfmeas.report.view import Cell, View, column, overview
+from hfmeas.rounding import roughly
+from hfmeas.table import Table
+
+_MOST_RESONANCES = 8
+
+
+def feedpoint_view(
+    table: Table, facts: Sequence[tuple[str, str]] = (), *, predicted: bool = False
+) -> View:
+    """Columns named `true_...`, which the demo adds, are shown beside the inferred ones."""
+    points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
+    against = f"SWR {summary['reference_ohm']:g}"
+    prefix, place = ("input_", "Shack ") if predicted else ("", "")
+    tables = [
+        {
+            f"{place}R ohm": column(points, "input_r_ohm") if predicted else resistance(table),
+            f"{place}X ohm": column(points, f"{prefix}x_ohm"),
+            place + against: column(points, f"{prefix}swr"),
+            "SWR line": column(points, "swr_line"),
+            "Loss dB": column(points, "total_loss_db"),
+        }
+    ]
+    if "true_r_ohm" in points:
+        tables[0] = {
+            "R ohm": resistance(table),
+            "true R": column(points, "true_r_ohm", digits=3),
+            "X ohm": tables[0]["X ohm"],
+            "true X": column(points, "true_x_ohm", digits=3),
+            "SWR line": tables[0]["SWR line"],
+            "Loss dB": tables[0]["Loss dB"],
+            "true loss": column(points, "true_total_loss_db", digits=2),
+        }
+    if summary["power_w"] is not None:
+        tables.append(
+            {
+                "Matched dB": column(points, "matched_loss_db", digits=2),
+                f"W of {summary['power_w']:g} at antenna": column(points, "antenna_power_w"),
+                "Highest V rms": column(points, "max_voltage_v"),
+                "Highest A rms": column(points, "max_current_a"),
+            }
+        )
+    return View(
+        "Predicted shack end" if predicted else "Antenna feedpoint",
+        facts,
+        [overview(grid, columns) for columns in tables],
+        _notes(table),
+        lambda: feedpoint_figures(table),
+    )
+
+
+def resistance(table: Table) -> Cell:
+    points, plain = table.points, column(table.points, "r_ohm")
+
+    return lambda index: plain(index) if points["resolved"][index] else f"{plain(index)}*"
+
+
+def _notes(table: Table) -> list[str]:
+    summary, count = table.summary, len(table.points["frequency_hz"])
+    notes = ["Intervals hold 95 %."]
+    if unresolved := summary["unresolved_points"]:
+        how_often = f" at {unresolved} of {count} points" if count > 1 else ""
+        notes[0] += f" * Unresolved: R is not clearly above zero{how_often}."
+    if resonances := summary["resonances"]:
+        listed = [
+            f"{r['frequency_hz'] / 1e6:.4g} MHz ({r['kind']}, {roughly(r['r_ohm'])} ohm)"
+            for r in resonances[:_MOST_RESONANCES]
+        ]
+        unlisted = len(resonances) - len(listed)
+        more = f", and {unlisted} more" if unlisted else ""
+        notes.append(f"Resonances: {', '.join(listed)}{more}.")
+    if summary["budget"]:
+        shares = [
+            f"{item['source']} {item['r_share']:.0%}/{item['x_share']:.0%}"
+            for item in summary["budget"]
+            if max(item["r_share"], item["x_share"]) >= 0.01
+        ]
+        notes.append(f"Shares of the uncertainty of R/X: {', '.join(shares)}.")
+        notes.append(f"To narrow it: {summary['advice']}")
+    return notes
+
+
+def feedpoint_figures(table: Table) -> list[Figure]:
+    points, grid = table.points, table.points["frequency_hz"]
+    against = f"{table.summary['reference_ohm']:g} ohm"
+
+    def figure(title: str, unit: str, keys: dict[str, str], *, log: bool = False) -> Figure:
+        curves = [Curve.of(name, points, key) for name, key in keys.items() if key in points]
+        return frequency_figure(title, unit, grid, curves, log=log)
+
+    def both_ends(key: str) -> dict[str, str]:
+        return {"Antenna": key, "Shack end": f"input_{key}", "True, antenna": f"true_{key}"}
+
+    impedances = {
+        name: points[f"{prefix}r_ohm"] + 1j * np.nan_to_num(points[f"{prefix}x_ohm"])
+        for name, prefix in (("Antenna", ""), ("Shack end", "input_"))
+    }
+    losses = {"Total": "total_loss_db", "Matched": "matched_loss_db", "True": "true_total_loss_db"}
+    figures = [
+        figure("Resistance", "ohm", both_ends("r_ohm"), log=True),
+        figure("Reactance", "ohm", both_ends("x_ohm")),
+        figure("SWR on the line", "SWR", both_ends("swr_line"), log=True),
+        figure(f"SWR against {against}", "SWR", both_ends("swr"), log=True),
+        figure("Loss in the line", "dB", losses, log=bool(np.all(points["matched_loss_db"] > 0))),
+        smith_figure("Smith chart", grid, impedances, float(np.nanmedian(points["z0_r_ohm"]))),
+    ]
+    if table.summary["power_w"] is not None:
+        at = f"on the line at {table.summary['power_w']:g} W"
+        figures.append(figure(f"Highest voltage {at}", "V rms", {"Voltage": "max_voltage_v"}))
+        figures.append(figure(f"Highest current {at}", "A rms", {"Current": "max_current_a"}))
+    return figures

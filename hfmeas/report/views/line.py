@@ -1,0 +1,107 @@
+"""How a measured line is shown."""
+
+from hfmeas.report.figures import Curve, Figure, frequency_figure
+from hfmeas.report.view import Cell, View, column, overview, quantity
+from hfmeas.table import Table
+from hfmeas.units import format_frequency
+
+_STRAYS = {
+    "port_inductance_h": ("at the port", 1e9, "nH"),
+    "port_capacitance_f": ("at the port", 1e12, "pF"),
+    "lead_inductance_h": ("in the leads", 1e9, "nH"),
+    "open_capacitance_f": ("at the open", 1e12, "pF"),
+    "short_inductance_h": ("at the short", 1e9, "nH"),
+}
+
+
+def line_view(table: Table) -> View:
+    points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
+    centre = int(grid.searchsorted(summary["centre_hz"]))
+    facts = [
+        ("Method", "a fitted uniform line" if summary["method"] == "fit" else "point by point"),
+        ("Z0", f"{quantity(summary, 'z0_ohm')} ohm at {format_frequency(summary['centre_hz'])}"),
+        ("Delay", f"{quantity(summary, 'delay_s', 1e9)} ns, one way"),
+    ]
+    if summary["length_m"] is not None:
+        factor = quantity(summary, "velocity_factor")
+        facts.append(("Velocity factor", f"{factor}, if {summary['length_m']:g} m is exact"))
+        facts.append(("Per metre", per_metre(table, centre)))
+    terms = summary.get("terms", {})
+    strays = [f"{terms[k] * x:.2g} {u} {at}" for k, (at, x, u) in _STRAYS.items() if terms.get(k)]
+    if strays:
+        facts.append(("Strays", ", ".join(strays)))
+    if "misfit" in summary:
+        noise, misfit = summary["gamma_noise"], summary["misfit"]
+        facts.append(("Left over in S11", f"noise {noise:.2g}, misfit {misfit:.2g}"))
+
+    def figures() -> list[Figure]:
+        def compared(title: str, unit: str, key: str) -> Figure:
+            alone = Curve.of("Each point alone", points, f"pointwise_{key}", as_dots=True)
+            return frequency_figure(title, unit, grid, [Curve.of("Line", points, key), alone])
+
+        drawn = [
+            compared("Z0, real part", "ohm", "z0_r_ohm"),
+            compared("Z0, imaginary part", "ohm", "z0_x_ohm"),
+            compared("Matched loss", "dB", "matched_loss_db"),
+        ]
+        residuals = [
+            Curve.of(key.removesuffix("_residual").title(), points, key)
+            for key in points
+            if key.endswith("_residual")
+        ]
+        if residuals:
+            drawn.append(frequency_figure("What the fit leaves over", "|S11|", grid, residuals))
+        return drawn
+
+    return View("Feedline", facts, [overview(grid, _columns(table))], figures=figures)
+
+
+def per_metre(table: Table, index: int) -> str:
+    parts = (
+        ("R", "r_ohm_per_m", 1, "ohm"),
+        ("L", "l_h_per_m", 1e6, "uH"),
+        ("G", "g_siemens_per_m", 1e6, "uS"),
+        ("C", "c_f_per_m", 1e12, "pF"),
+    )
+    return ", ".join(
+        f"{name} {column(table.points, key, scale, 3 if name in 'LC' else 2)(index)} {unit}"
+        for name, key, scale, unit in parts
+    )
+
+
+def loss_view(table: Table) -> View:
+    points, summary = table.points, table.summary
+    facts = []
+    if summary["z0_ohm"] is not None:
+        facts.append(("Z0", f"{quantity(summary, 'z0_ohm', digits=3)} ohm"))
+    if summary["method"] == "figure":
+        facts.append(("Matched loss", f"{summary['matched_loss_db']:.3g} dB"))
+        if summary["length_m"]:
+            facts.append(("Per 100 m", f"{points['matched_loss_db_per_100m'][0]:.3g} dB"))
+    if "half_return_loss_db" not in points:
+        return View("Feedline", facts)
+    grid, columns = points["frequency_hz"], _columns(table)
+    columns["Half return loss dB"] = column(points, "half_return_loss_db", digits=2)
+    curves = [
+        Curve.of("Matched loss", points, "matched_loss_db"),
+        Curve.of("Half the return loss", points, "half_return_loss_db", as_dots=True),
+    ]
+    note = "Half the return loss, as read, is shown only to compare: it is not the line's loss."
+    return View(
+        "Feedline loss",
+        facts,
+        [overview(grid, columns)],
+        [note],
+        lambda: [frequency_figure("Loss", "dB", grid, curves)],
+    )
+
+
+def _columns(table: Table) -> dict[str, Cell]:
+    columns = {
+        "Z0 R ohm": column(table.points, "z0_r_ohm"),
+        "Z0 X ohm": column(table.points, "z0_x_ohm"),
+        "Matched loss dB": column(table.points, "matched_loss_db"),
+    }
+    if "matched_loss_db_per_100m" in table.points:
+        columns["dB/100 m"] = column(table.points, "matched_loss_db_per_100m", digits=2)
+    return columns

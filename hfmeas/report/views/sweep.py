@@ -1,0 +1,66 @@
+"""How a sweep and a calibration are shown."""
+
+from hfmeas.report.figures import Curve, Figure, frequency_figure, smith_figure
+from hfmeas.report.view import View, column, overview
+from hfmeas.sweep import Sweep
+from hfmeas.table import Table
+from hfmeas.units import format_frequency, format_span
+
+_CORRECTIONS = {
+    "unknown": "not recorded",
+    "none": "none: this is raw data",
+    "instrument": "the analyzer's own",
+    "hfmeas": "hfmeas calibration",
+}
+
+
+def sweep_facts(sweep: Sweep) -> list[tuple[str, str]]:
+    origin, grid = sweep.provenance, sweep.frequency_hz
+    facts = [
+        ("Source", origin.source),
+        ("Instrument", origin.instrument),
+        ("Time", origin.time),
+        ("Sweep", f"{format_span(grid[0], grid[-1])}, {len(grid)} points" if len(grid) > 1 else ""),
+        ("Correction", f"{_CORRECTIONS[origin.correction]} {origin.calibration_id}".strip()),
+    ]
+    return [(label, value) for label, value in facts if value] if origin.source else []
+
+
+def sweep_view(sweep: Sweep, table: Table) -> View:
+    points, grid = table.points, sweep.frequency_hz
+    swr, lowest_hz = column(points, "swr"), table.summary["min_swr_hz"]
+    lowest = f"{swr(int(grid.searchsorted(lowest_hz)))} at {format_frequency(lowest_hz)}"
+    columns = {
+        "R ohm": column(points, "r_ohm"),
+        "X ohm": column(points, "x_ohm"),
+        f"SWR {sweep.reference_ohm:g}": swr,
+    }
+
+    def figures() -> list[Figure]:
+        impedance = [Curve.of("R", points, "r_ohm"), Curve.of("X", points, "x_ohm")]
+        return [
+            frequency_figure("Impedance", "ohm", grid, impedance),
+            frequency_figure("SWR", "SWR", grid, [Curve.of("SWR", points, "swr")], log=True),
+            smith_figure("Smith chart", grid, {"S11": sweep.impedance_ohm}, sweep.reference_ohm),
+        ]
+
+    facts = [*sweep_facts(sweep), ("Lowest SWR", lowest)]
+    return View("Sweep", facts, [overview(grid, columns)], figures=figures)
+
+
+def calibration_view(table: Table) -> View:
+    points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
+    names = {"Directivity": "directivity_db", "Tracking": "tracking_db", "Match": "source_match_db"}
+    facts = [
+        ("Id", summary["id"]),
+        ("Span", f"{format_span(grid[0], grid[-1])}, {len(grid)} points"),
+        ("Load", f"{summary['load_ohm']:g} ohm"),
+    ]
+    rows = overview(grid, {f"{n} dB": column(points, key, digits=3) for n, key in names.items()})
+    curves = [Curve.of(name, points, key) for name, key in names.items()]
+    return View(
+        "Calibration",
+        facts,
+        [rows],
+        figures=lambda: [frequency_figure("The errors that are removed", "dB", grid, curves)],
+    )

@@ -1,0 +1,115 @@
+"""How symmetry, chokes and couplers are shown."""
+
+import math
+
+import numpy as np
+
+from hfmeas.report.figures import Curve, Figure, frequency_figure
+from hfmeas.report.view import View, column, overview, quantity, words
+from hfmeas.rounding import significant
+from hfmeas.table import Table
+
+
+def impedance_symmetry_view(table: Table) -> View:
+    points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
+    modes = {"Diff.": "differential", "Common": "common"}
+    network = {"A-ground": "a_ground", "B-ground": "b_ground", "A-B": "across"}
+    verdict = {
+        "Imbalance %": column(points, "imbalance", 100),
+        "Conversion dB": column(points, "mode_conversion_db"),
+        "Verdict": words(points, "verdict"),
+    }
+    impedances = [
+        {
+            f"{name} {part.upper()}": column(points, f"{key}_{part}_ohm")
+            for name, key in group.items()
+            for part in "rx"
+        }
+        for group in (modes, network)
+    ]
+
+    def figures() -> list[Figure]:
+        if len(grid) == 1:
+            return []
+
+        def parts(title: str, group: dict[str, str], part: str) -> Figure:
+            curves = [Curve.of(name, points, f"{key}_{part}_ohm") for name, key in group.items()]
+            return frequency_figure(title, "ohm", grid, curves)
+
+        limit = Curve("Limit", np.full(len(grid), summary["limit"]))
+        conversion = Curve.of("Differential to common", points, "mode_conversion_db")
+        return [
+            frequency_figure(
+                "Imbalance", "ratio", grid, [Curve.of("Imbalance", points, "imbalance"), limit]
+            ),
+            frequency_figure("Mode conversion", "dB", grid, [conversion]),
+            parts("Resistance of each mode", modes, "r"),
+            parts("Reactance of each mode", modes, "x"),
+            parts("The network's resistances", network, "r"),
+            parts("The network's reactances", network, "x"),
+        ]
+
+    facts = [("Verdict", f"{summary['verdict']}, for a limit of {summary['limit']:.0%}")]
+    note = "Imbalance is |Ya - Yb|/|Ya + Yb| of the two paths to ground. Impedances are in ohms."
+    return View(
+        "Symmetry", facts, [overview(grid, c) for c in (verdict, *impedances)], [note], figures
+    )
+
+
+def current_symmetry_view(table: Table) -> View:
+    summary, facts = table.summary, []
+    is_bound = summary.get("is_bound", False)
+    least, most = ("at least ", "at most ") if is_bound else ("", "")
+    shown = {k: v for k, v in summary.items() if not (is_bound and ("_low_" in k or "_high_" in k))}
+    if "common_current_a" in summary:
+        facts.append(("Differential", f"{most}{significant(summary['differential_current_a'])} A"))
+        facts.append(
+            ("Common mode", f"{least}{quantity(shown, 'common_current_a', digits=2)} A per wire")
+        )
+    if math.isfinite(summary["rejection_db"]):
+        facts.append(("Rejection", f"{most}{quantity(shown, 'rejection_db', digits=3)} dB"))
+    facts.append(("Power in common mode", f"{least}{summary['common_power_share']:.1%}"))
+    if "common_power_w" in summary:
+        watts = (significant(summary[f"{mode}_power_w"]) for mode in ("differential", "common"))
+        facts.append(("Split", "{} W differential, {} W common".format(*watts)))
+    return View("Wire currents", facts, notes=["The split assumes equal resistance in both modes."])
+
+
+def choke_view(table: Table) -> View:
+    points, grid, target_ohm = (
+        table.points,
+        table.points["frequency_hz"],
+        table.summary["target_ohm"],
+    )
+    keys = {"|Z|": "magnitude_ohm", "R": "r_ohm", "X": "x_ohm"}
+    columns = {f"{name} ohm": column(points, key) for name, key in keys.items()}
+    columns[f"{target_ohm:g} ohm?"] = words(points, "verdict")
+    curves = [Curve.of(name, points, key) for name, key in keys.items()]
+    curves.append(Curve("Target", np.full(len(grid), target_ohm)))
+    return View(
+        "Choke",
+        tables=[overview(grid, columns)],
+        notes=["Prefer R to X: a reactive choke can resonate with the line and make things worse."],
+        figures=lambda: [frequency_figure("Common-mode impedance", "ohm", grid, curves)],
+    )
+
+
+def coupler_view(table: Table) -> View:
+    points, grid, swr = table.points, table.points["frequency_hz"], table.summary["true_swr"]
+    names = ("coupling", "directivity", "insertion_loss", "return_loss")
+    keys = {n.replace("_", " ").capitalize(): f"{n}_db" for n in names if f"{n}_db" in points}
+    columns = {f"{name} dB": column(points, key) for name, key in keys.items()}
+    low, high = points["lowest_read_swr"], points["highest_read_swr"]
+    columns[f"SWR {swr:g} reads"] = lambda i: f"{significant(low[i])}..{significant(high[i])}"
+
+    def figures() -> list[Figure]:
+        read = Curve("True, and what may be read", np.full(len(grid), swr), low, high)
+        return [
+            *(
+                frequency_figure(n, "dB", grid, [Curve.of(n, points, key)])
+                for n, key in keys.items()
+            ),
+            frequency_figure("The error in SWR", "SWR", grid, [read]),
+        ]
+
+    return View("Coupler", tables=[overview(grid, columns)], figures=figures)

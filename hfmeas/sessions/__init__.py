@@ -1,0 +1,1 @@
+"""A station's folder, and the guided steps that fill it."""

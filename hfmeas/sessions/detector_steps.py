@@ -1,0 +1,102 @@
+"""The guided steps of a detector's calibration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hfmeas.calibration.detector.calibration import Observation, StepKind
+from hfmeas.drivers.detectors.base import Detector
+from hfmeas.errors import InputError
+from hfmeas.units import POWER, format_frequency
+
+if TYPE_CHECKING:
+    from hfmeas.sim_instruments.bench import SimulatedBench
+
+DEFAULT_POWERS_W = (0.5, 2.0, 5.0, 20.0, 100.0)
+DEFAULT_FREQUENCIES_HZ = (7.1e6, 1.9e6, 28.5e6)
+
+_OBSERVE_S = 0.4
+_MOST_ATTEMPTS = 5
+_MOST_W_UNMATCHED = 20.0
+_STEPS: dict[StepKind, tuple[str, str]] = {
+    "zero": ("dummy", "Connect the {ohm:g} ohm dummy load to the bridge's output."),
+    "matched": ("dummy", "With the {ohm:g} ohm dummy load on the output,"),
+    "reversed": (
+        "dummy-reversed",
+        "With the bridge turned ROUND, and the dummy load on its input,",
+    ),
+    "mismatched": ("dummy-mismatched", "With the bridge as usual, and a {ohm:g} ohm load,"),
+    "reflecting": ("cal-open", "With the output OPEN or shorted, if the transmitter can bear it,"),
+}
+
+
+def calibration_steps(
+    powers_w: Sequence[float], frequencies_hz: Sequence[float], load_ohm: float, other_ohm: float
+) -> list[Observation]:
+    """Ordered for the fewest changes of connection. The first frequency gets every power."""
+    main_hz, top_w = frequencies_hz[0], max(powers_w)
+    gentle_w = min(top_w, _MOST_W_UNMATCHED)
+    plan: list[tuple[StepKind, float, float]] = [("zero", 0.0, 0.0)]
+    plan += [("matched", main_hz, watts) for watts in sorted(set(powers_w))]
+    plan += [("matched", hz, top_w) for hz in frequencies_hz[1:]]
+    plan += [("reversed", main_hz, watts) for watts in sorted(set(powers_w))]
+    plan += [("mismatched", main_hz, gentle_w)]
+    plan += [("reflecting", hz, gentle_w) for hz in frequencies_hz]
+    return [
+        Observation(
+            kind=kind,
+            forward=0.0,
+            reflected=0.0,
+            frequency_hz=hz,
+            power_w=watts,
+            load_ohm=other_ohm if kind == "mismatched" else load_ohm,
+        )
+        for kind, hz, watts in plan
+    ]
+
+
+def observe(
+    detector: Detector,
+    step: Observation,
+    ask: Callable[[str], str],
+    bench: SimulatedBench | None,
+) -> Observation | None:
+    """The user keys the transmitter; the program never does. None if the step is skipped."""
+    connection, setting = _STEPS[step.kind]
+    question = setting.format(ohm=step.load_ohm) + (
+        " Do not transmit. Press Enter."
+        if step.kind == "zero"
+        else f" send a carrier of {step.power_w:g} W on {format_frequency(step.frequency_hz)}. "
+        "Press Enter, or type the watts you measure, or s to skip. Unkey before changing anything."
+    )
+    problem = ""
+    for _ in range(_MOST_ATTEMPTS):
+        answer = ""
+        if bench is None:
+            answer = ask(problem + question)
+        else:
+            bench.connect(connection)
+            bench.transmit(step.power_w, step.frequency_hz)
+        if answer == "s" and step.kind != "zero":
+            return None
+        try:
+            power_w = POWER.parse(answer) if answer and step.kind != "zero" else step.power_w
+        except InputError as error:
+            problem = f"{error} "
+            continue
+        detector.catch_up()
+        samples = detector.samples(_OBSERVE_S)
+        values = np.array([sample.channels[:2] for sample in samples])
+        strongest = values[:, values.mean(axis=0).argmax()]
+        if any(sample.over_range for sample in samples):
+            problem = "That was over the detector's range. "
+        elif np.ptp(strongest) > 0.05 * strongest.mean() + 0.005:
+            problem = "The level was not steady. "
+        else:
+            forward, reflected = values.mean(axis=0).tolist()
+            return replace(step, forward=forward, reflected=reflected, power_w=power_w)
+    raise InputError(f"{problem}The step {step.kind!r} could not be measured.")

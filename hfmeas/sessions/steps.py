@@ -1,0 +1,60 @@
+"""The steps of guided procedures: what to connect, and what to beware of."""
+
+import contextlib
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from hfmeas.instruments.sweeper import Sweeper, Taken
+
+NEVER_TRANSMIT = "Never transmit into the analyzer: disconnect or switch off the transmitter first."
+_DISCHARGE = "Short both wires to ground for a moment, to discharge them. "
+
+CALIBRATION_STEPS = ("cal-short", "cal-open", "cal-load")
+LINE_STEPS = ("open", "short")
+SYMMETRY_STEPS = ("wire-a", "wire-b", "wires-tied")
+INSTRUCTIONS = {
+    "cal-short": "Connect the SHORT standard where the feedline will be connected.",
+    "cal-open": "Connect the OPEN standard in the same place.",
+    "cal-load": "Connect the LOAD standard in the same place.",
+    "open": _DISCHARGE + "Connect the feedline, with its far end OPEN and off the antenna.",
+    "short": _DISCHARGE + "Connect the feedline, and SHORT its far end with a very short link.",
+    "load": "Put the known RESISTOR across the feedline's far end.",
+    "antenna": "Connect the ANTENNA at the far end. " + _DISCHARGE + "Then connect the analyzer.",
+    "wire-a": _DISCHARGE + "Connect wire A to the port's centre; wire B and the shield to ground.",
+    "wire-b": "Connect wire B to the port's centre; wire A and the shield to ground.",
+    "wires-tied": "Connect BOTH wires to the port's centre, and the shield to ground.",
+    "through": "Join the two ports through the bare fixture.",
+    "choke": "Put the CHOKE in series between the ports, with both its conductors in parallel.",
+    "coupler-main": "Port 1 to the coupler's input, port 2 to its output; load the coupled ports.",
+    "coupler-forward": "Move port 2 to the FORWARD coupled port, and load the output.",
+    "coupler-reverse": "Exchange port 1 and the load: feed the output, and load the input.",
+}
+
+Progress = Callable[[str], AbstractContextManager[Callable[[float], None] | None]]
+
+
+@dataclass(frozen=True)
+class Operator:
+    """The person who makes the connections. `ask` returns their answer in lower case."""
+
+    ask: Callable[[str], str]
+    tell: Callable[[str], None]
+    progress: Progress = lambda label: contextlib.nullcontext()
+
+    def confirm(self, instruction: str) -> None:
+        self.ask(f"{instruction} Then press Enter.")
+
+
+def guided(
+    sweeper: Sweeper,
+    step: str,
+    confirm: Callable[[str], None],
+    progress: Callable[[float], None] | None = None,
+) -> Taken:
+    """Ask for a connection and sweep it. A simulated bench makes the connection by itself."""
+    if sweeper.bench is None:
+        confirm(INSTRUCTIONS[step])
+    else:
+        sweeper.bench.connect(step)
+    return sweeper.take(progress)

@@ -1,0 +1,1 @@
+"""Simulated analyzers with a protocol of their own."""

@@ -1,0 +1,70 @@
+"""A RigExpert AA-54 in PC mode."""
+
+import re
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from ..bench import SimulatedBench
+from ..device import Device, Reply
+from ..faults import Faults
+
+_POINT_S = 0.05
+
+
+class SimulatedRigExpert(Device):
+    FAULTS: ClassVar = {
+        "nan": "a point reads nan",
+        "missing-rows": "a sweep returns two rows too few",
+        "lost-sign": "a point's minus sign or leading digit is lost",
+    }
+    ABORTS_ON_INPUT = True
+
+    def __init__(self, bench: SimulatedBench, faults: Faults) -> None:
+        super().__init__(bench, faults)
+        self._typed = b""
+        self._centre_hz, self._span_hz = 15_000_000, 1_000_000
+        self.rf_on = False
+
+    def receive(self, data: bytes) -> Iterator[Reply]:
+        *commands, self._typed = re.split(rb"[\r\n]", self._typed + data)
+        for number, command in enumerate(commands, 1):
+            word = command.decode("latin-1").strip().upper()
+            match = re.fullmatch(r"(FQ|SW|FRX)([0-9]{1,10})", word)
+            if word == "VER":
+                yield Reply(b"AA-54 402\r\n")
+            elif word in ("ON", "OFF"):
+                self.rf_on = word == "ON"
+                yield Reply(b"OK\r\n")
+            elif match and match[1] != "FRX":
+                setattr(self, "_centre_hz" if match[1] == "FQ" else "_span_hz", int(match[2]))
+                yield Reply(b"OK\r\n")
+            elif match and int(match[2]) <= 10_000:
+                # A byte that follows at once, such as the LF of CR LF, aborts the sweep.
+                if number == len(commands) and not self._typed:
+                    yield from self._sweep(int(match[2]))
+            elif word:
+                yield Reply(b"ERROR\r\n")
+
+    def _sweep(self, steps: int) -> Iterator[Reply]:
+        self.rf_on = True
+        start_hz = self._centre_hz - self._span_hz // 2
+        grid = start_hz + np.arange(steps + 1) * self._span_hz // max(steps, 1)
+        s11 = self.bench.read(grid, corrected=True)[0]
+        impedances = np.where(grid <= 54e6, 50 * (1 + s11) / (1 - s11), complex(np.nan, np.nan))
+        rows = [
+            f"{hz / 1e6:.6f},{z.real:.2f},{z.imag:.2f}"
+            for hz, z in zip(grid, impedances, strict=True)
+        ]
+        middle = len(rows) // 2
+        if self.faults.strikes("nan"):
+            rows[middle] = rows[middle].split(",")[0] + ",nan,nan"
+        if self.faults.strikes("lost-sign"):
+            rows[middle] = re.sub(r",[-\d](\d[\d.]*)$", r",\1", rows[middle])
+        if self.faults.strikes("missing-rows"):
+            del rows[-2:]
+        hit = int(self.bench.random.integers(steps + 1))
+        for number, row in enumerate(rows):
+            yield Reply(row.encode() + b"\r\n", _POINT_S, number == hit, is_quiet=number != hit)
+        yield Reply(b"OK\r\n")

@@ -1,0 +1,1 @@
+"""Simulated bridges and power meters."""

@@ -1,0 +1,84 @@
+"""The reference sketch, compiled for the ATmega328P and run in simavr, against our driver."""
+
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from hfmeas.drivers.detectors.bridge import Bridge
+from hfmeas.drivers.transports.link import Link
+from hfmeas.drivers.transports.streams import SocketTransport
+from support.paths import ROOT
+from support.tools import program, require
+
+ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
+CORE = ARDUINO / "cores/arduino"
+
+
+def test_the_driver_reads_the_sketchs_real_output(tmp_path):
+    compiler, host_compiler = program("avr-gcc"), program("cc")
+    require(CORE.is_dir(), "arduino-core-avr")
+    require(Path("/usr/include/simavr").is_dir(), "libsimavr-dev")
+    flags = [
+        "-mmcu=atmega328p",
+        "-DF_CPU=16000000L",
+        "-Os",
+        f"-I{CORE}",
+        f"-I{ARDUINO}/variants/standard",
+    ]
+    flags += ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
+    sketch = ["-std=gnu++11", "-Wall", "-Werror", "-include", "Arduino.h", "-x", "c++"]
+    subprocess.run(
+        [
+            compiler,
+            *flags,
+            *sketch,
+            "-c",
+            ROOT / "examples/bridge/bridge.ino",
+            "-o",
+            tmp_path / "sketch.o",
+        ],
+        check=True,
+    )
+    core = ["main.cpp", "HardwareSerial.cpp", "HardwareSerial0.cpp", "Print.cpp", "abi.cpp"]
+    core += ["wiring.c", "wiring_analog.c", "wiring_digital.c", "hooks.c"]
+    sources = [tmp_path / "sketch.o", *(CORE / name for name in core)]
+    subprocess.run(
+        [
+            compiler,
+            *flags,
+            "-w",
+            "-std=gnu++11",
+            "-std=gnu11",
+            *sources,
+            "-o",
+            tmp_path / "bridge.elf",
+        ],
+        check=True,
+    )
+    runner = tmp_path / "run"
+    subprocess.run(
+        [host_compiler, ROOT / "tests/firmware/run_on_simavr.c", "-o", runner, "-lsimavr", "-lelf"],
+        check=True,
+    )
+
+    millivolts = [4000, 1000, 2500, 2000, 250]
+    ours, theirs = socket.socketpair()
+    with (
+        ours,
+        theirs,
+        subprocess.Popen(
+            [runner, tmp_path / "bridge.elf", *map(str, millivolts)], stdin=theirs, stdout=theirs
+        ) as board,
+    ):
+        try:
+            bridge = Bridge(Link(SocketTransport(ours, "board"), "board")).identify()
+            bridge.catch_up()
+            samples = [sample for _ in range(20) for sample in bridge.samples(0.02)]
+        finally:
+            board.kill()
+    assert (bridge.info.null_ohm, bridge.info.full_scale_w, bridge.info.rate_hz) == (450, 1500, 50)
+    assert bridge.lost_samples == 0
+    for sample in samples:
+        assert sample.channels == pytest.approx([mv / 5000 for mv in millivolts], abs=0.002)

@@ -1,0 +1,69 @@
+"""One file of each format, as version 1 wrote it. They must open in every later release.
+
+All were made on the simulated bench of `bench.toml` there. Never regenerate them.
+"""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hfmeas import SimulatedBench, read_sweep
+from support.paths import FIXTURES
+from support.sweeps import column, impedances
+
+STORED = FIXTURES / "version-1"
+
+
+@pytest.fixture
+def stored(cli):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+    return cli
+
+
+def is_the_antenna(result, within):
+    truth = SimulatedBench(STORED / "bench.toml").antenna_impedance(column(result, "frequency_hz"))
+    return np.median(np.abs(impedances(result) / truth - 1)) < within
+
+
+@pytest.mark.parametrize(
+    ("kind", "within"),
+    [("fitted", 0.002), ("tabulated", 0.002), ("datasheet", 0.03), ("geometry", 0.06)],
+)
+def test_sweep_calibration_and_lines(stored, kind, within):
+    assert read_sweep("sweep.s1p").provenance.correction == "none"
+    assert is_the_antenna(
+        stored.json(f"feedpoint sweep.s1p --cal calibration.json --line line-{kind}.json"), within
+    )
+
+
+def test_transcript(stored):
+    replayed = stored.json(
+        "sweep --vna replay:transcript.jsonl --start 3MHz --stop 12MHz --points 11"
+    )
+    assert impedances(replayed) == pytest.approx(
+        SimulatedBench("bench.toml").load_impedance(np.linspace(3e6, 12e6, 11)), rel=0.01
+    )
+
+
+def test_detector_calibration_and_log(stored):
+    before = Path("log.csv").read_text()
+    monitor = "detector monitor --detector sim:bridge --cal detector.json"
+    result = stored.json(f"{monitor} --at 3.65MHz --count 1 -o log.csv")
+    assert result["points"][0]["forward_w"] == pytest.approx(100, rel=0.03)
+    assert Path("log.csv").read_text().startswith(before)
+
+
+def test_session(stored):
+    assert is_the_antenna(stored.json("session report session"), 0.002)
+
+
+def test_plan_and_its_unfinished_folder(stored):
+    assert stored("session report plan-results").status == 1
+    result = stored.json("run plan.toml -o plan-results")
+    assert (result["summary"]["verdict"], result["summary"]["runs"]) == ("pass", 2)
+
+
+def test_catalogue(stored):
+    assert stored.json("line list mine --catalogue catalogue.toml")["points"][0]["z0_ohm"] == 450
