@@ -4,7 +4,6 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -67,32 +66,45 @@ _GROUPS: dict[str, tuple[str, str, list[Callable[..., None]]]] = {
     ),
 }
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for panel, commands in _COMMANDS.items():
-    for command in commands:
-        app.command(rich_help_panel=panel)(command)
-for name, (panel, summary, commands) in _GROUPS.items():
-    group = typer.Typer(help=summary)
-    for command in commands:
-        group.command(command.__name__.partition("_")[0])(command)
-    app.add_typer(group, name=name, rich_help_panel=panel)
 
-
-@app.callback(invoke_without_command=True)
 def overview(
     context: typer.Context,
     show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Measure HF feedlines and antennas from the shack end. Start with: hfmeas demo"""
     if show_version or context.invoked_subcommand is None:
+        from importlib.metadata import version
+
         print(f"hfmeas {version('hfmeas')}" if show_version else context.get_help())
         raise typer.Exit
 
 
+def _program(only: str | None = None) -> typer.Typer:
+    """With one command only, it is far quicker for typer to set up."""
+    program = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    program.callback(invoke_without_command=True)(overview)
+    for panel, commands in _COMMANDS.items():
+        for command in commands:
+            if only in (None, command.__name__):
+                program.command(rich_help_panel=panel)(command)
+    for name, (panel, summary, commands) in _GROUPS.items():
+        if only in (None, name):
+            group = typer.Typer(help=summary)
+            for command in commands:
+                group.command(command.__name__.partition("_")[0])(command)
+            program.add_typer(group, name=name, rich_help_panel=panel)
+    return program
+
+
+app = _program()
+_NAMES = {*_GROUPS, *(command.__name__ for listed in _COMMANDS.values() for command in listed)}
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
+    program = _program(arguments[0]) if arguments and arguments[0] in _NAMES else app
     try:
-        status = app(list(arguments), prog_name="hfmeas", standalone_mode=False)
+        status = program(list(arguments), prog_name="hfmeas", standalone_mode=False)
     except HfmeasError as error:
         label = f"error [{error.code}]" if error.code else "error"
         tell(f"{label}: {error}")
