@@ -6,6 +6,7 @@ import numpy as np
 
 from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, running_median
 from hfmeas.errors import Notice
+from hfmeas.origin_checks import origin_notices
 from hfmeas.sweep import Sweep
 from hfmeas.uncertainty import ReadingErrors, check_reading_errors, first_known, typical_errors
 from hfmeas.units import format_frequency, format_span
@@ -30,7 +31,12 @@ def where(frequency_hz: Floats, flagged: Flags) -> str:
 
 
 def reading_notices(sweep: Sweep, errors: ReadingErrors, role: str) -> list[Notice]:
-    """Raw data, and reflections that no passive load can give. `role` is such as `antenna`."""
+    """All that is amiss with a sweep by itself. `role` is such as `antenna`."""
+    return origin_notices(sweep) + _level_notices(sweep, errors, role)
+
+
+def _level_notices(sweep: Sweep, errors: ReadingErrors, role: str) -> list[Notice]:
+    """Raw data, and reflections that no passive load can give."""
     if sweep.provenance.correction == "none":
         message = (
             f"The {role} sweep is raw: no calibration has been applied, so the results are wrong. "

@@ -1,22 +1,17 @@
 """A horizontal dipole's impedance, from MININEC through the optional package pymininec."""
 
 import math
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from hfmeas.errors import InputError, Notice
+from hfmeas.errors import InputError
 from hfmeas.line.base import line_frequencies
 from hfmeas.line.nominal.conductors import material_named
 from hfmeas.line.nominal.datasheet import require_positive
+from hfmeas.origin_checks import OVER_PERFECT_GROUND
 from hfmeas.reflection import SPEED_OF_LIGHT
 from hfmeas.sweep import Sweep
-
-PERFECT_GROUND = Notice(
-    "perfect-ground",
-    "MININEC takes the ground as perfect, which understates a low dipole's resistance and so "
-    "overstates the losses: 2 x 27 m at 10 m gives 4.7 ohm on 160 m, against 11 ohm over real "
-    "ground. The intervals do not cover that. Measure the antenna once it is up.",
-)
 
 _FEWEST_SEGMENTS, _MOST_SEGMENTS, _SEGMENTS_PER_WAVE = 52, 600, 24
 
@@ -57,4 +52,4 @@ def dipole(
         )
         model.compute()
         impedances.append(source.impedance)
-    return Sweep.from_impedance(frequencies, impedances)
+    return replace(Sweep.from_impedance(frequencies, impedances), provenance=OVER_PERFECT_GROUND)

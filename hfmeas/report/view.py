@@ -58,3 +58,9 @@ def quantity(values: Mapping[str, Any], key: str, scale: float = 1.0, digits: in
 
 def words(points: Mapping[str, Any], key: str) -> Cell:
     return lambda index: str(points[key][index])
+
+
+def left_out_notes(summary: Mapping[str, Any]) -> list[str]:
+    """The one line on what a result's intervals do not cover."""
+    left_out = summary.get("intervals_leave_out")
+    return [f"Not in the intervals: {left_out}."] if left_out else []

@@ -19,6 +19,7 @@ from hfmeas.line.base import Abcd, Line, LineResponse, Run, State, line_frequenc
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, Z0_TOLERANCE
 from hfmeas.line.standing_wave import peak
+from hfmeas.origin_checks import origin_notices
 from hfmeas.reflection import impedance_of
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import where
@@ -135,7 +136,7 @@ def optimize(
             "total_loss_db": best_db,
         }
         points["saving_db"] = present_db - best_db
-        notices = line.notices(frequency_hz)
+        notices = line.notices(frequency_hz) + origin_notices(sweep)
         if transfer is not None and not choice[0]:
             drawn = _likely_antennas(transfer, same_line=not choice[1])
             savings = _losses(frequency_hz, drawn, line, balun, present_m, relaxed)

@@ -16,11 +16,12 @@ from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import TERMS
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.measured.terminations import Terminations
-from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
-from hfmeas.line.nominal.geometry import GeometryLine, Shape
+from hfmeas.line.nominal.datasheet import DatasheetLine
+from hfmeas.line.nominal.geometry import GeometryLine
 from hfmeas.sweep import Sweep
 from hfmeas.uncertainty import SYSTEMATIC_SOURCES
 
+from .nominal_lines import DatasheetRecord, GeometryRecord, nominal_record
 from .records import NotNegative, Positive, Record, SweepRecord, read_stored, write_stored
 
 _FORMAT = "hfmeas-line"
@@ -99,43 +100,8 @@ class _TabulatedRecord(Record):
         )
 
 
-class _DatasheetRecord(Record):
-    kind: Literal["datasheet"] = "datasheet"
-    name: str = ""
-    z0_ohm: Positive
-    velocity_factor: Positive
-    length_m: Positive
-    loss: LossCurve
-    tolerances: Tolerances
-    voltage_limit_v: Positive | None
-
-    def to_line(self, name: str) -> Line:
-        return DatasheetLine(**{key: value for key, value in self if key != "kind"})
-
-
-class _GeometryRecord(Record):
-    kind: Literal["geometry"] = "geometry"
-    shape: Shape
-    spacing_m: Positive
-    diameter_m: Positive
-    length_m: Positive | None
-    material: str
-    plating_m: Positive | None
-    permittivity: Positive
-    loss_tangent: NotNegative
-    height_m: Positive | None
-    mode: Literal["differential", "common"]
-    tolerances: Tolerances
-    voltage_limit_v: Positive | None
-
-    def to_line(self, name: str) -> Line:
-        if self.length_m is None:
-            raise InputError(f"{name} holds a cross-section only. Give its --length.")
-        return GeometryLine(**{key: value for key, value in self if key != "kind"})
-
-
 _AnyLine = Annotated[
-    _FittedRecord | _TabulatedRecord | _DatasheetRecord | _GeometryRecord,
+    _FittedRecord | _TabulatedRecord | DatasheetRecord | GeometryRecord,
     Field(discriminator="kind"),
 ]
 
@@ -208,8 +174,6 @@ def _record(line: Line) -> dict[str, object]:
             "quality": asdict(line.quality),
             "sweeps": _records(line.sweeps),
         }
-    if isinstance(line, DatasheetLine):
-        return {"kind": "datasheet", **asdict(line)}
-    if isinstance(line, GeometryLine):
-        return {"kind": "geometry", **asdict(line)}
+    if isinstance(line, DatasheetLine | GeometryLine):
+        return nominal_record(line)
     raise InputError(f"A {type(line).__name__} cannot be stored. Store each of its lines.")

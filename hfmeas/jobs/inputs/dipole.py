@@ -15,7 +15,7 @@ class Dipole:
     frequencies_hz: Sequence[float]
 
     def obtain(self) -> tuple[Sweep, Sequence[Notice]]:
-        from hfmeas.analysis.dipole import PERFECT_GROUND, dipole
+        from hfmeas.analysis.dipole import dipole
 
         sweep = dipole(
             self.frequencies_hz,
@@ -23,4 +23,4 @@ class Dipole:
             height_m=self.height_m,
             diameter_m=self.diameter_m,
         )
-        return sweep, (PERFECT_GROUND,)
+        return sweep, ()
