@@ -33,6 +33,11 @@ def squared_magnitude(values: Complexes) -> Floats:
     return np.asarray(values.real**2 + values.imag**2)
 
 
+def weighted(weights: Floats, rows: Complexes) -> Complexes:
+    """weights @ rows, as one real product: numpy would first make the weights complex."""
+    return np.asarray(weights @ rows.view(np.float64)).view(np.complex128)
+
+
 def same_grid(first_hz: Floats, second_hz: Floats) -> bool:
     """Whether two lists of frequencies agree, but for the rounding of a text file."""
     return first_hz.shape == second_hz.shape and bool(

@@ -37,3 +37,8 @@ def swr_of(gamma: Complexes | Floats) -> Floats:
     magnitude = np.abs(gamma)
     with np.errstate(all="ignore"):
         return np.where(magnitude < 1, (1 + magnitude) / (1 - magnitude), np.nan)
+
+
+def typical_magnitude(impedance_ohm: Complexes) -> float:
+    """The geometric mean of |Z|. Over whole turns along a line, that is the line's Z0."""
+    return float(np.exp(np.mean(np.log(np.clip(np.nan_to_num(np.abs(impedance_ohm)), 1e-3, 1e6)))))

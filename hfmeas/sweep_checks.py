@@ -1,14 +1,21 @@
 """Checks that a sweep is believable. Each notice names the likely cause and the remedy."""
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, running_median
 from hfmeas.errors import Notice
+from hfmeas.noise import Noise, Trace, sweep_noise
 from hfmeas.origin_checks import origin_notices
-from hfmeas.sweep import Sweep
-from hfmeas.uncertainty import ReadingErrors, check_reading_errors, first_known, typical_errors
+from hfmeas.sweep import Provenance, Sweep
+from hfmeas.uncertainty import (
+    MEASURED_LOAD,
+    ReadingErrors,
+    check_reading_errors,
+    first_known,
+    typical_errors,
+)
 from hfmeas.units import format_frequency, format_span
 
 
@@ -19,7 +26,33 @@ def errors_of(sweep: Sweep, gamma_noise: float | None, gamma_error: float | None
     return ReadingErrors(
         first_known(gamma_noise, sweep.provenance.gamma_noise, typical.gamma_noise),
         first_known(gamma_error, typical.gamma_error),
+        load_tolerance_of(sweep.provenance, is_error_stated=gamma_error is not None),
     )
+
+
+def load_tolerance_of(origin: Provenance, *, is_error_stated: bool) -> float:
+    """A stated gamma error stands for the whole calibration, its load included."""
+    if origin.load_tolerance or is_error_stated:
+        return origin.load_tolerance
+    if origin.settings.get("load_standard") == "measured":
+        return MEASURED_LOAD
+    return typical_errors(origin.instrument).load_tolerance
+
+
+def noise_of(
+    read: Sweep, stated: float | None, otherwise: float, other_forms: Sequence[Trace] = ()
+) -> Noise:
+    """As stated; else the scatter of repeats or the sweep's own roughness, and more in bursts."""
+    if stated is not None:
+        return Noise.even(stated, len(read))
+    repeats = read.provenance.gamma_noise
+    found = sweep_noise(
+        read.frequency_hz, [Trace.of(read), *other_forms], first_known(repeats, otherwise)
+    )
+    if repeats is None:
+        return found
+    floor = np.full(len(read), repeats)
+    return Noise(floor, np.where(found.local > found.floor, np.maximum(found.local, floor), floor))
 
 
 def where(frequency_hz: Floats, flagged: Flags) -> str:
@@ -30,12 +63,15 @@ def where(frequency_hz: Floats, flagged: Flags) -> str:
     return f"at {len(hits)} of {len(flagged)} points ({format_span(hits[0], hits[-1])})"
 
 
-def reading_notices(sweep: Sweep, errors: ReadingErrors, role: str) -> list[Notice]:
+def reading_notices(
+    sweep: Sweep, errors: ReadingErrors, role: str, noise: Noise | None = None
+) -> list[Notice]:
     """All that is amiss with a sweep by itself. `role` is such as `antenna`."""
-    return origin_notices(sweep) + _level_notices(sweep, errors, role)
+    sigma = errors.gamma_noise if noise is None else noise.local
+    return origin_notices(sweep) + _level_notices(sweep, sigma, errors.gamma_error, role)
 
 
-def _level_notices(sweep: Sweep, errors: ReadingErrors, role: str) -> list[Notice]:
+def _level_notices(sweep: Sweep, noise: float | Floats, error: float, role: str) -> list[Notice]:
     """Raw data, and reflections that no passive load can give."""
     if sweep.provenance.correction == "none":
         message = (
@@ -44,7 +80,7 @@ def _level_notices(sweep: Sweep, errors: ReadingErrors, role: str) -> list[Notic
         )
         return [Notice("uncorrected-data", message)]
     size = np.abs(sweep.as_read().s11)
-    above = size > 1 + math.hypot(5 * errors.gamma_noise, 3.5 * errors.gamma_error, 1e-6)
+    above = size > 1 + np.sqrt((5 * noise) ** 2 + (3.5 * error) ** 2 + 1e-12)
     if np.count_nonzero(above) < (1 if len(sweep) <= FEW_POINTS else 3):
         return []
     found = f"The {role} sweep has |S11| up to {size.max():.3f} {where(sweep.frequency_hz, above)}"
@@ -78,6 +114,11 @@ def isolated_spikes(trace: Complexes, noise: Floats) -> Flags:
         alone = np.abs(nearby - pattern).max(axis=1) < 0.15 * size[suspects] + 3 * noise[suspects]
         spikes[suspects] = alone & (size[suspects] > 10 * running_median(size, 8)[suspects])
     return spikes
+
+
+def stands_out(trace: Complexes, noise: Floats) -> Flags:
+    """Points that lie clearly off the cubic through their neighbours, for whatever reason."""
+    return np.asarray(np.abs(np.pad(np.diff(trace, 4) / 6, 2)) > 5 * noise)
 
 
 def spike_notice(frequency_hz: Floats, spikes: Flags, role: str, consequence: str) -> Notice:

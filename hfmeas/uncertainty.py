@@ -17,8 +17,16 @@ NOISE = "noise"
 CALIBRATION = "calibration"
 STANDARDS = "standards"
 LINE_FIT = "line-fit"
+LINE_MISFIT = "line-misfit"
+LINE_DRIFT = "line-drift"
+LINE_ENDS = "line-ends"
 SYSTEMATIC_SOURCES = (*[CALIBRATION] * 6, STANDARDS)
 """The source of each row of `systematic_errors`."""
+
+# 95 % bounds of a load's resistance. Cheap kits use 49.9 or 51 ohm parts, or two of 100 ohm.
+UNMEASURED_LOAD = 0.025
+# What a decent multimeter reads, or a laboratory's kit keeps.
+MEASURED_LOAD = 0.005
 
 _UNITS = ("ohm", "db", "w", "v", "a", "s", "m", "hz", "f", "h")
 
@@ -42,11 +50,15 @@ class ReadingErrors:
 
     gamma_noise: float
     gamma_error: float
+    load_tolerance: float = 0.0
+    """The 95 % bound of the load standard, by which every impedance is off."""
 
 
-_HOBBY = ReadingErrors(gamma_noise=0.0005, gamma_error=0.002)
-_LABORATORY = ReadingErrors(gamma_noise=0.0002, gamma_error=0.001)
-_ANTENNA_ANALYZER = ReadingErrors(gamma_noise=0.001, gamma_error=0.005)
+_HOBBY = ReadingErrors(gamma_noise=0.0005, gamma_error=0.002, load_tolerance=UNMEASURED_LOAD)
+_LABORATORY = ReadingErrors(gamma_noise=0.0002, gamma_error=0.001, load_tolerance=MEASURED_LOAD)
+_ANTENNA_ANALYZER = ReadingErrors(
+    gamma_noise=0.001, gamma_error=0.005, load_tolerance=UNMEASURED_LOAD
+)
 _LABORATORY_MAKERS = ("keysight", "agilent", "hewlett", "rohde", "siglent", "cmt", "copper mou")
 
 
@@ -56,6 +68,11 @@ def typical_errors(instrument: str) -> ReadingErrors:
     if "rigexpert" in name or "antscope" in name:
         return _ANTENNA_ANALYZER
     return _LABORATORY if any(maker in name for maker in _LABORATORY_MAKERS) else _HOBBY
+
+
+def resistor_tolerance(resistance_ohm: float) -> float:
+    """A value of two digits, such as 470, is the one printed on the part, and was not measured."""
+    return UNMEASURED_LOAD if float(f"{resistance_ohm:.2g}") == resistance_ohm else MEASURED_LOAD
 
 
 def first_known(*candidates: float | None) -> float:

@@ -98,10 +98,10 @@ UNCORRECTED = Notice(
 
 def non_uniform_notice(misfit: float, with_load: bool) -> Notice:
     remedy = (
-        "With the known load, that is exact."
+        "With the known load, that is as good as the load is known."
         if with_load
         else "That is right only if both ends of the path are alike: add a third sweep with a "
-        "known resistor (--load FILE --load-z OHMS) to make it exact."
+        "known resistor (--load FILE --load-z OHMS) to settle it."
     )
     return Notice(
         "non-uniform-line",

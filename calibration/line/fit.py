@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Flags, Floats, running_median, squared_magnitude
 from hfmeas.errors import InputError
-from hfmeas.line.base import Quality, State
+from hfmeas.line.base import Probe, State
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import STRAY_TERMS, TERMS, Basis, Model
+from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.terminations import Terminations
 from hfmeas.reflection import renormalized
 from hfmeas.sweep import Sweep
@@ -20,6 +22,7 @@ from hfmeas.uncertainty import systematic_errors
 
 from .guess import Guess, starting_terms
 from .least_squares import NormalEquations
+from .misfit import Leftover, misfit_profile, share_explained
 
 END_TERMS = ("open_capacitance_f", "short_inductance_h")
 UNKNOWNS = (*TERMS, *END_TERMS)
@@ -63,6 +66,7 @@ _ENDS = _mask(*END_TERMS)
 class Fit:
     """The outcome. Steps are as in `FittedLine`; `residuals` are reading minus model."""
 
+    sweeps: Mapping[str, Sweep]
     values: Mapping[str, float]
     noise_steps: Floats
     systematic_steps: Floats
@@ -70,19 +74,33 @@ class Fit:
     spikes: Mapping[str, Flags]
     noise: float
     misfit: float
+    winding_share: float
+    """How much of the misfit an inductance across the port would explain. No line has one."""
 
     @property
     def rms(self) -> float:
         return math.hypot(self.noise, self.misfit)
 
+    @property
+    def z0_ohm(self) -> float:
+        return math.sqrt(self.values["inductance_h"] / self.values["capacitance_f"])
+
+    @cached_property
+    def leftovers(self) -> dict[str, Leftover]:
+        return {
+            name: Leftover.of(sweep, self.residuals[name], self.z0_ohm)
+            for name, sweep in self.sweeps.items()
+        }
+
     def as_line(
         self, quality: Quality, span_hz: tuple[float, float], length_m: float | None
     ) -> FittedLine:
+        profile = misfit_profile(self.leftovers, self.spikes, self.noise) if self.misfit else ()
         return FittedLine(
             terms={name: self.values[name] for name in TERMS},
             noise_steps=self.noise_steps,
             systematic_steps=self.systematic_steps,
-            quality=replace(quality, misfit=self.misfit),
+            quality=replace(quality, misfit=self.misfit, misfit_profile=profile),
             span_hz=span_hz,
             length_m=length_m,
         )
@@ -173,6 +191,11 @@ def _delay_in_strays(named: Mapping[str, float]) -> float:
     return float(min(inductance_h / z0_ohm, named["port_capacitance_f"] * z0_ohm))
 
 
+def _far_out(sizes: Floats, times: float, least: float) -> Flags:
+    usual = np.maximum(running_median(sizes, 4), np.median(sizes))
+    return np.asarray(sizes > np.maximum(times * usual, least))
+
+
 class _Problem:
     """The sweeps laid end to end, as one vector of readings."""
 
@@ -185,6 +208,7 @@ class _Problem:
         most_points: int | None = None,
     ) -> None:
         self._load_ohm, self._held, self._reference_ohm = load_ohm, held, reference_ohm
+        self._sweeps = sweeps
         self._grids: dict[str, Floats] = {}
         self._parts: dict[str, slice] = {}
         readings: list[Complexes] = []
@@ -211,17 +235,23 @@ class _Problem:
         return np.asarray(self._readings - shack.reflection(self._reference_ohm))
 
     def _linearised(self, values: Floats, weight: Floats | Flags) -> NormalEquations:
+        return NormalEquations(*self._slopes(values, weight), values)
+
+    def _slopes(self, values: Floats, weight: Floats | Flags) -> tuple[Complexes, Complexes]:
         """dΓ = 2 R (I dU − U dI)/(U + R I)², where the bracket may be taken at the far end."""
         model, far, shack = self._states(values)
+        probe = Probe(-far.current, far.voltage)
         crossed = np.zeros((len(UNKNOWNS), len(self._readings)), dtype=complex)
-        crossed[: len(TERMS)] = -far.crossed(model.antenna_changes(shack, np.eye(len(TERMS))))
+        crossed[: len(TERMS)] = model.term_slopes(
+            range(len(TERMS)), shack, probe, model.in_use(shack).slopes(probe)
+        )
         for row, name, sign in ((-2, "open", -1), (-1, "short", 1)):
             if part := self._parts.get(name):
                 crossed[row, part] = sign * self._basis.j_omega[part]
         wave = shack.voltage + self._reference_ohm * shack.current
         residual = self._readings - shack.reflection(self._reference_ohm)
         gain = 2 * self._reference_ohm * weight / wave**2
-        return NormalEquations(crossed * gain, residual * weight, values)
+        return crossed * gain, residual * weight
 
     def cost(self, values: Floats, weight: Floats | Flags | None = None) -> float:
         weight = self._kept if weight is None else weight
@@ -264,12 +294,15 @@ class _Problem:
     def find_spikes(self, values: Floats, gamma_error: float) -> bool:
         """Set aside points that stand far out from their neighbours; True if the set changed."""
         residual = self._residual(values)
-        sizes = np.abs(residual)
+        z0_ohm = math.sqrt(values[_VITAL][0] / values[_VITAL][1])
         kept = np.ones_like(self._kept)
-        for part in self._parts.values():
-            around = running_median(sizes[part], 4)
-            usual = np.maximum(around, np.median(sizes[part]))
-            kept[part] = sizes[part] <= np.maximum(8 * usual, max(6 * gamma_error, 1e-3))
+        for name, part in self._parts.items():
+            spikes = _far_out(np.abs(residual[part]), 8, max(6 * gamma_error, 1e-3))
+            if spikes.any():
+                # Against 50 Ω, a smooth misfit on ladder line peaks sharply at each resonance.
+                left = Leftover.of(self._sweeps[name], residual[part], z0_ohm).trace.values
+                spikes &= _far_out(np.abs(left), 4, 0.0)
+            kept[part] = ~spikes
         changed = not np.array_equal(kept, self._kept)
         self._kept = kept
         return changed
@@ -302,11 +335,15 @@ class _Problem:
             free, best = free ^ toggles[np.argmin(scores)], min(scores)
 
     def outcome(self, values: Floats, free: Flags) -> Fit:
-        equations, residual = self._linearised(values, self._kept), self._residual(values)
+        slopes, weighed = self._slopes(values, self._kept)
+        equations, residual = NormalEquations(slopes, weighed, values), self._residual(values)
         noise, misfit = self._noise_and_misfit(residual)
         count = 2 * np.count_nonzero(self._kept)
         errors = systematic_errors(self._readings) * self._kept
+        # An inductance across the port acts as a capacitance that is negative and goes as 1/f².
+        winding = slopes[UNKNOWNS.index("port_capacitance_f")] / self._basis.j_omega**2
         return Fit(
+            sweeps=self._sweeps,
             values=dict(zip(UNKNOWNS, values.tolist(), strict=True)),
             noise_steps=equations.noise_steps(free)[:, : len(TERMS)],
             systematic_steps=equations.steps_for(free, errors)[:, : len(TERMS)],
@@ -314,4 +351,5 @@ class _Problem:
             spikes={name: ~self._kept[part] for name, part in self._parts.items()},
             noise=noise * math.sqrt(count / (count - np.count_nonzero(free))),
             misfit=misfit,
+            winding_share=share_explained(weighed, np.vstack([slopes, errors]), winding, noise),
         )

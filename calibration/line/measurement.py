@@ -12,6 +12,7 @@ import numpy as np
 from hfmeas.arrays import Floats, floats
 from hfmeas.errors import Notice
 from hfmeas.line.base import per_metre_columns
+from hfmeas.line.measured.departures import HIGHEST_COAX_OHM
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
 from hfmeas.line.measured.terminations import Terminations
@@ -83,11 +84,18 @@ class LineMeasurement:
                 f"matched_loss{bound}_db": centre[f"matched_loss{bound}_db"],
             }
         summary |= {"gamma_noise": quality.gamma_noise, "gamma_error": quality.systematic}
+        summary["intervals_leave_out"] = "; ".join(self._left_out())
         if self._fit is not None:
             summary["misfit"] = self._fit.misfit
             if isinstance(line, FittedLine):
                 summary["terms"] = dict(self._fit.values)
         return summary
+
+    def _left_out(self) -> list[str]:
+        items = ["common-mode current", "later changes, such as rain"]
+        if "load" not in self.sweeps and self.z0_ohm < HIGHEST_COAX_OHM:
+            items.append("a transformer in the path, if this is not coax (give --z0 to check)")
+        return items
 
     def _evidence(self) -> dict[str, Floats]:
         """The textbook values at each point by itself, and what the model left unexplained."""

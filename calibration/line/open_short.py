@@ -10,14 +10,15 @@ import numpy as np
 
 from hfmeas.arrays import Floats, floats, within
 from hfmeas.errors import InputError, Notice, one_of_each
-from hfmeas.line.base import Quality, State, line_frequencies
+from hfmeas.line.base import State, line_frequencies
 from hfmeas.line.measured.fitted import FittedLine
-from hfmeas.line.measured.tabulated import TabulatedLine, common_span, resampled, typical_magnitude
+from hfmeas.line.measured.quality import Quality
+from hfmeas.line.measured.tabulated import TabulatedLine, common_span, resampled
 from hfmeas.line.measured.terminations import Terminations
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.reflection import SPEED_OF_LIGHT
+from hfmeas.reflection import SPEED_OF_LIGHT, typical_magnitude
 from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import reading_notices, spike_notice
+from hfmeas.sweep_checks import load_tolerance_of, noise_of, reading_notices, spike_notice
 from hfmeas.uncertainty import (
     ReadingErrors,
     check_reading_errors,
@@ -30,10 +31,17 @@ from . import checks
 from .fit import END_TERMS, Fit, fit_line
 from .guess import Guess, likeliest_turn, line_guesses
 from .measurement import LineMeasurement
+from .misfit import own_noise
+from .path_checks import gain_notices, transformer_notices
 
 Method: TypeAlias = Literal["auto", "fit", "tabulate"]
 
 FEWEST_POINTS_TO_FIT = 8
+# These have been dealt with, do not bear on the antenna, or are raised anew where they apply.
+_HARMLESS_LATER = (
+    *("open-short-swapped", "spikes", "delay-ambiguous", "impossible-velocity-factor"),
+    *("step-too-coarse", "non-uniform-line"),
+)
 
 
 def measure_line(
@@ -48,11 +56,13 @@ def measure_line(
     method: Method = "auto",
     gamma_noise: float | None = None,
     gamma_error: float | None = None,
+    expected_z0_ohm: float | None = None,
 ) -> LineMeasurement:
     """Find a line from corrected sweeps of it, open and shorted, and optionally into `load_ohm`.
 
     The strays of the open and the short are fitted unless given. `method` "auto" fits a uniform
     line, and keeps the sweeps themselves where none fits; "fit" and "tabulate" insist on one.
+    `expected_z0_ohm` shows up a transformer in the path, which open and short alone cannot see.
     """
     check_reading_errors(gamma_noise, gamma_error)
     if method not in ("auto", "fit", "tabulate"):
@@ -61,8 +71,9 @@ def measure_line(
         raise InputError("A third sweep needs its impedance: give both --load and --load-z.")
     if load_ohm is not None:
         require_positive(load_ohm=load_ohm.real)
-    if length_m is not None:
-        require_positive(length_m=length_m)
+    require_positive(
+        length_m=first_known(length_m, 1.0), expected_z0_ohm=first_known(expected_z0_ohm, 1.0)
+    )
     reference_ohm = open.as_read().reference_ohm
     given = {"open": open, "short": short, "load": load}
     sweeps = {name: s.renormalized(reference_ohm) for name, s in given.items() if s is not None}
@@ -78,9 +89,11 @@ def measure_line(
     quality = Quality(
         gamma_noise=first_known(gamma_noise, open.provenance.gamma_noise, typical.gamma_noise),
         gamma_error=first_known(gamma_error, typical.gamma_error),
+        gamma_noise_is_stated=gamma_noise is not None,
         gamma_error_is_stated=gamma_error is not None,
         calibration_id=calibrations.pop() if len(calibrations) == 1 else "",
-        load_tolerance=open.provenance.load_tolerance,
+        load_tolerance=load_tolerance_of(open.provenance, is_error_stated=gamma_error is not None),
+        time=open.provenance.time,
     )
     frequency_hz = _shared_frequencies(sweeps)
     pair = [resampled(sweeps[name], frequency_hz) for name in ("open", "short")]
@@ -95,8 +108,6 @@ def measure_line(
         states = [State.from_reflection(gamma, reference_ohm) for gamma in pair]
         guesses = line_guesses(frequency_hz, states[0], states[1], length_m)
         guess, fit, plain = _best_fit(plain, guesses, known_ends)
-        noise = first_known(gamma_noise, fit.noise)
-        plain = replace(plain, quality=replace(quality, gamma_noise=noise))
         line, notices = _choose_line(plain, fit, method, frequency_hz)
         if guess.swapped:
             notices.append(checks.SWAPPED)
@@ -109,13 +120,23 @@ def measure_line(
 
     errors = ReadingErrors(line.quality.gamma_noise, line.quality.gamma_error)
     for name, sweep in plain.sweeps.items():
-        notices += reading_notices(sweep, errors, name)
+        notices += reading_notices(
+            sweep, errors, name, noise_of(sweep, gamma_noise, errors.gamma_noise)
+        )
     measurement = LineMeasurement(line, plain.sweeps, plain.terminations, frequency_hz, fit)
     notices += checks.length_notices(length_m, measurement.delay_s, _delay_margin(measurement))
     if fit is not None:
         least_s = (length_m or 0) / SPEED_OF_LIGHT
         notices += checks.step_notices(frequency_hz, max(measurement.delay_s, least_s))
-    return replace(measurement, warnings=one_of_each(notices))
+    if isinstance(line, TabulatedLine):
+        notices += gain_notices(line, frequency_hz)
+    if load is None and (fit is not None or expected_z0_ohm is not None):
+        winding_share = fit.winding_share if fit else 0.0
+        notices += transformer_notices(measurement.z0_ohm, expected_z0_ohm, winding_share)
+    warnings = one_of_each(notices)
+    doubts = tuple(notice for notice in warnings if notice.code not in _HARMLESS_LATER)
+    line = replace(line, quality=replace(line.quality, doubts=doubts))
+    return replace(measurement, line=line, warnings=warnings)
 
 
 def _shared_frequencies(sweeps: dict[str, Sweep]) -> Floats:
@@ -170,12 +191,14 @@ def _choose_line(
     poor = misfit > _usual_misfit(plain)
     # Without a load the table rests on an assumption of its own, so the model is kept for longer.
     unfit = poor if "load" in plain.sweeps else misfit > 2 * _usual_misfit(plain)
-    fitted = fit.as_line(plain.quality, plain.span_hz, plain.length_m)
+    fitted = fit.as_line(_with_noise(plain.quality, fit.noise), plain.span_hz, plain.length_m)
     raw = (poor or _has_flat_loss(fitted)) and checks.looks_uncorrected(plain.sweeps)
     notices = [checks.UNCORRECTED] if raw else []
     if method == "tabulate" or (method == "auto" and unfit):
         if unfit:
             notices.append(checks.non_uniform_notice(misfit, "load" in plain.sweeps))
+        noise = own_noise(fit.sweeps, fit.leftovers, fit.noise)
+        plain = replace(plain, quality=_with_noise(plain.quality, noise))
         return _as_non_uniform(plain, frequency_hz), notices
     if poor and not raw:
         notices.append(checks.poor_fit_notice(misfit))
@@ -184,6 +207,10 @@ def _choose_line(
             grid = plain.sweeps[name].frequency_hz
             notices.append(spike_notice(grid, spikes, name, "They were left out of the fit."))
     return fitted, notices
+
+
+def _with_noise(quality: Quality, found: float) -> Quality:
+    return quality if quality.gamma_noise_is_stated else replace(quality, gamma_noise=found)
 
 
 def _has_flat_loss(line: FittedLine) -> bool:

@@ -11,10 +11,11 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.base import Quality, State, line_frequencies
-from hfmeas.line.measured.tabulated import resampled, typical_magnitude
+from hfmeas.line.base import State, line_frequencies
+from hfmeas.line.measured.quality import Quality
+from hfmeas.line.measured.tabulated import resampled
 from hfmeas.line.nominal.datasheet import Tolerances, require_positive
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, impedance_of
+from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, impedance_of, typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices, spike_notice, where
 from hfmeas.table import Table
@@ -54,7 +55,14 @@ def line_loss(
     require_positive(z0_ohm=first_known(z0_ohm, 1.0), length_m=first_known(length_m, 1.0))
     if open is None:
         errors = errors_of(short, gamma_noise, gamma_error)
-        table = _from_short(short.as_read(), z0_ohm, length_m, errors, gamma_noise)
+        stated = Quality(
+            gamma_noise=errors.gamma_noise,
+            gamma_error=errors.gamma_error,
+            gamma_noise_is_stated=gamma_noise is not None,
+            gamma_error_is_stated=gamma_error is not None,
+            load_tolerance=errors.load_tolerance,
+        )
+        table = _from_short(short.as_read(), z0_ohm, length_m, errors, stated)
     else:
         table = measure_line(
             open=open,
@@ -106,7 +114,7 @@ def _from_short(
     z0_ohm: float | None,
     length_m: float | None,
     errors: ReadingErrors,
-    stated_noise: float | None,
+    quality: Quality,
 ) -> Table:
     frequency_hz = line_frequencies(short.frequency_hz)
     guesses: list[Guess] = []
@@ -116,7 +124,7 @@ def _from_short(
         guesses = line_guesses(frequency_hz, shorted.inverted(rough_ohm), shorted, length_m)
     span_hz = frequency_hz[-1] - frequency_hz[0]
     if guesses and 2 * math.pi * span_hz * guesses[0].delay_s > _PHASE_TO_FIT_RAD:
-        method, (points, notices) = "fit", _fitted(short, guesses, length_m, errors, stated_noise)
+        method, (points, notices) = "fit", _fitted(short, guesses, length_m, errors, quality)
     elif z0_ohm is None:
         raise InputError(
             "This short alone cannot show the line's Z0. Give --z0, or --open as well."
@@ -125,6 +133,7 @@ def _from_short(
         method, (points, notices) = "tabulate", _pointwise(short, z0_ohm, guesses, length_m, errors)
     centre = len(short) // 2
     summary = {"method": method, "centre_hz": frequency_hz[centre], "length_m": length_m}
+    summary["intervals_leave_out"] = "common-mode current; the short's own inductance and loss"
     for bound in ("", "_low", "_high"):
         summary[f"z0{bound}_ohm"] = points[f"z0_r{bound}_ohm"][centre]
         summary[f"matched_loss{bound}_db"] = points[f"matched_loss{bound}_db"][centre]
@@ -137,7 +146,7 @@ def _fitted(
     guesses: list[Guess],
     length_m: float | None,
     errors: ReadingErrors,
-    stated_noise: float | None,
+    quality: Quality,
 ) -> tuple[dict[str, Floats], list[Notice]]:
     # With one termination, its strays cannot be told from the line.
     ends = {"open_capacitance_f": 0.0, "short_inductance_h": 0.0}
@@ -153,11 +162,8 @@ def _fitted(
     ]
     best = min(range(len(fits)), key=lambda index: fits[index].rms * (2 if index else 1))
     fit, grid = fits[best], short.frequency_hz
-    quality = Quality(
-        gamma_noise=first_known(stated_noise, fit.noise),
-        gamma_error=errors.gamma_error,
-        load_tolerance=short.provenance.load_tolerance,
-    )
+    if not quality.gamma_noise_is_stated:
+        quality = replace(quality, gamma_noise=fit.noise)
     points = line_figures(fit.as_line(quality, (grid[0], grid[-1]), length_m), grid)
     delay_s, longest_s = (float(points[key][len(grid) // 2]) for key in ("delay_s", "delay_high_s"))
     notices = [_IS_OPEN] if guesses[best].swapped else []

@@ -13,7 +13,7 @@ from functools import reduce
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, complexes, floats, squared_magnitude
+from hfmeas.arrays import Complexes, Floats, floats, squared_magnitude
 from hfmeas.reflection import swr_of
 from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
 
@@ -35,10 +35,13 @@ class Scatter:
         return cls(gamma, reference_ohm, power[::2] + power[1::2], square)
 
     @classmethod
-    def of_reading(cls, s11: Complexes, reference_ohm: float, errors: ReadingErrors) -> Scatter:
-        """An analyzer's errors are round, and equally large everywhere on its own chart."""
-        power = 2 * (errors.gamma_noise**2 + errors.gamma_error**2)
-        return cls(s11, floats(reference_ohm), floats(power), complexes(0))
+    def of_reading(
+        cls, s11: Complexes, reference_ohm: float, errors: ReadingErrors, noise: Floats
+    ) -> Scatter:
+        """An analyzer's errors are round on its own chart. Its load's scales every impedance."""
+        by_load = (1 - s11 * s11) * (errors.load_tolerance / COVERAGE_FACTOR / 2)
+        power = 2 * (noise * noise + errors.gamma_error**2) + squared_magnitude(by_load)
+        return cls(s11, floats(reference_ohm), power, by_load * by_load)
 
     def radial_sigma(self, direction: Complexes) -> Floats:
         """The standard deviation of Γ along `direction`."""

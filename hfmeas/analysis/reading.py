@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from hfmeas.noise import Noise
 from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import reading_notices
+from hfmeas.sweep_checks import errors_of, noise_of, reading_notices
 from hfmeas.table import Table
 from hfmeas.uncertainty import (
     ReadingErrors,
@@ -13,7 +14,8 @@ from hfmeas.uncertainty import (
 from .intervals import Scatter
 
 
-def reading_table(sweep: Sweep, errors: ReadingErrors) -> Table:
+def reading_table(sweep: Sweep, errors: ReadingErrors, noise: Noise | None = None) -> Table:
+    """Without `noise`, that of `errors` holds at every point."""
     table, read = sweep.to_table(), sweep.as_read()
     lowest = int(np.argmin(np.abs(sweep.s11)))
     summary = {
@@ -24,7 +26,9 @@ def reading_table(sweep: Sweep, errors: ReadingErrors) -> Table:
     # A raw sweep is a step on the way to a calibration. No interval applies to it.
     if sweep.provenance.correction == "none":
         return Table(summary, table.points)
-    scatter = Scatter.of_reading(read.s11, read.reference_ohm, errors)
+    noise = noise or Noise.even(errors.gamma_noise, len(sweep))
+    summary["intervals_leave_out"] = "drift since the calibration, and common-mode current"
+    scatter = Scatter.of_reading(read.s11, read.reference_ohm, errors, noise.local)
     with np.errstate(all="ignore"):
         r_ohm, x_ohm = scatter.impedance_intervals()
         intervals = {
@@ -33,4 +37,10 @@ def reading_table(sweep: Sweep, errors: ReadingErrors) -> Table:
             "swr": scatter.swr_interval(sweep.reference_ohm),
         }
     points = {**table.points, **interval_columns(intervals)}
-    return Table(summary, points, tuple(reading_notices(sweep, errors, "measured")))
+    return Table(summary, points, tuple(reading_notices(sweep, errors, "measured", noise)))
+
+
+def own_reading_table(sweep: Sweep, gamma_noise: float | None, gamma_error: float | None) -> Table:
+    """What is not stated is found from the sweep itself."""
+    errors = errors_of(sweep, gamma_noise, gamma_error)
+    return reading_table(sweep, errors, noise_of(sweep.as_read(), gamma_noise, errors.gamma_noise))

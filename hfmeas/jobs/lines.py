@@ -22,6 +22,7 @@ def measure_line(
     open_capacitance_f: float | None = None,
     short_inductance_h: float | None = None,
     method: open_short.Method = "auto",
+    expected_z0_ohm: float | None = None,
     errors: StatedErrors = UNSTATED,
 ) -> Made[LineMeasurement]:
     """From the steps `open`, `short` and perhaps `load`."""
@@ -35,6 +36,7 @@ def measure_line(
         open_capacitance_f=open_capacitance_f,
         short_inductance_h=short_inductance_h,
         method=method,
+        expected_z0_ohm=expected_z0_ohm,
         gamma_noise=errors.gamma_noise,
         gamma_error=errors.gamma_error,
     )

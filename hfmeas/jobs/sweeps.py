@@ -6,10 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hfmeas.analysis.reading import reading_table
+from hfmeas.analysis.reading import own_reading_table
 from hfmeas.errors import InputError
 from hfmeas.report.views.sweep import calibration_view, sweep_view
-from hfmeas.sweep_checks import errors_of
 
 from .inputs.sources import UNSTATED, Source, StatedErrors, Steps
 from .result import Made, Result, touchstone_writers
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
 def show_sweep(source: Source, errors: StatedErrors = UNSTATED) -> Result:
     sweep, notices = source.obtain()
-    table = reading_table(sweep, errors_of(sweep, errors.gamma_noise, errors.gamma_error))
+    table = own_reading_table(sweep, errors.gamma_noise, errors.gamma_error)
     return Result(table, [sweep_view(sweep, table)], touchstone_writers(lambda: sweep)).after(
         notices
     )

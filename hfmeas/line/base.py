@@ -5,7 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,6 +48,17 @@ class State(NamedTuple):
         return np.asarray(self.current * change.voltage - self.voltage * change.current)
 
 
+class Probe(NamedTuple):
+    """Asks for the change of one figure at the antenna: voltage·dU + current·dI + z0·dZ0/Z0."""
+
+    voltage: Complexes
+    current: Complexes
+    z0: Complexes | None = None
+
+    def of(self, change: State) -> Complexes:
+        return np.asarray(self.voltage * change.voltage + self.current * change.current)
+
+
 class Abcd(NamedTuple):
     """A reciprocal two-port's chain matrix at each frequency; AD − BC = 1."""
 
@@ -71,6 +83,11 @@ class Abcd(NamedTuple):
         voltage, current = shack
         return State(self.d * voltage - self.b * current, self.a * current - self.c * voltage)
 
+    def probe_before(self, beyond: Probe) -> Probe:
+        """What asks the same of a change on the shack's side. That moves no Z0 beyond."""
+        voltage, current, _ = beyond
+        return Probe(voltage * self.d - current * self.c, current * self.a - voltage * self.b)
+
     def then(self, other: Abcd) -> Abcd:
         """This two-port followed by `other`."""
         a, c = self.toward_shack(State(other.a, other.c))
@@ -78,38 +95,64 @@ class Abcd(NamedTuple):
         return Abcd(a, b, c, d)
 
 
+class Sensitivity(Protocol):
+    """How one standard deviation of each independent error moves the antenna, the shack end held.
+
+    A measured line's first rows are those of `uncertainty.systematic_errors`.
+    """
+
+    @property
+    def sources(self) -> tuple[str, ...]: ...
+
+    def along(self, probe: Probe) -> Complexes:
+        """A row for each of `sources`."""
+
+
 @dataclass(frozen=True, eq=False)
 class Deviations:
-    """How one standard deviation of each independent error moves the state at the antenna.
-
-    The state at the shack end is held. Row k of `change` comes from `sources[k]`. A measured
-    line's first rows are those of `uncertainty.systematic_errors`.
-    """
+    """A `Sensitivity` from the whole change of state that each error makes."""
 
     sources: tuple[str, ...]
     change: State
     z0_change: Complexes
     """dZ0/Z0 of the line at the antenna."""
 
+    def along(self, probe: Probe) -> Complexes:
+        rows = probe.of(self.change)
+        return rows if probe.z0 is None else rows + probe.z0 * self.z0_change
 
-@dataclass(frozen=True, kw_only=True)
-class Quality:
-    """How good the sweeps behind a measured line were."""
 
-    gamma_noise: float
-    gamma_error: float
-    gamma_error_is_stated: bool = False
-    """False if `gamma_error` is only the default for the instrument's class."""
-    misfit: float = 0.0
-    """RMS of what the model left unexplained, beyond noise, in each component of S11."""
-    calibration_id: str = ""
-    load_tolerance: float = 0.0
+@dataclass(frozen=True, eq=False)
+class Uniform:
+    """A uniform line in use, with the state at its shack end."""
 
-    @property
-    def systematic(self) -> float:
-        """The systematic error: as stated, unless the misfit shows it to be larger."""
-        # The fit hides about half of the error's variance in its parameters.
-        return 2**0.5 * self.misfit if self.misfit > 1.5 * self.gamma_error else self.gamma_error
+    abcd: Abcd
+    z0_ohm: Complexes
+    propagation: Complexes
+    start: State
+
+    @cached_property
+    def _unit_changes(self) -> tuple[State, State]:
+        """dU = −B I₁ dZ0/Z0 − Z0 I₂ dγl and dI = C U₁ dZ0/Z0 − (U₂/Z0) dγl."""
+        start, end = self.start, self.abcd.toward_antenna(self.start)
+        return (
+            State(-self.abcd.b * start.current, self.abcd.c * start.voltage),
+            State(-self.z0_ohm * end.current, -end.voltage / self.z0_ohm),
+        )
+
+    def slopes(self, probe: Probe) -> tuple[Complexes, Complexes]:
+        """The figure's change for a unit of dZ0/Z0, and for one of dγl."""
+        by_z0, by_propagation = map(probe.of, self._unit_changes)
+        return by_z0 if probe.z0 is None else by_z0 + probe.z0, by_propagation
+
+    def scattering_slopes(self, probe: Probe) -> tuple[Complexes, Complexes]:
+        """The same if, at the shack end, the outward wave gains the returning one; and reversed."""
+        near, drop = self.abcd.probe_before(probe), self.z0_ohm * self.start.current
+        per_volt = near.current / self.z0_ohm
+        return (
+            (near.voltage + per_volt) * (self.start.voltage - drop) / 2,
+            (near.voltage - per_volt) * (self.start.voltage + drop) / 2,
+        )
 
 
 class Line(ABC):
@@ -156,7 +199,7 @@ class LineResponse(ABC):
     abcd: Abcd
 
     @abstractmethod
-    def deviations(self, shack: State) -> Deviations:
+    def deviations(self, shack: State) -> Sensitivity:
         """The effect of the line's own uncertainty on the antenna that is inferred from `shack`."""
 
     def phase_sigma(self, at_antenna: bool) -> Floats | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -12,7 +12,7 @@ from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
 
 from .baluns import Lumped
-from .base import Abcd, Deviations, Line, LineResponse, Run, State
+from .base import Abcd, Line, LineResponse, Probe, Run, Sensitivity, State
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,9 @@ class Chain(Line):
     @property
     def lines(self) -> list[Line]:
         return [part for part in self.parts if isinstance(part, Line)]
+
+    def with_lines(self, changed: Callable[[Line], Line]) -> Chain:
+        return Chain([changed(part) if isinstance(part, Line) else part for part in self.parts])
 
     def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
         response = self.evaluate(frequency_hz)
@@ -67,23 +70,35 @@ class Chain(Line):
 class _Response(LineResponse):
     pieces: Sequence[LineResponse | Abcd]
 
-    def deviations(self, shack: State) -> Deviations:
-        sources: tuple[str, ...] = ()
-        change = State(*np.zeros((2, 0, len(shack.voltage)), dtype=complex))
-        z0_change = change.voltage
+    def deviations(self, shack: State) -> Sensitivity:
+        own: list[Sensitivity | None] = []
         for piece in self.pieces:
-            change = _matrix(piece).toward_antenna(change)
-            if isinstance(piece, LineResponse):
-                own = piece.deviations(shack)
-                sources += own.sources
-                z0_change = np.vstack([np.zeros_like(z0_change), own.z0_change])
-                change = State(*np.concatenate([change, own.change], axis=1))
+            own.append(piece.deviations(shack) if isinstance(piece, LineResponse) else None)
             shack = _matrix(piece).toward_antenna(shack)
-        return Deviations(sources, change, z0_change)
+        return _Sensitivity([_matrix(piece) for piece in self.pieces], own)
 
     def phase_sigma(self, at_antenna: bool) -> Floats | None:
         last = self.pieces[-1]
         return last.phase_sigma(True) if at_antenna and isinstance(last, LineResponse) else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Sensitivity:
+    matrices: Sequence[Abcd]
+    own: Sequence[Sensitivity | None]
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return tuple(source for part in self.own if part for source in part.sources)
+
+    def along(self, probe: Probe) -> Complexes:
+        rows, z0_weight = [], probe.z0
+        for matrix, part in zip(self.matrices[::-1], self.own[::-1], strict=True):
+            if part is not None:
+                rows.append(part.along(probe._replace(z0=z0_weight)))
+                z0_weight = None  # The chain's Z0 is that of its last line alone.
+            probe = matrix.probe_before(probe)
+        return np.vstack(rows[::-1])
 
 
 def _matrix(piece: LineResponse | Abcd) -> Abcd:

@@ -10,7 +10,7 @@ from hfmeas.calibration.line.open_short import FEWEST_POINTS_TO_FIT, measure_lin
 from hfmeas.calibration.sol import Calibration, Standards
 from hfmeas.errors import InputError
 from hfmeas.line.base import State
-from hfmeas.line.measured.tabulated import typical_magnitude
+from hfmeas.reflection import typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.analysis.feedpoint.ends import shack_reading
+from hfmeas.analysis.feedpoint.reading import shack_reading
 from hfmeas.analysis.feedpoint.transfer import Transfer
 from hfmeas.arrays import Complexes, Floats, floats
 from hfmeas.errors import InputError, Notice

@@ -5,9 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
 from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, LOSS_TOLERANCE, Z0_TOLERANCE
-from hfmeas.uncertainty import CALIBRATION, LINE_FIT, NOISE, STANDARDS
+from hfmeas.uncertainty import (
+    CALIBRATION,
+    LINE_DRIFT,
+    LINE_ENDS,
+    LINE_FIT,
+    LINE_MISFIT,
+    NOISE,
+    STANDARDS,
+)
 
+from .reading import Reading, measured_qualities
 from .transfer import Transfer
 
 _TOLERANCES = (Z0_TOLERANCE, LOSS_TOLERANCE, LENGTH_TOLERANCE)
@@ -60,5 +71,26 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
         "and sweep the line and the antenna on that one calibration.",
         STANDARDS: "Measure the calibration load's resistance (cal sol --load-z).",
         LINE_FIT: "Measure the line again with more points or with --average.",
+        LINE_MISFIT: "The line is not quite uniform. Keep it clear of walls, or measure it with "
+        "a resistor too (line measure --load FILE --load-z OHMS --method tabulate).",
+        LINE_DRIFT: "Measure the line and the antenna in one sitting.",
+        LINE_ENDS: "Measure the line with a resistor of measured value, and the shortest leads.",
         Z0_TOLERANCE: "Measure the line (hfmeas line measure) instead of using nominal figures.",
     }[leader]
+
+
+def left_out(line: Line, reading: Reading) -> str:
+    """What the intervals do not cover."""
+    items = ["common-mode current", "rain or ice"]
+    qualities = measured_qualities(line)
+    if any(quality.gamma_error_is_stated for quality in qualities):
+        items.append("drift of the line, and any error beyond the stated one")
+    elif not qualities:
+        items.append("a line that is not the one named")
+    else:
+        items.append("a line that was moved or has aged since it was measured")
+    if isinstance(line, Chain) and len(line.lines) < len(line.parts):
+        items.append("the balun's figures")
+    if not (reading.at_shack or reading.errors.gamma_error):
+        items.append("any error in the antenna's own figures")
+    return "; ".join(items)

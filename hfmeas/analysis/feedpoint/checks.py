@@ -6,15 +6,21 @@ import numpy as np
 
 from hfmeas.arrays import FEW_POINTS, Complexes, Floats
 from hfmeas.errors import Notice
-from hfmeas.sweep_checks import isolated_spikes, spike_notice, where
+from hfmeas.noise import Trace
+from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import isolated_spikes, spike_notice, stands_out, where
 
 
 def feedpoint_notices(
-    frequency_hz: Floats, gamma: Complexes, radial_sigma: Floats, noise: Floats
+    read: Sweep, noise: Floats, gamma: Complexes, radial_sigma: Floats, gain: Floats
 ) -> list[Notice]:
-    """`gamma` is the antenna's, against the real part of Z0, with its total and random errors."""
-    notices = []
-    spikes = isolated_spikes(gamma, noise)
+    """`gamma` is the antenna's, against Z0's real part. `gain` carries the sweep's noise to it."""
+    notices, frequency_hz = [], read.frequency_hz
+    spikes = isolated_spikes(gamma, gain * noise)
+    if spikes.any():
+        # Taking off a line that is not the true one can make a glitch. A station's is in the sweep.
+        trace = Trace.of(read)
+        spikes &= stands_out(trace.values, np.sqrt(trace.gain) * noise)
     if spikes.any():
         notices.append(spike_notice(frequency_hz, spikes, "antenna", "Disregard those points."))
 

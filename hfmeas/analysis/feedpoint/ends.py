@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,25 +9,21 @@ import numpy as np
 from hfmeas.arrays import blocks
 from hfmeas.errors import InputError
 from hfmeas.line.base import Line, line_frequencies
-from hfmeas.line.measured.fitted import FittedLine
-from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.nominal.datasheet import require_positive
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import reading_notices
 from hfmeas.uncertainty import (
     Interval,
-    ReadingErrors,
-    check_reading_errors,
     first_known,
-    typical_errors,
 )
 
-from .budget import advice, budget
+from .budget import advice, budget, left_out
 from .checks import feedpoint_notices
 from .figures_of_merit import Block
+from .reading import Reading, antenna_reading, shack_reading
 from .resonances import find_resonances
 from .result import Feedpoint
-from .transfer import Reading, Transfer
+from .transfer import Transfer
 
 _BUDGET_POINTS = 512
 
@@ -49,41 +44,9 @@ def feedpoint(
     `power_w` is the net power into the line. `same_calibration` says whether a measured line
     shares this sweep's calibration; by default the sweeps' own records decide.
     """
+    _require_line(line)
     read, line, reading = shack_reading(sweep, line, gamma_noise, gamma_error, same_calibration)
     return _analyse(read, line, reading, power_w, reference_ohm)
-
-
-def shack_reading(
-    sweep: Sweep,
-    line: Line,
-    gamma_noise: float | None,
-    gamma_error: float | None,
-    same_calibration: bool | None,
-) -> tuple[Sweep, Line, Reading]:
-    """Settles how large the errors are, from what was stated, measured, or is typical."""
-    check_reading_errors(gamma_noise, gamma_error)
-    origin, typical = sweep.provenance, typical_errors(sweep.provenance.instrument)
-    line_noise = line_error = None
-    shared = False
-    if isinstance(line, FittedLine | TabulatedLine):
-        if gamma_error is not None and not line.quality.gamma_error_is_stated:
-            line = replace(line, quality=replace(line.quality, gamma_error=gamma_error))
-        line_noise, line_error = line.quality.gamma_noise, line.quality.systematic
-        if not line.quality.gamma_error_is_stated:
-            line_error = max(line_error, typical.gamma_error)
-        recorded = (
-            origin.calibration_id != "" and origin.calibration_id == line.quality.calibration_id
-        )
-        shared = recorded if same_calibration is None else same_calibration
-    errors = ReadingErrors(
-        first_known(gamma_noise, origin.gamma_noise, line_noise, typical.gamma_noise),
-        first_known(gamma_error, line_error, typical.gamma_error),
-    )
-    sweep = sweep.as_read()
-    reading = Reading(
-        sweep.reference_ohm, errors, origin.load_tolerance, at_shack=True, shares_calibration=shared
-    )
-    return sweep, line, reading
 
 
 def predict(
@@ -96,29 +59,24 @@ def predict(
     gamma_error: float = 0.0,
 ) -> Feedpoint:
     """The shack end of `line`, for a known antenna, which is exact unless errors are given."""
-    check_reading_errors(gamma_noise, gamma_error)
-    antenna = antenna.as_read()
-    errors = ReadingErrors(gamma_noise, gamma_error)
-    reading = Reading(
-        antenna.reference_ohm,
-        errors,
-        antenna.provenance.load_tolerance,
-        at_shack=False,
-        shares_calibration=False,
-    )
-    return _analyse(antenna, line, reading, power_w, reference_ohm)
+    _require_line(line)
+    read, line, reading = antenna_reading(antenna, line, gamma_noise, gamma_error)
+    return _analyse(read, line, reading, power_w, reference_ohm)
+
+
+def _require_line(line: object) -> None:
+    if not isinstance(line, Line):
+        raise InputError("The line must be a Line, such as `measure_line(...).line`.")
 
 
 def _analyse(
     sweep: Sweep, line: Line, reading: Reading, power_w: float | None, reference_ohm: float
 ) -> Feedpoint:
-    if not isinstance(line, Line):
-        raise InputError("The line must be a Line, such as `measure_line(...).line`.")
     require_positive(reference_ohm=reference_ohm, power_w=first_known(power_w, 1.0))
     frequency_hz = line_frequencies(sweep.frequency_hz)
 
     def transfer(part: slice) -> Transfer:
-        return Transfer(frequency_hz[part], sweep.s11[part], line, reading)
+        return Transfer(frequency_hz, sweep.s11, line, reading, part)
 
     with np.errstate(all="ignore"):
         overview = transfer(slice(None, None, 1 + len(sweep) // _BUDGET_POINTS))
@@ -137,10 +95,13 @@ def _analyse(
             for key, interval in block.intervals.items():
                 intervals[key].low[part], intervals[key].high[part] = interval.low, interval.high
 
-    gamma, sigma, noise = (values.pop(key) for key in ("gamma", "radial_sigma", "noise"))
-    notices = line.notices(frequency_hz) + reading_notices(sweep, reading.errors, "antenna")
+    gamma, sigma, gain = (values.pop(key) for key in ("gamma", "radial_sigma", "gain"))
+    notices = line.notices(frequency_hz)
+    notices += reading_notices(sweep, reading.errors, "antenna", reading.noise)
+    noise = np.zeros(len(sweep))
     if reading.at_shack:
-        notices += feedpoint_notices(frequency_hz, gamma, sigma, noise)
+        notices += feedpoint_notices(sweep, reading.noise.floor, gamma, sigma, gain)
+        noise = gain * reading.noise.local
     z0_ohm = values["z0_ohm"].real
     return Feedpoint(
         frequency_hz=frequency_hz,
@@ -154,5 +115,6 @@ def _analyse(
         resonances=find_resonances(frequency_hz, gamma, z0_ohm, noise),
         budget=contributions,
         advice=advice(contributions, float(z0_ohm[len(sweep) // 2]), reading.reference_ohm),
-        warnings=tuple(notices),
+        intervals_leave_out=left_out(line, reading),
+        warnings=tuple(dict.fromkeys(notices)),
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from hfmeas.analysis.intervals import hull, level_interval, loss_interval, swr_interval
 from hfmeas.arrays import Floats
+from hfmeas.line.base import Probe
 from hfmeas.line.standing_wave import peak
 from hfmeas.reflection import DB_PER_NEPER, swr_of
 from hfmeas.uncertainty import Interval
@@ -38,9 +39,7 @@ class Block:
             "total_loss_db": np.where(physical, 10 * np.log10(self._input_w / antenna_w), np.nan),
             "gamma": scatter.gamma,
             "radial_sigma": radial_sigma,
-            "noise": np.abs(transfer.far_gamma_changes[0])
-            if at_shack
-            else np.zeros(len(line_gamma)),
+            "gain": transfer.far_gain,
         }
         input_changes, antenna_changes = transfer.power_changes
         self.intervals = {
@@ -80,7 +79,10 @@ class Block:
         for quantity, unit in _PEAKS:
             level, from_antenna_m, weights = peak(transfer.runs, transfer.antenna, quantity)
             per_watt = level_interval(
-                level, transfer.antenna_change(*weights), self._input_w, transfer.power_changes[0]
+                level,
+                transfer.antenna_change(Probe(*weights)),
+                self._input_w,
+                transfer.power_changes[0],
             )
             self.values[f"max_{quantity}_{unit}"] = scale * np.abs(level)
             self.values[f"max_{quantity}_from_antenna_m"] = from_antenna_m

@@ -58,6 +58,7 @@ class Feedpoint:
     budget: tuple[Contribution, ...]
     advice: str
     warnings: tuple[Notice, ...]
+    intervals_leave_out: str = ""
 
     def to_table(self) -> Table:
         points: dict[str, Any] = {
@@ -92,6 +93,7 @@ class Feedpoint:
             "resonances": [asdict(resonance) for resonance in self.resonances],
             "budget": [asdict(contribution) for contribution in self.budget],
             "advice": self.advice or None,
+            "intervals_leave_out": self.intervals_leave_out,
         }
         return Table(summary, {k: v for k, v in points.items() if v is not None}, self.warnings)
 

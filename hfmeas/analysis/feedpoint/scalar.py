@@ -7,10 +7,12 @@ import numpy as np
 
 from hfmeas.line.base import Line, line_frequencies
 from hfmeas.line.standing_wave import peak
+from hfmeas.noise import Noise
 from hfmeas.uncertainty import ReadingErrors
 
 from .figures_of_merit import Block
-from .transfer import Reading, Transfer
+from .reading import Reading
+from .transfer import Transfer
 
 _PHASES = np.exp(2j * math.pi * np.arange(120) / 120)
 
@@ -35,7 +37,12 @@ def feedpoint_range(
     # Between its bounds, only the magnitude that matches the line can be an extreme.
     matching = np.clip(abs(z0_ohm - null_ohm) / (z0_ohm + null_ohm), gamma_low, gamma_high)
     gamma = np.outer(np.minimum([gamma_low, matching, gamma_high], 1 - 1e-9), _PHASES).ravel()
-    reading = Reading(null_ohm, ReadingErrors(0, 0), 0, at_shack=True, shares_calibration=False)
+    reading = Reading(
+        reference_ohm=null_ohm,
+        errors=ReadingErrors(0, 0),
+        noise=Noise.even(0.0, len(gamma)),
+        at_shack=True,
+    )
     with np.errstate(all="ignore"):
         transfer = Transfer(
             line_frequencies(np.full(len(gamma), frequency_hz)), gamma, line, reading

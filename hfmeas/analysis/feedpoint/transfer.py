@@ -2,91 +2,98 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hfmeas.analysis.intervals import Scatter
 from hfmeas.arrays import Complexes, Floats
-from hfmeas.line.base import Line, LineResponse, State
+from hfmeas.line.base import Line, LineResponse, Probe, State
 from hfmeas.uncertainty import (
+    CALIBRATION,
     NOISE,
+    STANDARDS,
     SYSTEMATIC_SOURCES,
     Interval,
-    ReadingErrors,
+    combined,
     systematic_errors,
     systematic_sizes,
 )
 
+from .reading import Reading
 
-@dataclass(frozen=True)
-class Reading:
-    """How a sweep was read, and from which end of the line."""
-
-    reference_ohm: float
-    errors: ReadingErrors
-    load_tolerance: float
-    at_shack: bool
-    shares_calibration: bool
-    """The line was measured on the same calibration, so their systematic errors are the same."""
+_READING_SOURCES = (NOISE, NOISE, *SYSTEMATIC_SOURCES)
 
 
 class Transfer:
-    """The states at both ends. Each `change` has one row for each of `sources`."""
+    """The states at both ends, for a `part` of a sweep. Each change has a row for each source."""
 
-    def __init__(self, frequency_hz: Floats, s11: Complexes, line: Line, reading: Reading) -> None:
-        self.response: LineResponse = line.evaluate(frequency_hz)
+    def __init__(
+        self,
+        frequency_hz: Floats,
+        s11: Complexes,
+        line: Line,
+        reading: Reading,
+        part: slice = slice(None),
+    ) -> None:
+        self.response: LineResponse = line.evaluate(frequency_hz[part])
         self.runs = list(line.runs(self.response))
-        self.reading = reading
+        self.reading, self._s11, self._noise = reading, s11[part], reading.noise.local[part]
         abcd = self.response.abcd
         carry = abcd.toward_antenna if reading.at_shack else abcd.toward_shack
-        self.near = State.from_reflection(s11, reading.reference_ohm)
+        self.near = State.from_reflection(self._s11, reading.reference_ohm)
         self.far = carry(self.near)
         self.shack = self.near if reading.at_shack else self.far
         self.antenna = self.far if reading.at_shack else self.near
 
-        sizes = systematic_sizes(reading.errors.gamma_error, reading.load_tolerance)
-        noise = np.broadcast_to(reading.errors.gamma_noise * np.array([[1], [1j]]), (2, len(s11)))
-        self._s11_change = np.vstack([noise, sizes * systematic_errors(s11)])
+        sizes = systematic_sizes(reading.errors.gamma_error, reading.errors.load_tolerance)
+        self._s11_change = np.empty((len(_READING_SOURCES), len(self._s11)), complex)
+        self._s11_change[0], self._s11_change[1] = self._noise, 1j * self._noise
+        np.multiply(sizes, systematic_errors(self._s11), out=self._s11_change[2:])
         self._near_slope = State(np.ones(1, complex), np.full(1, -1 / reading.reference_ohm + 0j))
         self._far_slope = carry(self._near_slope)
 
-        deviations = self.response.deviations(self.shack)
-        self._line_change, self._z0_change = deviations.change, deviations.z0_change
-        if not reading.at_shack:
-            moved = abcd.toward_shack(deviations.change)
-            self._line_change = State(-moved.voltage, -moved.current)
-        self._shared = len(SYSTEMATIC_SOURCES) if reading.shares_calibration else 0
-        self.sources = (NOISE, NOISE, *SYSTEMATIC_SOURCES, *deviations.sources[self._shared :])
+        self._line = self.response.deviations(self.shack)
+        self._shared = _shared_rows(self._line.sources, reading)
+        self._own = [row for row in range(len(self._line.sources)) if row not in self._shared]
+        self.sources = (*_READING_SOURCES, *(self._line.sources[row] for row in self._own))
 
-    def far_change(self, voltage_weight: Complexes, current_weight: Complexes) -> Complexes:
-        """The change of voltage_weight·U + current_weight·I at the far end."""
-        slope = voltage_weight * self._far_slope.voltage + current_weight * self._far_slope.current
-        by_line = voltage_weight * self._line_change.voltage
-        by_line += current_weight * self._line_change.current
-        rows, read = np.empty((len(self.sources), len(slope)), complex), len(self._s11_change)
+    def far_change(self, probe: Probe) -> Complexes:
+        """The change of a figure at the far end."""
+        on_line = probe
+        if not self.reading.at_shack:
+            # The antenna is held, so the shack end must undo what the line's errors would do to it.
+            a, b, c, d = self.response.abcd
+            voltage, current, _ = probe
+            on_line = Probe(-voltage * a - current * c, -voltage * b - current * d)
+        return self._rows(probe.of(self._far_slope), self._line.along(on_line))
+
+    def near_change(self, probe: Probe) -> Complexes:
+        """Likewise at the end that was read, which the line's errors move only through Z0."""
+        slope = probe.of(self._near_slope)
+        if probe.z0 is None:
+            rows = np.zeros((len(self.sources), len(slope)), complex)
+            np.multiply(slope, self._s11_change, out=rows[: len(_READING_SOURCES)])
+            return rows
+        return self._rows(slope, self._line.along(Probe(0 * slope, 0 * slope, probe.z0)))
+
+    def antenna_change(self, probe: Probe) -> Complexes:
+        return self.far_change(probe) if self.reading.at_shack else self.near_change(probe)
+
+    def _rows(self, slope: Complexes, by_line: Complexes) -> Complexes:
+        """Errors that the reading and the line share are added here, before they are squared."""
+        rows, read = np.empty((len(self.sources), len(slope)), complex), len(_READING_SOURCES)
         np.multiply(slope, self._s11_change, out=rows[:read])
-        rows[read - self._shared : read] += by_line[: self._shared]
-        rows[read:] = by_line[self._shared :]
+        for line_row, reading_row in self._shared.items():
+            rows[reading_row] += by_line[line_row]
+        np.take(by_line, self._own, axis=0, out=rows[read:], mode="clip")
         return rows
-
-    def near_change(self, voltage_weight: Complexes, current_weight: Complexes) -> Complexes:
-        """Likewise at the end that was read, which the line's errors do not move."""
-        slope = voltage_weight + current_weight * self._near_slope.current
-        rows = np.zeros((len(self.sources), len(slope)), complex)
-        np.multiply(slope, self._s11_change, out=rows[: len(self._s11_change)])
-        return rows
-
-    def antenna_change(self, voltage_weight: Complexes, current_weight: Complexes) -> Complexes:
-        change = self.far_change if self.reading.at_shack else self.near_change
-        return change(voltage_weight, current_weight)
 
     @cached_property
     def power_changes(self) -> tuple[Floats, Floats]:
         """Of the power at the shack end and at the antenna: Re(I* dU + U* dI)."""
-        near = self.near_change(self.near.current.conj(), self.near.voltage.conj()).real
-        far = self.far_change(self.far.current.conj(), self.far.voltage.conj()).real
+        near = self.near_change(Probe(self.near.current.conj(), self.near.voltage.conj())).real
+        far = self.far_change(Probe(self.far.current.conj(), self.far.voltage.conj())).real
         return (near, far) if self.reading.at_shack else (far, near)
 
     @cached_property
@@ -95,8 +102,17 @@ class Transfer:
         return self.far.reflection(self.response.z0_ohm.real)
 
     @cached_property
+    def far_gain(self) -> Floats:
+        """By how much an error of the reading grows on its way there."""
+        return np.abs(self._far_probe.of(self._far_slope))
+
+    @cached_property
+    def _far_probe(self) -> Probe:
+        return _gamma_probe(self.far, self.response.z0_ohm.real)
+
+    @cached_property
     def far_gamma_changes(self) -> Complexes:
-        return self.far_change(*_gamma_weights(self.far, self.response.z0_ohm.real))
+        return self.far_change(self._far_probe)
 
     def far_scatter(self, *, without_last: bool = False) -> Scatter:
         changes = self.far_gamma_changes[: -1 if without_last else None]
@@ -105,33 +121,35 @@ class Transfer:
     def read_swr_interval(self, against_ohm: float) -> Interval:
         """Of the end that was read."""
         reading = self.reading
-        read = Scatter.of_reading(self.near.voltage - 1, reading.reference_ohm, reading.errors)
+        read = Scatter.of_reading(self._s11, reading.reference_ohm, reading.errors, self._noise)
         return read.swr_interval(against_ohm)
-
-    @cached_property
-    def _near_gamma_changes(self) -> Complexes:
-        return self.near_change(*_gamma_weights(self.near, self.response.z0_ohm.real))
 
     def near_scatter(self) -> Scatter:
         reference_ohm = self.response.z0_ohm.real
-        return Scatter.of(
-            self.near.reflection(reference_ohm), reference_ohm, self._near_gamma_changes
-        )
+        changes = self.near_change(_gamma_probe(self.near, reference_ohm))
+        return Scatter.of(self.near.reflection(reference_ohm), reference_ohm, changes)
 
     def line_gamma_sigma(self, gamma: Complexes) -> Floats:
         """Of the size of the antenna's Γ against Z0, which moves with Z0 too: −(1 − Γ²) dZ0/2Z0."""
-        changes = self.far_gamma_changes if self.reading.at_shack else self._near_gamma_changes
-        own = len(changes) - len(self._z0_change)
-        moved = changes[own:] - (0.5 - 0.5 * gamma * gamma) * self._z0_change
-        return np.hypot(
-            *(
-                Scatter.of(gamma, self.response.z0_ohm.real, rows).radial_sigma(gamma)
-                for rows in (changes[:own], moved)
-            )
-        )
+        radial = np.exp(-1j * np.angle(gamma))
+        voltage, current, _ = _gamma_probe(self.antenna, self.response.z0_ohm.real)
+        probe = Probe(voltage * radial, current * radial, (0.5 * gamma * gamma - 0.5) * radial)
+        return combined(self.antenna_change(probe).real)
 
 
-def _gamma_weights(state: State, reference_ohm: Floats) -> tuple[Complexes, Complexes]:
+def _shared_rows(sources: tuple[str, ...], reading: Reading) -> dict[int, int]:
+    """From each of the line's rows that is an error of the reading too, to the reading's row."""
+    shared = {}
+    if reading.shares_calibration and CALIBRATION in sources:
+        first, read = sources.index(CALIBRATION), _READING_SOURCES.index(CALIBRATION)
+        shared = {first + row: read + row for row in range(_READING_SOURCES.count(CALIBRATION))}
+    if reading.shares_load:
+        read = _READING_SOURCES.index(STANDARDS)
+        shared |= {row: read for row, source in enumerate(sources) if source == STANDARDS}
+    return shared
+
+
+def _gamma_probe(state: State, reference_ohm: Floats) -> Probe:
     """dΓ = 2 R0 (I dU − U dI)/(U + R0 I)²."""
     gain = 2 * reference_ohm / (state.voltage + reference_ohm * state.current) ** 2
-    return gain * state.current, -gain * state.voltage
+    return Probe(gain * state.current, -gain * state.voltage)

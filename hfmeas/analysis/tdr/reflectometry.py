@@ -9,9 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hfmeas.arrays import Complexes, Floats, interpolate
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.measured.tabulated import typical_magnitude
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of
+from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of, typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices
 from hfmeas.table import Table

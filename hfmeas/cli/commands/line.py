@@ -37,6 +37,9 @@ def measure(
     short: ShortOption = None,
     load: LoadOption = None,
     length: LengthOption = None,
+    z0: Annotated[
+        str | None, option("--z0", "OHMS", "What you expect; shows up a transformer in the path.")
+    ] = None,
     at: AtOption = None,
     method: Annotated[
         Method, option("--method", None, "Fit a uniform line, or keep the sweeps as they are.")
@@ -61,6 +64,7 @@ def measure(
         open_capacitance_f=size(ends.open_capacitance, CAPACITANCE),
         short_inductance_h=size(ends.short_inductance, INDUCTANCE),
         method=method.value,
+        expected_z0_ohm=parsed(z0, RESISTANCE.parse),
         errors=errors.stated(),
     )
     output.emit(result)

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from hfmeas.calibration.line.measurement import LineMeasurement
-from hfmeas.errors import InputError
+from hfmeas.errors import InputError, Notice
 from hfmeas.files.atomic import PathLike
-from hfmeas.line.base import Line, Quality
+from hfmeas.line.base import Line
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import TERMS
+from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.measured.terminations import Terminations
 from hfmeas.line.nominal.datasheet import DatasheetLine
@@ -25,7 +25,7 @@ from .nominal_lines import DatasheetRecord, GeometryRecord, nominal_record
 from .records import NotNegative, Positive, Record, SweepRecord, read_stored, write_stored
 
 _FORMAT = "hfmeas-line"
-_VERSION = 1
+_VERSION = 2
 
 _Sweeps = dict[Literal["open", "short", "load"], SweepRecord]
 
@@ -37,6 +37,18 @@ class _QualityRecord(Record):
     misfit: NotNegative
     calibration_id: str
     load_tolerance: NotNegative
+    # From version 2 on.
+    gamma_noise_is_stated: bool = False
+    misfit_profile: tuple[tuple[Positive, NotNegative, NotNegative], ...] = ()
+    time: str = ""
+    doubts: tuple[Notice, ...] = ()
+
+    @classmethod
+    def of(cls, quality: Quality) -> "_QualityRecord":
+        return cls(**{key: getattr(quality, key) for key in cls.model_fields})
+
+    def to_quality(self) -> Quality:
+        return Quality(**dict(self))
 
 
 class _FittedRecord(Record):
@@ -65,7 +77,7 @@ class _FittedRecord(Record):
             terms=self.terms,
             noise_steps=noise,
             systematic_steps=systematic,
-            quality=Quality(**self.quality.model_dump()),
+            quality=self.quality.to_quality(),
             span_hz=self.span_hz,
             length_m=self.length_m,
         )
@@ -93,7 +105,7 @@ class _TabulatedRecord(Record):
                 short_inductance_h=self.short_inductance_h,
                 load_ohm=complex(self.load_r_ohm, self.load_x_ohm),
             ),
-            quality=Quality(**self.quality.model_dump()),
+            quality=self.quality.to_quality(),
             delay_s=self.delay_s,
             z0_ohm=self.z0_ohm,
             length_m=self.length_m,
@@ -156,7 +168,7 @@ def _record(line: Line) -> dict[str, object]:
             "length_m": line.length_m,
             "span_hz": line.span_hz,
             "terms": dict(line.terms),
-            "quality": asdict(line.quality),
+            "quality": _QualityRecord.of(line.quality),
             "noise_steps": noise,
             "systematic_steps": systematic,
         }
@@ -171,7 +183,7 @@ def _record(line: Line) -> dict[str, object]:
             "short_inductance_h": ends.short_inductance_h,
             "load_r_ohm": ends.load_ohm.real,
             "load_x_ohm": ends.load_ohm.imag,
-            "quality": asdict(line.quality),
+            "quality": _QualityRecord.of(line.quality),
             "sweeps": _records(line.sweeps),
         }
     if isinstance(line, DatasheetLine | GeometryLine):

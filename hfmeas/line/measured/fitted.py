@@ -8,13 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, within
+from hfmeas.arrays import Complexes, Floats, weighted, within
 from hfmeas.errors import Notice
-from hfmeas.line.base import Deviations, Line, LineResponse, Quality, State
+from hfmeas.line.base import Line, LineResponse, Probe, Sensitivity, State
 from hfmeas.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_sizes
 from hfmeas.units import format_span
 
+from .departures import Departures
 from .model import TERMS, Basis, Model
+from .quality import Quality
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,7 +36,7 @@ class FittedLine(Line):
 
     @cached_property
     def _steps(self) -> Floats:
-        sizes = systematic_sizes(self.quality.systematic, self.quality.load_tolerance)
+        sizes = systematic_sizes(self.quality.systematic, self.quality.load_bound)
         noise = self.quality.gamma_noise * self.noise_steps
         return np.vstack([sizes * self.systematic_steps, noise])
 
@@ -52,29 +54,44 @@ class FittedLine(Line):
 
     def evaluate(self, frequency_hz: Floats) -> LineResponse:
         model = self._model(frequency_hz)
-        return _Response(model.z0_ohm, model.propagation, model.abcd, model, self._steps)
+        return _Response(model.z0_ohm, model.propagation, model.abcd, model, self, frequency_hz)
 
     def notices(self, frequency_hz: Floats) -> list[Notice]:
         outside = np.count_nonzero(~within(frequency_hz, *self.span_hz))
         if not outside:
-            return []
+            return list(self.quality.doubts)
         message = (
             f"The line was measured from {format_span(*self.span_hz)} and is extrapolated at "
             f"{outside} of {len(frequency_hz)} points, where the intervals may be too narrow. "
             "Measure the line over the whole sweep."
         )
-        return [Notice("line-extrapolated", message)]
+        return [*self.quality.doubts, Notice("line-extrapolated", message)]
 
 
 @dataclass(frozen=True, eq=False)
 class _Response(LineResponse):
     model: Model
-    steps: Floats
+    line: FittedLine
+    frequency_hz: Floats
 
-    def deviations(self, shack: State) -> Deviations:
-        sources = (*SYSTEMATIC_SOURCES, *[LINE_FIT] * (len(self.steps) - len(SYSTEMATIC_SOURCES)))
-        return Deviations(
-            sources,
-            self.model.antenna_changes(shack, self.steps),
-            self.model.z0_changes(self.steps),
-        )
+    def deviations(self, shack: State) -> Sensitivity:
+        return _Sensitivity(self, shack)
+
+
+class _Sensitivity:
+    def __init__(self, response: _Response, shack: State) -> None:
+        self._model, self._shack, steps = response.model, shack, response.line._steps
+        # The inductance is always taken in, so that an exact line has a term too.
+        self._terms = sorted({0, *np.flatnonzero(steps.any(axis=0)).tolist()})
+        self._steps, self._uniform = steps[:, self._terms], response.model.in_use(shack)
+        self._departures = Departures(response.line.quality, response.frequency_hz, self._uniform)
+        by_noise = (LINE_FIT,) * (len(steps) - len(SYSTEMATIC_SOURCES))
+        self.sources = (*SYSTEMATIC_SOURCES, *by_noise, *self._departures.sources)
+
+    def along(self, probe: Probe) -> Complexes:
+        slopes, fitted = self._uniform.slopes(probe), len(self._steps)
+        rows = np.empty((len(self.sources), len(slopes[0])), complex)
+        by_term = self._model.term_slopes(self._terms, self._shack, probe, slopes)
+        rows[:fitted] = weighted(self._steps, by_term)
+        self._departures.fill(rows[fitted:], probe, *slopes)
+        return rows

@@ -8,12 +8,14 @@ functions of frequency with coefficients that cannot be negative, which keeps th
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.line.base import Abcd, State, uniform_change
+from hfmeas.arrays import Complexes, Floats, weighted
+from hfmeas.line.base import Abcd, Probe, State, Uniform
 
 # Coefficients that vary with frequency are given at 1 MHz.
 SERIES_TERMS = (
@@ -64,64 +66,61 @@ class Model:
 
     def __init__(self, basis: Basis, values: Floats) -> None:
         self._basis = basis
-        self._series = _weighted(values[_SERIES], basis.series)
-        self._shunt = _weighted(values[_SHUNT], basis.shunt)
+        self._series = weighted(values[_SERIES], basis.series)
+        self._shunt = weighted(values[_SHUNT], basis.shunt)
         self.z0_ohm: Complexes = np.sqrt(self._series / self._shunt)
         self.propagation: Complexes = self.z0_ohm * self._shunt
         self._uniform = self.abcd = Abcd.uniform(self.z0_ohm, self.propagation)
-        self._port_z, self._port_y, self._lead_z = np.outer(values[_STRAYS], basis.j_omega)
-        if values[_STRAYS].any():
-            a, d = 1 + self._port_z * self._port_y, 1 + self._port_y * self._lead_z
-            self.abcd = Abcd(a, self._port_z + a * self._lead_z, self._port_y, d).then(self.abcd)
+        self._stray_values, self._strays = values[_STRAYS], None
+        if self._stray_values.any():
+            port_z, port_y, lead_z = np.outer(self._stray_values, basis.j_omega)
+            a, d = 1 + port_z * port_y, 1 + port_y * lead_z
+            self._strays = Abcd(a, port_z + a * lead_z, port_y, d)
+            self.abcd = self._strays.then(self.abcd)
 
     def constant_changes(self, steps: Floats) -> tuple[Complexes, Complexes]:
         """dZ0/Z0 and dγl for each row of `steps`, which holds a change of every term."""
-        return self.z0_changes(steps), self._relative_changes(steps, 1) * self.propagation
+        series = weighted(steps[:, _SERIES], self._basis.series) * (0.5 / self._series)
+        shunt = weighted(steps[:, _SHUNT], self._basis.shunt) * (0.5 / self._shunt)
+        return series - shunt, (series + shunt) * self.propagation
 
-    def z0_changes(self, steps: Floats) -> Complexes:
-        return self._relative_changes(steps, -1)
+    def in_use(self, shack: State) -> Uniform:
+        """The uniform part, behind the strays."""
+        start = shack
+        if self._strays is not None:
+            start = self._strays.toward_antenna(shack)
+        return Uniform(self._uniform, self.z0_ohm, self.propagation, start)
 
-    def _relative_changes(self, steps: Floats, sign: int) -> Complexes:
-        """(dZ/Z ± dY/Y)/2: of γl with the plus, and of Z0 with the minus."""
-        used = np.asarray(steps.any(axis=0))
-        series = self._basis.series[used[_SERIES]] * (0.5 / self._series)
-        shunt = self._basis.shunt[used[_SHUNT]] * (sign * 0.5 / self._shunt)
-        return _weighted(
-            steps[:, : _SHUNT.stop][:, used[: _SHUNT.stop]], np.vstack([series, shunt])
+    def term_slopes(
+        self, terms: Sequence[int], shack: State, probe: Probe, slopes: tuple[Complexes, Complexes]
+    ) -> Complexes:
+        """The probed figure's change for a unit of each term. `slopes` are the uniform part's."""
+        by_z0, by_growth = slopes[0], slopes[1] * self.propagation
+        per_series = (by_growth + by_z0) * self._half_inverses[0]
+        per_shunt = (by_growth - by_z0) * self._half_inverses[1]
+        strays = self._stray_slopes(shack, probe) if max(terms) >= _STRAYS.start else ()
+        rows = np.empty((len(terms), len(per_series)), complex)
+        for row, term in zip(rows, terms, strict=True):
+            if term < _SHUNT.start:
+                np.multiply(self._basis.series[term], per_series, out=row)
+            elif term < _STRAYS.start:
+                np.multiply(self._basis.shunt[term - _SHUNT.start], per_shunt, out=row)
+            else:
+                np.multiply(self._basis.j_omega, strays[term - _STRAYS.start], out=row)
+        return rows
+
+    @cached_property
+    def _half_inverses(self) -> tuple[Complexes, Complexes]:
+        return 0.5 / self._series, 0.5 / self._shunt
+
+    def _stray_slopes(self, shack: State, probe: Probe) -> tuple[Complexes, ...]:
+        """For a unit of the port's impedance, of its admittance, and of the leads' impedance."""
+        port_z, port_y, lead_z = np.outer(self._stray_values, self._basis.j_omega)
+        node_v = shack.voltage - port_z * shack.current
+        near = self._uniform.probe_before(probe)
+        per_ampere = near.current - near.voltage * lead_z
+        return (
+            (per_ampere * port_y - near.voltage) * shack.current,
+            -per_ampere * node_v,
+            -near.voltage * (shack.current - port_y * node_v),
         )
-
-    def antenna_changes(self, shack: State, steps: Floats) -> State:
-        """The change at the antenna for each row of `steps`, with the shack end held."""
-        node_voltage = shack.voltage - self._port_z * shack.current
-        current = shack.current - self._port_y * node_voltage
-        start = State(node_voltage - self._lead_z * current, current)
-        # The change is linear in dZ and in dY, so it is worked out once for each.
-        units = [
-            uniform_change(self._uniform, self.z0_ohm, start, sign * half, half * self.propagation)
-            for sign, half in ((1, 0.5 / self._series), (-1, 0.5 / self._shunt))
-        ]
-        used = np.flatnonzero(steps.any(axis=0))
-        by_term = np.empty((2, len(used), len(current)), complex)
-        if steps[:, _STRAYS].any():
-            strays = self._stray_changes(shack.current, node_voltage, current)
-        for row, term in enumerate(used):
-            for side in (0, 1):
-                if term < _SHUNT.start:
-                    np.multiply(self._basis.series[term], units[0][side], out=by_term[side, row])
-                elif term < _STRAYS.start:
-                    shape = self._basis.shunt[term - _SHUNT.start]
-                    np.multiply(shape, units[1][side], out=by_term[side, row])
-                else:
-                    by_term[side, row] = strays[side][term - _STRAYS.start]
-        return State(*(_weighted(steps[:, used], side) for side in by_term))
-
-    def _stray_changes(self, shack_a: Complexes, node_v: Complexes, line_a: Complexes) -> State:
-        current = np.array([self._port_y * shack_a, -node_v, np.zeros_like(node_v)])
-        voltage = np.array([-shack_a, np.zeros_like(node_v), -line_a]) - self._lead_z * current
-        j_omega = self._basis.j_omega
-        return self._uniform.toward_antenna(State(j_omega * voltage, j_omega * current))
-
-
-def _weighted(weights: Floats, rows: Complexes) -> Complexes:
-    """weights @ rows, as one real product: numpy would first make the weights complex."""
-    return np.asarray(weights @ rows.view(np.float64)).view(np.complex128)

@@ -11,15 +11,34 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, within
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, Quality, State
-from hfmeas.reflection import renormalized
+from hfmeas.line.base import (
+    Abcd,
+    Deviations,
+    Line,
+    LineResponse,
+    Probe,
+    Sensitivity,
+    State,
+    Uniform,
+)
+from hfmeas.reflection import renormalized, typical_magnitude
 from hfmeas.sweep import Sweep
-from hfmeas.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_errors, systematic_sizes
+from hfmeas.sweep_checks import noise_of
+from hfmeas.uncertainty import (
+    LINE_ENDS,
+    LINE_FIT,
+    SYSTEMATIC_SOURCES,
+    systematic_errors,
+    systematic_sizes,
+)
 from hfmeas.units import format_span
 
+from .departures import Departures
+from .quality import Quality
 from .terminations import Terminations
 
 _STEP = 1e-7
+_STEP_SHARE = 1e-4
 # Beyond this turn of the reflection between two points, a cubic is off by more than 1 %.
 _WIDEST_TURN_RAD = 0.8
 
@@ -57,10 +76,12 @@ class TabulatedLine(Line):
             )
         return {name: resampled(sweep, frequency_hz) for name, sweep in self.sweeps.items()}
 
-    def _solve(self, frequency_hz: Floats, readings: Mapping[str, Complexes]) -> Abcd:
+    def _ends(self, frequency_hz: Floats) -> dict[str, State]:
+        return {name: self.terminations.state(name, frequency_hz) for name in self.sweeps}
+
+    def _solve(self, readings: Mapping[str, Complexes], ends: Mapping[str, State]) -> Abcd:
         """The M that takes each termination's state to a multiple of its reading's state."""
         seen = {n: State.from_reflection(g, self._reference_ohm) for n, g in readings.items()}
-        ends = {name: self.terminations.state(name, frequency_hz) for name in readings}
         by_open = _outer(seen["open"], ends["short"])
         by_short = _outer(seen["short"], ends["open"])
         if "load" in readings:
@@ -90,32 +111,46 @@ class TabulatedLine(Line):
         response = self.evaluate(frequency_hz)
         return response.z0_ohm, response.propagation
 
-    def _nudged(self, frequency_hz: Floats, abcd: Abcd) -> tuple[list[Abcd], Complexes]:
-        """The matrix with each component of each reading nudged, and what mixes them to errors.
+    @cached_property
+    def _noise(self) -> dict[str, Floats]:
+        stated = self.quality.gamma_noise if self.quality.gamma_noise_is_stated else None
+        return {
+            name: noise_of(sweep, stated, self.quality.gamma_noise).local
+            for name, sweep in self.sweeps.items()
+        }
 
-        The mixing weights have the shape (errors, nudges, points).
+    def _nudged(
+        self, frequency_hz: Floats, abcd: Abcd
+    ) -> tuple[list[Abcd], Complexes, tuple[str, ...]]:
+        """The matrix with each reading and each end nudged, and what mixes those to errors.
+
+        The mixing weights have the shape (errors, nudges, points). Last come the errors' sources.
         """
-        readings = self._readings(frequency_hz)
-        sizes = systematic_sizes(self.quality.systematic, self.quality.load_tolerance)
-        count, first_noise = 2 * len(readings), len(sizes)
-        weights = np.zeros((first_noise + count, count, len(frequency_hz)))
-        matrices: list[Abcd] = []
+        readings, ends = self._readings(frequency_hz), self._ends(frequency_hz)
+        sizes = systematic_sizes(self.quality.systematic, self.quality.load_bound)
+        other_ends = []
+        if not self.quality.gamma_error_is_stated:
+            other_ends = self.terminations.nudged(self.sweeps, frequency_hz, _STEP_SHARE)
+        count, first_own = 2 * len(readings) + len(other_ends), len(sizes)
+        weights = np.zeros((first_own + count, count, len(frequency_hz)))
+        moved: list[Abcd] = []
         for name, gamma in readings.items():
-            errors = sizes * systematic_errors(gamma)
+            errors = sizes * systematic_errors(gamma) / _STEP
+            noise = np.interp(frequency_hz, self.sweeps[name].frequency_hz, self._noise[name])
             for direction, part in ((1, errors.real), (1j, errors.imag)):
-                weights[:first_noise, len(matrices)] = part
-                weights[first_noise + len(matrices), len(matrices)] = self.quality.gamma_noise
-                moved = self._solve(frequency_hz, {**readings, name: gamma + direction * _STEP})
-                # The square root in `_solve` may have changed its sign.
-                agreement = moved.a * abcd.d + moved.d * abcd.a - moved.b * abcd.c
-                sign = np.sign((agreement - moved.c * abcd.b).real)
-                matrices.append(Abcd(*(sign * element for element in moved)))
-        return matrices, np.asarray(weights / _STEP, dtype=complex)
+                weights[:first_own, len(moved)] = part
+                weights[first_own + len(moved), len(moved)] = noise / _STEP
+                moved.append(self._solve({**readings, name: gamma + direction * _STEP}, ends))
+        for name, state in other_ends:
+            weights[first_own + len(moved), len(moved)] = 1 / _STEP_SHARE
+            moved.append(self._solve(readings, {**ends, name: state}))
+        own = (LINE_FIT,) * (2 * len(readings)) + (LINE_ENDS,) * len(other_ends)
+        return [_like(m, abcd) for m in moved], weights + 0j, (*SYSTEMATIC_SOURCES, *own)
 
     def constant_deviations(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
         """dZ0/Z0 and dγl for one standard deviation of each independent error."""
         base = self.evaluate(frequency_hz)
-        matrices, weights = self._nudged(frequency_hz, base.abcd)
+        matrices, weights, _ = self._nudged(frequency_hz, base.abcd)
         moved = np.array([self._constants_of(frequency_hz, abcd) for abcd in matrices])
         return (
             _mixed(weights, moved[:, 0] / base.z0_ohm - 1),
@@ -123,11 +158,11 @@ class TabulatedLine(Line):
         )
 
     def evaluate(self, frequency_hz: Floats) -> LineResponse:
-        abcd = self._solve(frequency_hz, self._readings(frequency_hz))
+        abcd = self._solve(self._readings(frequency_hz), self._ends(frequency_hz))
         return _Response(*self._constants_of(frequency_hz, abcd), abcd, self, frequency_hz)
 
     def notices(self, frequency_hz: Floats) -> list[Notice]:
-        notices = []
+        notices = list(self.quality.doubts)
         if self.z0_ohm is not None and "load" not in self.sweeps:
             message = (
                 "This line is not uniform and was measured open and shorted only, so its two ends "
@@ -152,16 +187,38 @@ class _Response(LineResponse):
     line: TabulatedLine
     frequency_hz: Floats
 
-    def deviations(self, shack: State) -> Deviations:
-        matrices, weights = self.line._nudged(self.frequency_hz, self.abcd)
-        moved = np.array([abcd.toward_antenna(shack) for abcd in matrices])
-        moved -= np.array(self.abcd.toward_antenna(shack))
+    def deviations(self, shack: State) -> Sensitivity:
+        matrices, weights, sources = self.line._nudged(self.frequency_hz, self.abcd)
+        antenna = self.abcd.toward_antenna(shack)
+        moved = np.array([abcd.toward_antenna(shack) for abcd in matrices]) - np.array(antenna)
         z0_ohm = np.array([self.line._constants_of(self.frequency_hz, m)[0] for m in matrices])
-        return Deviations(
-            (*SYSTEMATIC_SOURCES, *[LINE_FIT] * len(matrices)),
+        measured = Deviations(
+            sources,
             State(_mixed(weights, moved[:, 0]), _mixed(weights, moved[:, 1])),
             _mixed(weights, z0_ohm / self.z0_ohm - 1),
         )
+        # The whole path is taken to drift as the line at its antenna end would.
+        abcd = Abcd.uniform(self.z0_ohm, self.propagation)
+        uniform = Uniform(abcd, self.z0_ohm, self.propagation, abcd.toward_shack(antenna))
+        return _Sensitivity(
+            measured, uniform, Departures(self.line.quality, self.frequency_hz, uniform)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Sensitivity:
+    measured: Deviations
+    uniform: Uniform
+    departures: Departures
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.measured.sources + self.departures.sources
+
+    def along(self, probe: Probe) -> Complexes:
+        rows = np.empty((len(self.departures.sources), len(self.uniform.z0_ohm)), complex)
+        self.departures.fill(rows, probe, *self.uniform.slopes(probe))
+        return np.vstack([self.measured.along(probe), rows])
 
 
 def common_span(sweeps: Mapping[str, Sweep]) -> tuple[float, float]:
@@ -178,9 +235,10 @@ def resampled(sweep: Sweep, frequency_hz: Floats) -> Complexes:
     return renormalized(even, centre_ohm, sweep.reference_ohm)
 
 
-def typical_magnitude(impedance_ohm: Complexes) -> float:
-    """The geometric mean of |Z|. Over whole turns along a line, that is the line's Z0."""
-    return float(np.exp(np.mean(np.log(np.clip(np.nan_to_num(np.abs(impedance_ohm)), 1e-3, 1e6)))))
+def _like(moved: Abcd, base: Abcd) -> Abcd:
+    """With the sign of `base`, which the square root in the solution may have changed."""
+    agreement = moved.a * base.d + moved.d * base.a - moved.b * base.c - moved.c * base.b
+    return Abcd(*(np.sign(agreement.real) * element for element in moved))
 
 
 def _outer(seen: State, annulled: State) -> Complexes:

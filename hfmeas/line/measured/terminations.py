@@ -1,12 +1,18 @@
 """What stood at the far end while the line was measured."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from hfmeas.arrays import Floats
 from hfmeas.line.base import State
+from hfmeas.uncertainty import COVERAGE_FACTOR, resistor_tolerance
+
+# 95 % bounds of how one end differs from the next: 3 cm of wire, and a small resistor's body.
+# What all ends have in common, the antenna has too, and that is no error.
+_STRAY_H, _STRAY_F = 25e-9, 0.4e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,3 +29,25 @@ class Terminations:
         if name == "short":
             return State(j_omega * self.short_inductance_h, one)
         return State(self.load_ohm * one, one)
+
+    def nudged(
+        self, names: Collection[str], frequency_hz: Floats, share: float
+    ) -> list[tuple[str, State]]:
+        """An end's state for each thing that is not known of it, moved by a share of one sigma."""
+        step = share / COVERAGE_FACTOR
+        j_omega = 2j * math.pi * frequency_hz * step
+        moved = []
+        for name in names:
+            voltage, current = self.state(name, frequency_hz)
+            if name != "open":
+                moved.append(
+                    (name, State(voltage + j_omega * _STRAY_H * current, current))
+                )
+            if name != "short":
+                moved.append(
+                    (name, State(voltage, current + j_omega * _STRAY_F * voltage))
+                )
+            if name == "load":
+                scale = 1 + step * resistor_tolerance(self.load_ohm.real)
+                moved.append((name, State(voltage * scale, current)))
+        return moved

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hfmeas.report.figures import Curve, Figure, frequency_figure, smith_figure
-from hfmeas.report.view import Cell, View, column, overview
+from hfmeas.report.view import Cell, View, column, left_out_notes, overview
 from hfmeas.rounding import roughly
 from hfmeas.table import Table
 
@@ -84,7 +84,7 @@ def _notes(table: Table) -> list[str]:
         ]
         notes.append(f"Shares of the uncertainty of R/X: {', '.join(shares)}.")
         notes.append(f"To narrow it: {summary['advice']}")
-    return notes
+    return notes + left_out_notes(summary)
 
 
 def feedpoint_figures(table: Table) -> list[Figure]:

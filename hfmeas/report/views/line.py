@@ -1,7 +1,7 @@
 """How a measured line is shown."""
 
 from hfmeas.report.figures import Curve, Figure, frequency_figure
-from hfmeas.report.view import Cell, View, column, overview, quantity
+from hfmeas.report.view import Cell, View, column, left_out_notes, overview, quantity
 from hfmeas.table import Table
 from hfmeas.units import format_frequency
 
@@ -53,7 +53,8 @@ def line_view(table: Table) -> View:
             drawn.append(frequency_figure("What the fit leaves over", "|S11|", grid, residuals))
         return drawn
 
-    return View("Feedline", facts, [overview(grid, _columns(table))], figures=figures)
+    tables = [overview(grid, _columns(table))]
+    return View("Feedline", facts, tables, left_out_notes(summary), figures)
 
 
 def per_metre(table: Table, index: int) -> str:
@@ -91,7 +92,7 @@ def loss_view(table: Table) -> View:
         "Feedline loss",
         facts,
         [overview(grid, columns)],
-        [note],
+        [note, *left_out_notes(summary)],
         lambda: [frequency_figure("Loss", "dB", grid, curves)],
     )
 

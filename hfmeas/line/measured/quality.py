@@ -1,0 +1,52 @@
+"""How good the sweeps behind a measured line were, and which errors follow from that."""
+
+import math
+from dataclasses import dataclass
+
+from hfmeas.errors import Notice
+from hfmeas.uncertainty import UNMEASURED_LOAD
+
+# A calibration error of the stated size leaves a misfit of up to this many times that size.
+_EXPECTED_MISFIT = 1.5
+# The fit hides about half of an error's variance in its parameters.
+_HIDDEN = math.sqrt(2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quality:
+    gamma_noise: float
+    gamma_error: float
+    gamma_noise_is_stated: bool = False
+    gamma_error_is_stated: bool = False
+    """If so, it stands for all systematic errors, and the defaults for drift and ends are off."""
+    misfit: float = 0.0
+    """RMS of what the model left unexplained, beyond noise, in each component of S11."""
+    misfit_profile: tuple[tuple[float, float, float], ...] = ()
+    """The same against Z0, at several frequencies: Hz, the lossy part, the reactive part."""
+    calibration_id: str = ""
+    load_tolerance: float = 0.0
+    """Of the calibration's load. Zero is not known."""
+    time: str = ""
+    doubts: tuple[Notice, ...] = ()
+    """The warnings about the line that hold for every use of it."""
+    drift: float = 0.0
+    """For one use of the line: how much of a season's drift lies between then and its sweeps."""
+
+    @property
+    def systematic(self) -> float:
+        """The calibration's error. It grows smoothly with the misfit, unless it is stated as 0."""
+        if self.gamma_error_is_stated:
+            return math.hypot(self.gamma_error, _HIDDEN * self.misfit * self.unexplained)
+        return float((self.gamma_error**4 + (_HIDDEN * self.misfit) ** 4) ** 0.25)
+
+    @property
+    def unexplained(self) -> float:
+        """The share of the misfit that a stated error does not account for."""
+        if not self.gamma_error_is_stated:
+            return 1.0
+        expected = _EXPECTED_MISFIT * self.gamma_error
+        return math.sqrt(1 - (expected / self.misfit) ** 2) if 0 < expected < self.misfit else 0.0
+
+    @property
+    def load_bound(self) -> float:
+        return self.load_tolerance or (0.0 if self.gamma_error_is_stated else UNMEASURED_LOAD)
