@@ -6,6 +6,7 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
+from hfmeas.line.measured.tabulated import resampled
 from hfmeas.reflection import SPEED_OF_LIGHT
 from hfmeas.sweep import Sweep
 from hfmeas.units import format_frequency
@@ -75,18 +76,26 @@ def step_notices(frequency_hz: Floats, delay_s: float) -> list[Notice]:
     return [Notice("step-too-coarse", message)]
 
 
-def looks_uncorrected(sweeps: Mapping[str, Sweep]) -> bool:
+def looks_uncorrected(sweeps: Mapping[str, Sweep], shared_hz: Floats) -> bool:
     """Whether the level is off by a factor that, unlike loss, stays as the frequency falls."""
     levels = []
+    echo = np.abs(resampled(sweeps["open"], shared_hz) - resampled(sweeps["short"], shared_hz))
+    # Where the line's loss swallows its echo, what is left is the line's own mismatch.
+    fades = _at_ends(echo)[1] < _at_ends(echo)[0] / 2
     for name in ("open", "short"):
         frequency_hz, size = sweeps[name].frequency_hz, np.abs(sweeps[name].s11)
         root = np.sqrt(frequency_hz / frequency_hz[-1])
-        tenth = max(2, len(size) // 10)
-        low, high = size[:tenth].max(), size[-tenth:].max()
+        low, high = _at_ends(size)
         at_zero = np.exp(np.polyfit(root, np.log(np.maximum(size, 1e-6)), 1)[1])
-        too_low = at_zero < 0.95 and low < 0.97 and high > low / 2
+        too_low = at_zero < 0.95 and low < 0.97 and high > low / 2 and not fades
         levels.append(too_low or np.quantile(size, 0.9) > 1.03)
     return all(levels)
+
+
+def _at_ends(sizes: Floats) -> tuple[float, float]:
+    """The greatest in the first tenth, and in the last."""
+    tenth = max(2, len(sizes) // 10)
+    return float(sizes[:tenth].max()), float(sizes[-tenth:].max())
 
 
 UNCORRECTED = Notice(

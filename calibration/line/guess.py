@@ -14,7 +14,10 @@ _USUAL_VELOCITY_FACTOR = 0.8
 _LONGEST_DELAY_S = 10e-6
 _OVERSAMPLING = 8
 _LARGEST_FFT = 2**20
-# Strays and skin effect bend the phase, so that it misses zero at 0 Hz by up to about this much.
+# Skin effect bends the phase, so that it misses zero at 0 Hz by a radian for each neper. That is
+# half a turn on 50 m of thin coax at VHF. The rest of the loss is the dielectric's, and bends none.
+_SKIN_SHARE = 0.6
+# Strays, and another share than that, leave up to about this much.
 _PLAUSIBLE_OFFSET_RAD = 0.7
 
 
@@ -27,7 +30,7 @@ class Guess:
     swapped: bool = False
     turns_unsure: bool = False
     offset_rad: float = 0.0
-    """By how much the phase misses zero at 0 Hz."""
+    """By how much the phase misses zero at 0 Hz, beyond what its loss explains."""
 
 
 def line_guesses(
@@ -49,10 +52,12 @@ def line_guesses(
     centre_hz = float(np.average(frequency_hz, weights=size**2))
     slope_s, slope_sigma_s = _refined_delay(frequency_hz, echo, rough_s, centre_hz)
     turn_s = 0.5 / centre_hz
+    by_skin_rad = _SKIN_SHARE * skin_loss_np * math.sqrt(centre_hz / 1e6)
 
     def guess(delay_s: float, *, swapped: bool = False) -> Guess:
         mean = np.sum(echo * np.exp(4j * math.pi * frequency_hz * delay_s))
-        offset = float(np.angle(-mean if swapped else mean))
+        unexpected = float(np.angle((-mean if swapped else mean) * np.exp(1j * by_skin_rad)))
+        offset = unexpected - by_skin_rad
         delay_s -= offset / (4 * math.pi * centre_hz)
         unsure = slope_sigma_s > turn_s / 6
         if unsure:
@@ -60,7 +65,7 @@ def line_guesses(
             delay_s = likeliest_turn(delay_s, turn_s, length_m, reach_s)
         if delay_s <= 0:
             delay_s = max(delay_s + turn_s, 1e-12) if offset > 1 else 1e-12
-        return Guess(z0_ohm, delay_s, skin_loss_np, swapped, unsure, abs(offset))
+        return Guess(z0_ohm, delay_s, skin_loss_np, swapped, unsure, abs(unexpected))
 
     first = guess(slope_s)
     if first.turns_unsure:

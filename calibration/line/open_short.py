@@ -192,7 +192,7 @@ def _choose_line(
     # Without a load the table rests on an assumption of its own, so the model is kept for longer.
     unfit = poor if "load" in plain.sweeps else misfit > 2 * _usual_misfit(plain)
     fitted = fit.as_line(_with_noise(plain.quality, fit.noise), plain.span_hz, plain.length_m)
-    raw = (poor or _has_flat_loss(fitted)) and checks.looks_uncorrected(plain.sweeps)
+    raw = (poor or _has_flat_loss(fitted)) and checks.looks_uncorrected(plain.sweeps, frequency_hz)
     notices = [checks.UNCORRECTED] if raw else []
     if method == "tabulate" or (method == "auto" and unfit):
         if unfit:
@@ -215,6 +215,8 @@ def _with_noise(quality: Quality, found: float) -> Quality:
 
 def _has_flat_loss(line: FittedLine) -> bool:
     """A wrong level passes for a line that leaks, which no dry cable does."""
+    if line.span_hz[1] < 3 * line.span_hz[0]:
+        return False  # So narrow a sweep cannot tell one law of loss from another.
     return bool(line.terms["leakage_siemens"] * abs(line.z0_at(line.span_hz[1])[0]) > 0.02)
 
 

@@ -158,7 +158,8 @@ def test_one_calibration_for_line_and_antenna_narrows_the_interval():
     bench = SimulatedBench({"line": COAX, "antenna": {"kind": "resistor", "r_ohm": 1000}})
     line, sweep = measure_line(**open_and_short(bench)).line, swept(bench, "antenna")
     shared, apart = (
-        feedpoint(sweep, line, same_calibration=same).intervals["r_ohm"] for same in (True, False)
+        feedpoint(sweep, line, gamma_error=0.002, same_calibration=same).intervals["r_ohm"]
+        for same in (True, False)
     )
     assert np.median(shared.high - shared.low) < 0.8 * np.median(apart.high - apart.low)
 

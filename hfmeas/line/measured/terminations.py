@@ -40,13 +40,9 @@ class Terminations:
         for name in names:
             voltage, current = self.state(name, frequency_hz)
             if name != "open":
-                moved.append(
-                    (name, State(voltage + j_omega * _STRAY_H * current, current))
-                )
+                moved.append((name, State(voltage + j_omega * _STRAY_H * current, current)))
             if name != "short":
-                moved.append(
-                    (name, State(voltage, current + j_omega * _STRAY_F * voltage))
-                )
+                moved.append((name, State(voltage, current + j_omega * _STRAY_F * voltage)))
             if name == "load":
                 scale = 1 + step * resistor_tolerance(self.load_ohm.real)
                 moved.append((name, State(voltage * scale, current)))
