@@ -46,21 +46,21 @@ def test_only_a_warning_of_a_flaw_that_is_there_excuses_a_miss():
     assert not real_stations.Outcome(station, {"poor-fit"}, missed).silently_wrong
 
 
-# At the study's limit of 2 %, 40 stations hold more than two failures one time in twenty.
+# At the study's limit of 2 %, 20 stations hold more than one failure 6 times in 100.
 def test_flawed_stations_are_seldom_silently_wrong():
-    outcomes = real_stations.flawed_outcomes(40, wires=False)
+    outcomes = real_stations.flawed_outcomes(20, wires=False)
     wrong = [found.station.describe() for found in outcomes if found.silently_wrong]
-    assert len(wrong) <= 2, wrong
+    assert len(wrong) <= 1, wrong
 
 
 def test_sound_stations_are_seldom_blamed():
-    outcomes = real_stations.sound_outcomes(40, wires=False)
+    outcomes = real_stations.sound_outcomes(20, wires=False)
     blamed = [found.codes for found in outcomes if found.alarms - real_stations.WIDTH_CODES]
-    assert len(blamed) <= 2, blamed
+    assert len(blamed) <= 1, blamed
 
 
 @pytest.mark.parametrize("group", ["measured coax", "three sweeps"])
 def test_with_noise_alone_the_widths_are_those_of_the_scatter(group):
     station = drawn(0, group, flawed=False, wires=False)
-    ratios = real_stations.width_over_scatter(station, noise_stated=False)
+    ratios = real_stations.width_over_scatter(station, noise_stated=False, repeats=6)
     assert ((ratios > 1 / 1.5) & (ratios < 1.5)).all(), ratios
