@@ -126,12 +126,16 @@ def fit_line(
     def score(fit: Fit) -> float:
         return fit.rms**2 + _doubt(fit.values, gamma_error)
 
-    likeliest, *others = starting_terms(guess, next(iter(sweeps.values())).frequency_hz)
+    frequency_hz = next(iter(sweeps.values())).frequency_hz
+    likeliest, *others = starting_terms(guess, frequency_hz)
+    # On a very lossy line even a small misfit can mean that the whole echo was missed.
+    echo = math.exp(-2 * guess.skin_loss_np * math.sqrt(frequency_hz[0] / 1e6))
+    tolerable = min(_FALSE_MINIMUM * max(gamma_error, 0.002), echo / 10)
     best = attempt(likeliest)
     if best and _doubt(best.values, 1.0) > 0.25:
         best = min(best, attempt(likeliest, strays=()) or best, key=score)
     for start in others:
-        if best and not best.misfit > _FALSE_MINIMUM * max(gamma_error, 0.002):
+        if best and not best.misfit > tolerable:
             break
         other = attempt(start)
         # A fit that is only a little better has just bent its terms to the calibration's error.
