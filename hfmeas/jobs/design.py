@@ -70,7 +70,13 @@ def list_lines(name: str | None, at_hz: float, catalogue: Path | None = None) ->
                 "velocity_factor": entry.velocity_factor,
                 "matched_loss_db_per_100m": line.matched_loss_db_at(at_hz)[0],
                 "voltage_limit_v": entry.voltage_limit_v or math.nan,
-                **{f"{key}_tolerance": share for key, share in vars(line.tolerances).items()},
+                "z0_tolerance": line.tolerances.z0,
+                "velocity_factor_tolerance": line.tolerances.velocity_factor,
+                "loss_tolerance": line.tolerances.loss,
+                "length_tolerance": line.tolerances.length,
+                "conductor_diameter_m": 1e-3 * (entry.conductor_mm or math.nan),
+                "shield_diameter_m": 1e-3 * (entry.shield_mm or math.nan),
+                "variants": ", ".join(entry.variants),
                 "source": entry.source,
             }
         )

@@ -44,10 +44,10 @@ class LineOptions:
     ] = None
     wet: Annotated[bool, option("--wet", None, "Window line in the rain.", _PANEL)] = False
     catalogue: CatalogueOption = None
-    z0_tolerance: Annotated[str | None, _tolerance("z0", "3 %")] = None
-    vf_tolerance: Annotated[str | None, _tolerance("vf", "1 %")] = None
-    loss_tolerance: Annotated[str | None, _tolerance("loss", "20 %")] = None
-    length_tolerance: Annotated[str | None, _tolerance("length", "0.5 %")] = None
+    z0_tolerance: Annotated[str | None, _tolerance("z0", "the catalogue's or 3 %")] = None
+    vf_tolerance: Annotated[str | None, _tolerance("vf", "the catalogue's or 1 %")] = None
+    loss_tolerance: Annotated[str | None, _tolerance("loss", "the catalogue's or 20 %")] = None
+    length_tolerance: Annotated[str | None, _tolerance("length", "3 % and 0.6 m")] = None
 
     @property
     def given(self) -> bool:

@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Annotated, Literal
@@ -13,12 +14,11 @@ from hfmeas.errors import InputError
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.toml import parse_toml, read_toml
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
+from hfmeas.line.nominal.rain import in_rain
 
 from .records import Positive, Record, validated
 
 OWN_CATALOGUE_VARIABLE = "HFMEAS_CATALOGUE"
-# Rain can double a window line's loss in dB; how much it does varies widely.
-_WET_FACTOR, _WET_TOLERANCE = 2.0, 0.6
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -34,33 +34,59 @@ class Entry(Record):
     voltage_limit_v: Positive | None = None
     tolerances: dict[Literal["z0", "velocity_factor", "loss", "length"], _Share] = {}  # noqa: RUF012
     source: str = ""
+    causal: bool = False
+    conductor_mm: Positive | None = None
+    """The diameter of the inner conductor, or of each wire."""
+    shield_mm: Positive | None = None
+    variants: tuple[str, ...] = ()
+    """What else is sold under this name."""
 
     def line(self, length_m: float, *, wet: bool = False) -> DatasheetLine:
         if wet and self.kind != "window":
             raise InputError(f"Only window line has a wet figure, and {self.name} is none.")
-        factor = _WET_FACTOR if wet else 1.0
-        tolerances = {str(key): share for key, share in self.tolerances.items()}
-        return DatasheetLine(
-            name=f"{self.name} (wet)" if wet else self.name,
+        dry = DatasheetLine(
+            name=self.name,
             z0_ohm=self.z0_ohm,
             velocity_factor=self.velocity_factor,
             length_m=length_m,
-            loss=LossCurve.from_figures(
-                {1e6 * mhz: factor * db for mhz, db in self.loss_db_per_100m}
-            ),
-            tolerances=Tolerances(**tolerances | ({"loss": _WET_TOLERANCE} if wet else {})),
+            loss=LossCurve.from_figures({1e6 * mhz: db for mhz, db in self.loss_db_per_100m}),
+            tolerances=Tolerances(**{str(key): share for key, share in self.tolerances.items()}),
             voltage_limit_v=self.voltage_limit_v,
+            causal=self.causal,
+            variants=self.variants,
         )
+        return in_rain(dry) if wet else dry
 
 
 class _File(Record):
     line: list[Entry]
 
 
+class _Generic(Record):
+    """A name under which several lines are sold. It takes the figures of the first."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    variants: tuple[str, ...]
+
+    def entry(self, by_name: Mapping[str, Entry]) -> Entry:
+        lines = [by_name[name] for name in self.variants]
+        variants = tuple(f"{e.name} ({e.z0_ohm:g} ohm, {e.velocity_factor:g})" for e in lines)
+        return lines[0].model_copy(
+            update={"name": self.name, "aliases": self.aliases, "variants": variants}
+        )
+
+
+class _BuiltInFile(_File):
+    generic: list[_Generic]
+
+
 @cache
 def _built_in() -> list[Entry]:
     text = files("hfmeas.line.nominal").joinpath("catalogue.toml").read_text(encoding="utf-8")
-    return validated(parse_toml(text, "catalogue.toml"), "catalogue.toml", _File).line
+    content = validated(parse_toml(text, "catalogue.toml"), "catalogue.toml", _BuiltInFile)
+    by_name = {entry.name: entry for entry in content.line}
+    return [*(generic.entry(by_name) for generic in content.generic), *content.line]
 
 
 def entries(own: PathLike | None = None) -> list[Entry]:

@@ -1,31 +1,46 @@
 """The part of LINE.json that holds a line known from figures or from its cross-section."""
 
-from dataclasses import asdict
-from typing import Literal
+from dataclasses import asdict, replace
+from typing import Any, Literal
 
 from hfmeas.errors import InputError
 from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
 from hfmeas.line.nominal.geometry import GeometryLine, Shape
+from hfmeas.line.nominal.tolerances import PACED_OUT
 
 from .records import NotNegative, Positive, Record
 
 
-class DatasheetRecord(Record):
+class _NominalRecord(Record):
+    """A key that version 1 lacks has the default that gives what version 1 meant."""
+
+    tolerances: Tolerances
+    length_tolerance_is_stated: bool = True
+
+    def arguments(self) -> dict[str, Any]:
+        values = {key: value for key, value in self if key != "kind"}
+        if not values.pop("length_tolerance_is_stated"):
+            values["tolerances"] = replace(self.tolerances, length=PACED_OUT)
+        return values
+
+
+class DatasheetRecord(_NominalRecord):
     kind: Literal["datasheet"] = "datasheet"
     name: str = ""
     z0_ohm: Positive
     velocity_factor: Positive
     length_m: Positive
     loss: LossCurve
-    tolerances: Tolerances
     voltage_limit_v: Positive | None
+    causal: bool = False
+    variants: tuple[str, ...] = ()
 
     def to_line(self, name: str) -> Line:
-        return DatasheetLine(**{key: value for key, value in self if key != "kind"})
+        return DatasheetLine(**self.arguments())
 
 
-class GeometryRecord(Record):
+class GeometryRecord(_NominalRecord):
     kind: Literal["geometry"] = "geometry"
     shape: Shape
     spacing_m: Positive
@@ -37,15 +52,15 @@ class GeometryRecord(Record):
     loss_tangent: NotNegative
     height_m: Positive | None
     mode: Literal["differential", "common"]
-    tolerances: Tolerances
     voltage_limit_v: Positive | None
 
     def to_line(self, name: str) -> Line:
         if self.length_m is None:
             raise InputError(f"{name} holds a cross-section only. Give its --length.")
-        return GeometryLine(**{key: value for key, value in self if key != "kind"})
+        return GeometryLine(**self.arguments())
 
 
 def nominal_record(line: DatasheetLine | GeometryLine) -> dict[str, object]:
     kind = "datasheet" if isinstance(line, DatasheetLine) else "geometry"
-    return {"kind": kind, **asdict(line)}
+    is_stated = line.tolerances.length_is_stated
+    return {"kind": kind, **asdict(line), "length_tolerance_is_stated": is_stated}

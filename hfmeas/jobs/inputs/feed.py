@@ -54,7 +54,10 @@ def line_of(feed: Feed) -> Line:
 
 def _with_tolerances(line: Line, tolerances: Mapping[str, float]) -> Line:
     if isinstance(line, DatasheetLine | GeometryLine):
-        return replace(line, tolerances=replace(line.tolerances, **tolerances))
+        stated = dict(tolerances)
+        if "loss" in stated:  # It covers all of the loss, that of rain included.
+            stated.setdefault("loss_tangent", 0.0)
+        return replace(line, tolerances=replace(line.tolerances, **stated))
     if isinstance(line, Chain):
         return Chain(
             [_with_tolerances(p, tolerances) if isinstance(p, Line) else p for p in line.parts]

@@ -5,42 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from typing import NamedTuple
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
+from hfmeas.errors import InputError, Notice
 from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, State, uniform_change
 from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
 from hfmeas.uncertainty import COVERAGE_FACTOR
 from hfmeas.units import format_frequency
+
+from .tolerances import Tolerances as Tolerances
 
 Z0_TOLERANCE = "line-z0"
 LOSS_TOLERANCE = "line-loss"
 LENGTH_TOLERANCE = "line-electrical-length"
 
 _MOST_LOSS_DB = 300.0
+# Below about 100 kHz a loss curve is far outside its data. Following it there would take a
+# resistance that grows without end, so R = 2α·Re Z0 counts no more than this much of Z0's rise.
+_MOST_Z0_RISE = 1.25
 
 
 def require_positive(**quantities: float) -> None:
     for name, value in quantities.items():
         if not 0 < value < math.inf:
             raise InputError(f"{name} must be above zero and finite, but is {value:g}.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Tolerances:
-    """Relative tolerances, each taken as a 95 % interval."""
-
-    z0: float = 0.03
-    velocity_factor: float = 0.01
-    loss: float = 0.2
-    length: float = 0.005
-
-    def __post_init__(self) -> None:
-        for item in fields(self):
-            if not 0 <= getattr(self, item.name) <= 1:
-                raise InputError(f"The tolerance of {item.name} must lie between 0 and 100 %.")
 
 
 @dataclass(frozen=True)
@@ -90,18 +81,39 @@ class NominalLine(Line):
     tolerances: Tolerances
 
     def evaluate(self, frequency_hz: Floats) -> LineResponse:
-        z0_ohm, propagation = self._constants(frequency_hz)
+        z0_ohm, propagation, model_sigma = self._model(frequency_hz)
         if propagation.real.max() * DB_PER_NEPER > _MOST_LOSS_DB:
             raise InputError(
                 f"The line loses over {_MOST_LOSS_DB:.0f} dB at "
                 f"{format_frequency(frequency_hz[-1])}. Check the units of its loss and length."
             )
-        return _Response(z0_ohm, propagation, Abcd.uniform(z0_ohm, propagation), self.tolerances)
+        abcd = Abcd.uniform(z0_ohm, propagation)
+        return _Response(z0_ohm, propagation, abcd, self.tolerances, self.length_m, model_sigma)
+
+    def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _ModelSigma]:
+        """Z0, γl, and the doubt about them that the tolerances leave out."""
+        return *self._constants(frequency_hz), _ModelSigma()
+
+
+class _ModelSigma(NamedTuple):
+    """Standard uncertainties that come from the model of a line, and not from its figures."""
+
+    slowing: Floats | float = 0.0
+    """Relative, of β and of Z0 alike: internal inductance raises both."""
+    z0_angle: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class DatasheetLine(NominalLine):
-    """A line from its nominal impedance R0, velocity factor and loss: Z0 = R0 (1 − jα/β)."""
+    """A line from its nominal impedance R0, velocity factor and loss.
+
+    The published model has β = β0 = ω/(VF·c) and Z0 = R0 (1 − jα/β). No real line is quite so:
+    in a `causal` one, the skin effect's loss (the curve's √f term) comes with as much reactance,
+    and the dielectric's (its linear term) is a shunt. R0 and VF are then the limits at high
+    frequency, where makers measure them. The published model's intervals cover the causal one.
+
+    `variants` are the other lines that are sold under this one's `name`, to be warned of.
+    """
 
     z0_ohm: float
     velocity_factor: float
@@ -110,6 +122,8 @@ class DatasheetLine(NominalLine):
     tolerances: Tolerances = field(default_factory=Tolerances)
     voltage_limit_v: float | None = None
     name: str = ""
+    causal: bool = False
+    variants: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_positive(
@@ -118,29 +132,94 @@ class DatasheetLine(NominalLine):
         if self.velocity_factor > 1:
             raise InputError(f"A velocity factor cannot exceed 1, but is {self.velocity_factor}.")
 
+    def notices(self, frequency_hz: Floats) -> list[Notice]:
+        if not self.variants:
+            return []
+        message = (
+            f"Different cables are sold as {self.name}. The result and its intervals hold only "
+            f"for one of {self.z0_ohm:g} ohm and velocity factor {self.velocity_factor:g}. Measure "
+            f"yours, or read its jacket and name one of: {', '.join(self.variants)}."
+        )
+        return [Notice("line-variants", message)]
+
     def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
-        alpha = self.loss.db_per_m_at(frequency_hz) / DB_PER_NEPER
-        beta = 2 * math.pi * frequency_hz / (self.velocity_factor * SPEED_OF_LIGHT)
-        return self.z0_ohm * (1 - 1j * (alpha / beta)), (alpha + 1j * beta) * self.length_m
+        return self._model(frequency_hz)[:2]
+
+    def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _ModelSigma]:
+        # Each part of the loss is taken as α/β0, which is half its loss tangent.
+        beta_per_mhz = 2e6 * math.pi / (self.velocity_factor * SPEED_OF_LIGHT)
+        per_db, mhz = 1 / (DB_PER_NEPER * beta_per_mhz), frequency_hz / 1e6
+        skin = per_db * self.loss.root_db_per_m / np.sqrt(mhz)
+        series = skin + per_db * self.loss.constant_db_per_m / mhz
+        shunt = per_db * self.loss.linear_db_per_m
+        phase = beta_per_mhz * self.length_m * mhz
+        if not self.causal:
+            alpha = series + shunt
+            # An error that is known but left uncorrected counts as one standard deviation.
+            sigma = _ModelSigma(_slowing(skin, series) - 1, 2 * shunt)
+            return _joined(self.z0_ohm, -self.z0_ohm * alpha), _joined(alpha * phase, phase), sigma
+        slowing, series = _causal_factor(skin, series)
+        return (
+            _joined(self.z0_ohm * slowing, self.z0_ohm * (shunt - series)),
+            _joined((series + shunt) * phase, slowing * phase),
+            # The internal inductance is known no better than the loss from which it follows.
+            _ModelSigma((slowing - 1) * (self.tolerances.loss / COVERAGE_FACTOR)),
+        )
+
+
+def _slowing(skin: Floats, series: Floats) -> Floats:
+    """β/β0, which is also Re Z0/R0: the real part of √(1 + (X − jR)/ωL), where X/ωL = 2·skin."""
+    return np.asarray(np.sqrt(1 + 2 * skin + series * series))
+
+
+def _causal_factor(skin: Floats, series: Floats) -> tuple[Floats, Floats]:
+    """β/β0 and the conductors' α/β0. The latter is `series`, but for the lowest frequencies."""
+    slowing = _slowing(skin, series)
+    if slowing.max(initial=1) <= _MOST_Z0_RISE:
+        return slowing, series
+    root = np.sqrt(1 + 2 * skin + 2j * series * np.minimum(slowing, _MOST_Z0_RISE))
+    return root.real, root.imag
+
+
+def _joined(real: Floats | float, imaginary: Floats) -> Complexes:
+    """real + j·imaginary, without the cost of complex arithmetic."""
+    values = np.empty(imaginary.shape, dtype=complex)
+    values.real, values.imag = real, imaginary
+    return values
 
 
 @dataclass(frozen=True, eq=False)
 class _Response(LineResponse):
+    """A tolerance of zero calls its figure exact, and so silences the model's doubt about it."""
+
     tolerances: Tolerances
+    length_m: float
+    model_sigma: _ModelSigma
 
     def phase_sigma(self, at_antenna: bool = True) -> Floats:
-        relative = math.hypot(self.tolerances.velocity_factor, self.tolerances.length)
-        return np.asarray(self.propagation.imag * (relative / COVERAGE_FACTOR))
+        velocity = self.tolerances.velocity_factor
+        relative = math.hypot(velocity, self.tolerances.of_length(self.length_m)) / COVERAGE_FACTOR
+        slowing = self.model_sigma.slowing if velocity else 0.0
+        return np.asarray(self.propagation.imag * np.sqrt(relative**2 + slowing**2))
 
     def deviations(self, shack: State) -> Deviations:
-        loss = math.hypot(self.tolerances.loss, self.tolerances.length) / COVERAGE_FACTOR
-        z0_change, propagation_change = np.zeros((2, 3, len(self.z0_ohm)), dtype=complex)
-        z0_change[0] = self.tolerances.z0 / COVERAGE_FACTOR
+        tolerances, model = self.tolerances, self.model_sigma
+        loss = math.hypot(tolerances.loss, tolerances.of_length(self.length_m)) / COVERAGE_FACTOR
+        shunt = tolerances.loss_tangent / 2 / COVERAGE_FACTOR if tolerances.loss else 0.0
+        losses = (LOSS_TOLERANCE, LOSS_TOLERANCE) if shunt else (LOSS_TOLERANCE,)
+        sources = (Z0_TOLERANCE, *losses, LENGTH_TOLERANCE)
+        z0_change, propagation_change = np.zeros((2, len(sources), len(self.z0_ohm)), dtype=complex)
+        if tolerances.z0:
+            z0_change[0].real = np.sqrt((tolerances.z0 / COVERAGE_FACTOR) ** 2 + model.slowing**2)
+            z0_change[0].imag = model.z0_angle
         z0_change[1] = 1j * loss * self.z0_ohm.imag / self.z0_ohm
-        propagation_change[1] = loss * self.propagation.real
-        propagation_change[2] = 1j * self.phase_sigma()
+        propagation_change[1].real = loss * self.propagation.real
+        if shunt:
+            z0_change[2].imag = shunt
+            propagation_change[2].real = shunt * self.propagation.imag
+        propagation_change[-1].imag = self.phase_sigma()
         return Deviations(
-            (Z0_TOLERANCE, LOSS_TOLERANCE, LENGTH_TOLERANCE),
+            sources,
             uniform_change(self.abcd, self.z0_ohm, shack, z0_change, propagation_change),
             z0_change,
         )

@@ -1,5 +1,8 @@
 """How a designed line, the catalogue and a transient are shown."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from hfmeas.report.figures import Curve, Figure, frequency_figure, line_figure
@@ -59,7 +62,7 @@ def catalogue_view(table: Table) -> View:
     loss = f"dB/100 m, {format_frequency(lines[0]['frequency_hz'])}"
     rows = [["Name", "Kind", "Z0 ohm", "Velocity", loss, "Limit V rms"]] + [
         [
-            line["name"],
+            f"{line['name']} *" if line["variants"] else line["name"],
             line["kind"],
             f"{line['z0_ohm']:g} +-{line['z0_tolerance']:.0%}",
             f"{line['velocity_factor']:.3g} +-{line['velocity_factor_tolerance']:.1%}",
@@ -68,12 +71,27 @@ def catalogue_view(table: Table) -> View:
         ]
         for line in lines
     ]
-    note = (
-        f"Source: {lines[0]['source']}"
-        if len(lines) == 1
-        else "For a line's source: hfmeas line list NAME"
-    )
-    return View("Feedlines", tables=[rows], notes=[note])
+    if len(lines) == 1:
+        return View("Feedlines", tables=[rows], notes=_entry_notes(lines[0]))
+    notes = [
+        "* Different cables are sold under this name.",
+        "For a line's source and variants: hfmeas line list NAME",
+    ]
+    return View("Feedlines", tables=[rows], notes=notes)
+
+
+def _entry_notes(line: Mapping[str, Any]) -> list[str]:
+    notes = []
+    if line["variants"]:
+        notes.append(f"* Different cables are sold under this name: {line['variants']}.")
+    sizes = [
+        f"{part} {1e3 * diameter_m:.3g} mm"
+        for part in ("conductor", "shield")
+        if (diameter_m := line[f"{part}_diameter_m"])
+    ]
+    if sizes:
+        notes.append(f"Diameters: {', '.join(sizes)}.")
+    return [*notes, f"Source: {line['source']}"]
 
 
 def transient_view(table: Table) -> View:
