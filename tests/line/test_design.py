@@ -187,6 +187,7 @@ def test_peaks_and_safe_power_in_a_chain_agree_with_its_profile():
 def test_the_highest_swr_for_a_budget_spends_just_that_budget(cli):
     line = "--antenna --at 14MHz --line RG-213:30m"
     swr = cli.json(f"stress --z 50 {line} --loss-budget 2dB")["points"][0]["highest_swr_for_budget"]
-    assert cli.json(f"stress --z {50 * swr} {line}")["points"][0][
+    z0_ohm = abs(catalogue_line("RG-213", length_m=30).z0_at(14e6)[0])
+    assert cli.json(f"stress --z {z0_ohm * swr} {line}")["points"][0][
         "textbook_loss_db"
     ] == pytest.approx(2, rel=1e-3)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, State, uniform_change
+from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, State
 from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
 from hfmeas.uncertainty import COVERAGE_FACTOR
 from hfmeas.units import format_frequency
@@ -81,26 +82,27 @@ class NominalLine(Line):
     tolerances: Tolerances
 
     def evaluate(self, frequency_hz: Floats) -> LineResponse:
-        z0_ohm, propagation, model_sigma = self._model(frequency_hz)
+        z0_ohm, propagation, doubt = self._model(frequency_hz)
         if propagation.real.max() * DB_PER_NEPER > _MOST_LOSS_DB:
             raise InputError(
                 f"The line loses over {_MOST_LOSS_DB:.0f} dB at "
                 f"{format_frequency(frequency_hz[-1])}. Check the units of its loss and length."
             )
         abcd = Abcd.uniform(z0_ohm, propagation)
-        return _Response(z0_ohm, propagation, abcd, self.tolerances, self.length_m, model_sigma)
+        return _Response(z0_ohm, propagation, abcd, self.tolerances, self.length_m, doubt)
 
-    def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _ModelSigma]:
+    def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _Doubt]:
         """Z0, γl, and the doubt about them that the tolerances leave out."""
-        return *self._constants(frequency_hz), _ModelSigma()
+        return *self._constants(frequency_hz), _Doubt()
 
 
-class _ModelSigma(NamedTuple):
-    """Standard uncertainties that come from the model of a line, and not from its figures."""
+class _Doubt(NamedTuple):
+    """The uncertainty that comes from the model of a line, and not from its figures."""
 
-    slowing: Floats | float = 0.0
-    """Relative, of β and of Z0 alike: internal inductance raises both."""
+    variance: Floats | float = 0.0
+    """Relative. Internal inductance raises β and Z0, and lowers α = R/2Z0, all by one factor."""
     z0_angle: float = 0.0
+    """A standard deviation."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +147,7 @@ class DatasheetLine(NominalLine):
     def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
         return self._model(frequency_hz)[:2]
 
-    def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _ModelSigma]:
+    def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _Doubt]:
         # Each part of the loss is taken as α/β0, which is half its loss tangent.
         beta_per_mhz = 2e6 * math.pi / (self.velocity_factor * SPEED_OF_LIGHT)
         per_db, mhz = 1 / (DB_PER_NEPER * beta_per_mhz), frequency_hz / 1e6
@@ -156,14 +158,14 @@ class DatasheetLine(NominalLine):
         if not self.causal:
             alpha = series + shunt
             # An error that is known but left uncorrected counts as one standard deviation.
-            sigma = _ModelSigma(_slowing(skin, series) - 1, 2 * shunt)
-            return _joined(self.z0_ohm, -self.z0_ohm * alpha), _joined(alpha * phase, phase), sigma
+            doubt = _Doubt((_slowing(skin, series) - 1) ** 2, 2 * shunt)
+            return _joined(self.z0_ohm, -self.z0_ohm * alpha), _joined(alpha * phase, phase), doubt
         slowing, series = _causal_factor(skin, series)
         return (
             _joined(self.z0_ohm * slowing, self.z0_ohm * (shunt - series)),
             _joined((series + shunt) * phase, slowing * phase),
             # The internal inductance is known no better than the loss from which it follows.
-            _ModelSigma((slowing - 1) * (self.tolerances.loss / COVERAGE_FACTOR)),
+            _Doubt(((slowing - 1) * (self.tolerances.loss / COVERAGE_FACTOR)) ** 2),
         )
 
 
@@ -194,32 +196,50 @@ class _Response(LineResponse):
 
     tolerances: Tolerances
     length_m: float
-    model_sigma: _ModelSigma
+    doubt: _Doubt
 
     def phase_sigma(self, at_antenna: bool = True) -> Floats:
-        velocity = self.tolerances.velocity_factor
-        relative = math.hypot(velocity, self.tolerances.of_length(self.length_m)) / COVERAGE_FACTOR
-        slowing = self.model_sigma.slowing if velocity else 0.0
-        return np.asarray(self.propagation.imag * np.sqrt(relative**2 + slowing**2))
+        return self._phase_sigma
+
+    @cached_property
+    def _phase_sigma(self) -> Floats:
+        length = self.tolerances.of_length(self.length_m)
+        relative = self._sigma(self.tolerances.velocity_factor, length)
+        return np.asarray(self.propagation.imag * relative)
+
+    def _sigma(self, tolerance: float, length_tolerance: float = 0.0) -> Floats | float:
+        sigma = math.hypot(tolerance, length_tolerance) / COVERAGE_FACTOR
+        return np.sqrt(sigma**2 + self.doubt.variance) if tolerance else sigma
 
     def deviations(self, shack: State) -> Deviations:
-        tolerances, model = self.tolerances, self.model_sigma
-        loss = math.hypot(tolerances.loss, tolerances.of_length(self.length_m)) / COVERAGE_FACTOR
+        tolerances = self.tolerances
+        loss = self._sigma(tolerances.loss, tolerances.of_length(self.length_m))
         shunt = tolerances.loss_tangent / 2 / COVERAGE_FACTOR if tolerances.loss else 0.0
         losses = (LOSS_TOLERANCE, LOSS_TOLERANCE) if shunt else (LOSS_TOLERANCE,)
         sources = (Z0_TOLERANCE, *losses, LENGTH_TOLERANCE)
-        z0_change, propagation_change = np.zeros((2, len(sources), len(self.z0_ohm)), dtype=complex)
+        shape = (len(sources), len(self.z0_ohm))
+        z0_change, propagation_change = np.zeros(shape, complex), np.zeros(shape, complex)
         if tolerances.z0:
-            z0_change[0].real = np.sqrt((tolerances.z0 / COVERAGE_FACTOR) ** 2 + model.slowing**2)
-            z0_change[0].imag = model.z0_angle
-        z0_change[1] = 1j * loss * self.z0_ohm.imag / self.z0_ohm
+            z0_change[0].real, z0_change[0].imag = self._sigma(tolerances.z0), self.doubt.z0_angle
+        # The loss scales Im Z0, and j Im Z0/Z0 = (t² + jt)/(1 + t²), where t = Im Z0/Re Z0.
+        tilt = self.z0_ohm.imag / self.z0_ohm.real
+        across = loss * tilt / (1 + tilt * tilt)
+        z0_change[1].real, z0_change[1].imag = across * tilt, across
         propagation_change[1].real = loss * self.propagation.real
         if shunt:
             z0_change[2].imag = shunt
             propagation_change[2].real = shunt * self.propagation.imag
-        propagation_change[-1].imag = self.phase_sigma()
-        return Deviations(
-            sources,
-            uniform_change(self.abcd, self.z0_ohm, shack, z0_change, propagation_change),
-            z0_change,
-        )
+        propagation_change[-1].imag = self._phase_sigma
+        return Deviations(sources, self._change(shack, z0_change, propagation_change), z0_change)
+
+    def _change(self, shack: State, z0_change: Complexes, propagation_change: Complexes) -> State:
+        """As `uniform_change`, but quicker: the first row moves only Z0, and the last only γl."""
+        end = self.abcd.toward_antenna(shack)
+        per_z0 = (-self.abcd.b * shack.current, self.abcd.c * shack.voltage)
+        per_propagation = (-self.z0_ohm * end.current, -end.voltage / self.z0_ohm)
+        change = State(np.empty_like(z0_change), np.empty_like(z0_change))
+        for rows, by_z0, by_propagation in zip(change, per_z0, per_propagation, strict=True):
+            np.multiply(by_z0, z0_change[0], out=rows[0])
+            np.multiply(by_propagation, propagation_change[1:], out=rows[1:])
+            rows[1:-1] += by_z0 * z0_change[1:-1]
+        return change
