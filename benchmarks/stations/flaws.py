@@ -13,8 +13,8 @@ _NOT_UNIFORM = {"poor-fit", "non-uniform-line", "no-line-found"}
 
 # A warning excuses a wrong answer only if it points to a flaw that the station has.
 APT_CODES = {
-    "broadband interference": {"interference"},
-    "broadcast interference": {"interference", "spikes"},
+    "broadband interference": set(),
+    "broadcast interference": {"spikes"},
     "load standard": set(),
     "drift": {"reflection-above-one", "negative-resistance", "path-has-gain"},
     "second calibration": set(),

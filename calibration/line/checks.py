@@ -6,12 +6,17 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
+from hfmeas.line.measured.departures import HIGHEST_COAX_OHM
 from hfmeas.line.measured.tabulated import resampled
 from hfmeas.reflection import SPEED_OF_LIGHT
 from hfmeas.sweep import Sweep
 from hfmeas.units import format_frequency
 
+from .fit import Fit
 from .guess import SLOWEST_VELOCITY_FACTOR
+
+# Spacers, sag and supports move a two-wire line's Z0 by a per cent or two along its length.
+_UNEVEN_TWO_WIRE = 0.02
 
 SWAPPED = Notice(
     "open-short-swapped",
@@ -34,6 +39,21 @@ TURNS_UNSURE_FOR_LOSS = Notice(
 def usual_misfit(highest_hz: float, gamma_error: float) -> float:
     """Sound cables on real analyzers miss the model by less than this, which grows toward UHF."""
     return max(0.0075 * (1 + highest_hz / 300e6), 3 * gamma_error)
+
+
+def excess_misfit(fit: Fit, gamma_error: float) -> float:
+    """The misfit over the most that a sound line on a sound calibration leaves."""
+    highest_hz = max(sweep.frequency_hz[-1] for sweep in fit.sweeps.values())
+    found, usual = fit.leftover, usual_misfit(highest_hz, gamma_error)
+    if found.noise > 4 * usual:
+        # With too few points per turn, a misfit passes for noise, of a size that no analyzer has.
+        return fit.rms / usual
+    if fit.z0_ohm < HIGHEST_COAX_OHM:
+        return found.as_read / usual
+    uneven = min(found.as_read, found.on_line) / max(usual, _UNEVEN_TWO_WIRE)
+    # Behind a transformer that suits the line, unevenness and a poor calibration look alike.
+    look_alike = found.of_calibration > 0.5 * found.on_line
+    return uneven if look_alike else max(uneven, found.of_calibration / usual)
 
 
 def require_different(open_s11: Complexes, short_s11: Complexes) -> None:
@@ -125,5 +145,6 @@ def poor_fit_notice(misfit: float) -> Notice:
         "poor-fit",
         f"The model misses the sweeps by {misfit:.2g} in S11, well over the calibration's assumed "
         "error, and the intervals are widened to match. Calibrate again, check the connectors, "
-        "and keep two-wire line clear of the ground and of metal.",
+        "and keep two-wire line clear of the ground and of metal. If a balun lies in the path, "
+        "add a sweep of a known resistor (--load FILE --load-z OHMS).",
     )

@@ -22,7 +22,7 @@ from hfmeas.uncertainty import systematic_errors
 
 from .guess import Guess, starting_terms
 from .least_squares import NormalEquations
-from .misfit import Leftover, misfit_profile, share_explained
+from .misfit import Leftover, Misfit, amount_needed
 
 END_TERMS = ("open_capacitance_f", "short_inductance_h")
 UNKNOWNS = (*TERMS, *END_TERMS)
@@ -74,8 +74,8 @@ class Fit:
     spikes: Mapping[str, Flags]
     noise: float
     misfit: float
-    winding_share: float
-    """How much of the misfit an inductance across the port would explain. No line has one."""
+    winding: float
+    """Z0/ωL at the lowest frequency, if the misfit shows an inductance across the port."""
 
     @property
     def rms(self) -> float:
@@ -86,21 +86,30 @@ class Fit:
         return math.sqrt(self.values["inductance_h"] / self.values["capacitance_f"])
 
     @cached_property
-    def leftovers(self) -> dict[str, Leftover]:
-        return {
-            name: Leftover.of(sweep, self.residuals[name], self.z0_ohm)
-            for name, sweep in self.sweeps.items()
-        }
+    def leftover(self) -> Misfit:
+        """A closer look at the residuals than `noise` and `misfit` are."""
+        return Misfit.of(
+            self.sweeps, self.residuals, self.spikes, self.z0_ohm, self.noise, self.misfit
+        )
+
+    def completed(self, quality: Quality) -> Quality:
+        """With the noise, unless that was stated, and with the misfit."""
+        found = self.leftover
+        return replace(
+            quality,
+            gamma_noise=quality.gamma_noise if quality.gamma_noise_is_stated else found.noise,
+            misfit=found.of_calibration,
+            misfit_profile=found.profile,
+        )
 
     def as_line(
         self, quality: Quality, span_hz: tuple[float, float], length_m: float | None
     ) -> FittedLine:
-        profile = misfit_profile(self.leftovers, self.spikes, self.noise) if self.misfit else ()
         return FittedLine(
             terms={name: self.values[name] for name in TERMS},
             noise_steps=self.noise_steps,
             systematic_steps=self.systematic_steps,
-            quality=replace(quality, misfit=self.misfit, misfit_profile=profile),
+            quality=self.completed(quality),
             span_hz=span_hz,
             length_m=length_m,
         )
@@ -193,6 +202,11 @@ def _delay_in_strays(named: Mapping[str, float]) -> float:
     z0_ohm = math.sqrt((named["inductance_h"] + 1e-15) / (named["capacitance_f"] + 1e-18))
     inductance_h = named["port_inductance_h"] + named["lead_inductance_h"]
     return float(min(inductance_h / z0_ohm, named["port_capacitance_f"] * z0_ohm))
+
+
+def _z0_ohm(values: Floats) -> float:
+    inductance_h, capacitance_f = values[_VITAL]
+    return math.sqrt(inductance_h / capacitance_f)
 
 
 def _far_out(sizes: Floats, times: float, least: float) -> Flags:
@@ -298,7 +312,7 @@ class _Problem:
     def find_spikes(self, values: Floats, gamma_error: float) -> bool:
         """Set aside points that stand far out from their neighbours; True if the set changed."""
         residual = self._residual(values)
-        z0_ohm = math.sqrt(values[_VITAL][0] / values[_VITAL][1])
+        z0_ohm = _z0_ohm(values)
         kept = np.ones_like(self._kept)
         for name, part in self._parts.items():
             spikes = _far_out(np.abs(residual[part]), 8, max(6 * gamma_error, 1e-3))
@@ -346,6 +360,7 @@ class _Problem:
         errors = systematic_errors(self._readings) * self._kept
         # An inductance across the port acts as a capacitance that is negative and goes as 1/f².
         winding = slopes[UNKNOWNS.index("port_capacitance_f")] / self._basis.j_omega**2
+        per_henry = amount_needed(weighed, np.vstack([slopes, errors]), winding, noise)
         return Fit(
             sweeps=self._sweeps,
             values=dict(zip(UNKNOWNS, values.tolist(), strict=True)),
@@ -355,5 +370,5 @@ class _Problem:
             spikes={name: ~self._kept[part] for name, part in self._parts.items()},
             noise=noise * math.sqrt(count / (count - np.count_nonzero(free))),
             misfit=misfit,
-            winding_share=share_explained(weighed, np.vstack([slopes, errors]), winding, noise),
+            winding=per_henry * _z0_ohm(values) / np.abs(self._basis.j_omega).min(),
         )

@@ -10,10 +10,11 @@ from hfmeas.arrays import Complexes, Flags, Floats
 from hfmeas.noise import Trace, sweep_noise
 from hfmeas.sweep import Sweep
 
+# Two estimates of one noise differ by less than this.
+_ALIKE = 0.8
 _MOST_KNOTS = 8
 _FEWEST_POINTS_PER_KNOT = 20
-# Sound cables leave less than this RMS in S11 for any one cause, and it is taken as no sign.
-_FAINTEST_SIGN = 5e-4
+_TELLING_SHARE = 0.25
 
 
 class Leftover(NamedTuple):
@@ -33,16 +34,45 @@ class Leftover(NamedTuple):
         )
 
 
-def own_noise(sweeps: Mapping[str, Sweep], left: Mapping[str, Leftover], at_most: float) -> float:
-    """The sweeps' roughness, which unlike a fit's residual holds nothing of a wrong model."""
-    variances = [
-        sweep_noise(sweep.frequency_hz, [Trace.of(sweep), left[name].trace], at_most).typical ** 2
-        for name, sweep in sweeps.items()
-    ]
-    return min(math.sqrt(np.mean(variances)), at_most)
+class Misfit(NamedTuple):
+    """RMS values of each component of Γ. Only `noise` changes from one point to the next."""
+
+    noise: float
+    as_read: float
+    """Against the analyzer's impedance, where its own errors are equally large everywhere."""
+    on_line: float
+    """Against Z0, where a line's unevenness is."""
+    of_calibration: float
+    """As much of `as_read` as an error of the calibration could have caused."""
+    profile: tuple[tuple[float, float, float], ...]
+
+    @classmethod
+    def of(
+        cls,
+        sweeps: Mapping[str, Sweep],
+        residuals: Mapping[str, Complexes],
+        spikes: Mapping[str, Flags],
+        z0_ohm: float,
+        rough: float,
+        smooth: float,
+    ) -> "Misfit":
+        """`rough` and `smooth` split the residual. A sharp misfit passes for rough in that."""
+        left = {name: Leftover.of(sweep, residuals[name], z0_ohm) for name, sweep in sweeps.items()}
+        floors = [
+            sweep_noise(sweep.frequency_hz, [Trace.of(sweep), left[name].trace], rough).floor
+            for name, sweep in sweeps.items()
+        ]
+        noise = math.sqrt(np.mean(np.concatenate(floors) ** 2))
+        if noise > _ALIKE * rough:
+            noise = rough  # The better of two estimates of the same thing.
+        as_read = math.sqrt(smooth**2 + rough**2 - noise**2)
+        profile = _profile(left, spikes, noise) if as_read else ()
+        on_line = math.sqrt(np.mean(np.array(profile)[:, 1:] ** 2)) if profile else 0.0
+        gain = math.sqrt(np.mean([np.mean(one.trace.gain) for one in left.values()]))
+        return cls(noise, as_read, on_line, min(as_read, on_line / gain), profile)
 
 
-def misfit_profile(
+def _profile(
     left: Mapping[str, Leftover], spikes: Mapping[str, Flags], noise: float
 ) -> tuple[tuple[float, float, float], ...]:
     """For `Quality`. Each knot stands for the points as far as its two neighbours."""
@@ -69,12 +99,12 @@ def misfit_profile(
     return tuple(profile)
 
 
-def share_explained(residual: Complexes, known: Complexes, other: Complexes, noise: float) -> float:
-    """How much of what the rows of `known` leave over a positive amount of `other` accounts for."""
-    rows = np.ascontiguousarray(np.vstack([known, other])).view(np.float64)
+def amount_needed(residual: Complexes, known: Complexes, other: Complexes, noise: float) -> float:
+    """How much of `other` the residual holds beyond the rows of `known`, if that is telling."""
+    rows = np.ascontiguousarray(known).view(np.float64)
     rows = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
-    wanted = np.column_stack([np.ascontiguousarray(residual).view(np.float64), rows[-1]])
-    left, unknown = (wanted - rows[:-1].T @ np.linalg.lstsq(rows[:-1].T, wanted)[0]).T
-    gained = max(left @ unknown, 0.0) ** 2 / max(unknown @ unknown, 1e-300)
-    margin = max(100 * noise**2, len(left) * _FAINTEST_SIGN**2)
-    return float(gained / (max(left @ left - len(left) * noise**2, gained) + margin))
+    wanted = np.array([residual, other]).view(np.float64).T
+    left, unknown = (wanted - rows.T @ np.linalg.lstsq(rows.T, wanted)[0]).T
+    amount = float(left @ unknown / max(unknown @ unknown, 1e-300))
+    gained, beyond_noise = amount * (left @ unknown), left @ left - len(left) * noise**2
+    return amount if gained > max(100 * noise**2, _TELLING_SHARE * beyond_noise) else 0.0

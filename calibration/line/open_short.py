@@ -31,7 +31,6 @@ from . import checks
 from .fit import END_TERMS, Fit, fit_line
 from .guess import Guess, likeliest_turn, line_guesses
 from .measurement import LineMeasurement
-from .misfit import own_noise
 from .path_checks import gain_notices, transformer_notices
 
 Method: TypeAlias = Literal["auto", "fit", "tabulate"]
@@ -131,8 +130,8 @@ def measure_line(
     if isinstance(line, TabulatedLine):
         notices += gain_notices(line, frequency_hz)
     if load is None and (fit is not None or expected_z0_ohm is not None):
-        winding_share = fit.winding_share if fit else 0.0
-        notices += transformer_notices(measurement.z0_ohm, expected_z0_ohm, winding_share)
+        winding = fit.winding if fit else 0.0
+        notices += transformer_notices(measurement.z0_ohm, expected_z0_ohm, winding)
     warnings = one_of_each(notices)
     doubts = tuple(notice for notice in warnings if notice.code not in _HARMLESS_LATER)
     line = replace(line, quality=replace(line.quality, doubts=doubts))
@@ -186,19 +185,19 @@ def _best_fit(
 def _choose_line(
     plain: TabulatedLine, fit: Fit, method: Method, frequency_hz: Floats
 ) -> tuple[FittedLine | TabulatedLine, list[Notice]]:
-    # With too few points per turn, a misfit passes for noise, of a size that no analyzer has.
-    misfit = fit.rms if fit.noise > 4 * _usual_misfit(plain) else fit.misfit
-    poor = misfit > _usual_misfit(plain)
+    excess, with_load = checks.excess_misfit(fit, plain.quality.gamma_error), "load" in plain.sweeps
+    poor, misfit = excess > 1, max(fit.leftover.as_read, fit.misfit) or fit.rms
     # Without a load the table rests on an assumption of its own, so the model is kept for longer.
-    unfit = poor if "load" in plain.sweeps else misfit > 2 * _usual_misfit(plain)
-    fitted = fit.as_line(_with_noise(plain.quality, fit.noise), plain.span_hz, plain.length_m)
+    unfit = poor if with_load else excess > 2
+    fitted = fit.as_line(plain.quality, plain.span_hz, plain.length_m)
     raw = (poor or _has_flat_loss(fitted)) and checks.looks_uncorrected(plain.sweeps, frequency_hz)
     notices = [checks.UNCORRECTED] if raw else []
     if method == "tabulate" or (method == "auto" and unfit):
         if unfit:
-            notices.append(checks.non_uniform_notice(misfit, "load" in plain.sweeps))
-        noise = own_noise(fit.sweeps, fit.leftovers, fit.noise)
-        plain = replace(plain, quality=_with_noise(plain.quality, noise))
+            notices.append(checks.non_uniform_notice(misfit, with_load))
+        # The sweeps hold what the model missed. Only an assumed symmetry leaves some of it unknown.
+        profile = () if with_load else fitted.quality.misfit_profile
+        plain = replace(plain, quality=replace(fitted.quality, misfit=0.0, misfit_profile=profile))
         return _as_non_uniform(plain, frequency_hz), notices
     if poor and not raw:
         notices.append(checks.poor_fit_notice(misfit))
@@ -207,10 +206,6 @@ def _choose_line(
             grid = plain.sweeps[name].frequency_hz
             notices.append(spike_notice(grid, spikes, name, "They were left out of the fit."))
     return fitted, notices
-
-
-def _with_noise(quality: Quality, found: float) -> Quality:
-    return quality if quality.gamma_noise_is_stated else replace(quality, gamma_noise=found)
 
 
 def _has_flat_loss(line: FittedLine) -> bool:

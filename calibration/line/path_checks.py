@@ -20,15 +20,13 @@ _MOST_OFF_EXPECTED = 1.3
 _LOWEST_LINE_OHM = 46.0
 # Through a 1:4 or more, no two-wire line reads higher.
 _HIGHEST_STEPPED_DOWN_OHM = 200.0
-# A winding across the port must account for this much of the misfit.
-_TELLING_SHARE = 0.5
+# Z0/ωL of a winding. An uneven cable can mimic less than this.
+_LEAST_WINDING = 0.03
 # Less gain than this is within what a model of the ends can be expected to do.
 _LEAST_GAIN_DB = 0.05
 
 
-def transformer_notices(
-    z0_ohm: float, expected_ohm: float | None, winding_share: float
-) -> list[Notice]:
+def transformer_notices(z0_ohm: float, expected_ohm: float | None, winding: float) -> list[Notice]:
     """For a line that was measured open and shorted only."""
     if expected_ohm is not None:
         if 1 / _MOST_OFF_EXPECTED < z0_ohm / expected_ohm < _MOST_OFF_EXPECTED:
@@ -38,7 +36,7 @@ def transformer_notices(
             "another line, or a transformer lies in the path."
         )
         return [Notice(_TRANSFORMER, f"{found} {_REMEDY}")]
-    if z0_ohm < _HIGHEST_STEPPED_DOWN_OHM and winding_share > _TELLING_SHARE:
+    if z0_ohm < _HIGHEST_STEPPED_DOWN_OHM and winding > _LEAST_WINDING:
         found = f"A winding seems to lie across this {z0_ohm:.3g} ohm line, as in a transformer."
     elif z0_ohm < _LOWEST_LINE_OHM:
         found = f"No usual line has a Z0 of {z0_ohm:.3g} ohm, but one behind a transformer has."

@@ -162,15 +162,13 @@ def _fitted(
     ]
     best = min(range(len(fits)), key=lambda index: fits[index].rms * (2 if index else 1))
     fit, grid = fits[best], short.frequency_hz
-    if not quality.gamma_noise_is_stated:
-        quality = replace(quality, gamma_noise=fit.noise)
     points = line_figures(fit.as_line(quality, (grid[0], grid[-1]), length_m), grid)
     delay_s, longest_s = (float(points[key][len(grid) // 2]) for key in ("delay_s", "delay_high_s"))
     notices = [_IS_OPEN] if guesses[best].swapped else []
     notices += checks.step_notices(grid, delay_s)
     notices += checks.length_notices(length_m, delay_s, 1.5 * (longest_s - delay_s))
-    if fit.misfit > checks.usual_misfit(grid[-1], errors.gamma_error):
-        notices.append(checks.poor_fit_notice(fit.misfit))
+    if checks.excess_misfit(fit, errors.gamma_error) > 1:
+        notices.append(checks.poor_fit_notice(fit.leftover.as_read))
     for spikes in fit.spikes.values():
         if spikes.any():
             notices.append(spike_notice(grid, spikes, "short", "They were left out of the fit."))

@@ -73,7 +73,8 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
         LINE_FIT: "Measure the line again with more points or with --average.",
         LINE_MISFIT: "The line is not quite uniform. Keep it clear of walls, or measure it with "
         "a resistor too (line measure --load FILE --load-z OHMS --method tabulate).",
-        LINE_DRIFT: "Measure the line and the antenna in one sitting.",
+        LINE_DRIFT: "Sweep line and antenna in one sitting with --vna, which records the time. "
+        "If these files are of one sitting, say how good the calibration is: --gamma-error.",
         LINE_ENDS: "Measure the line with a resistor of measured value, and the shortest leads.",
         Z0_TOLERANCE: "Measure the line (hfmeas line measure) instead of using nominal figures.",
     }[leader]

@@ -30,7 +30,9 @@ _TWO_WIRE = Drift(loss=0.1, delay=0.002, z0=0.004)
 # Noon and night differ by as much as two days do.
 _FULL_DRIFT_S = 12 * 3600.0
 # Open and short show two of a two-port's three unknowns, and the fit bends to hide part of those.
-_HIDDEN = 2.0
+_HIDDEN = 1.5
+# A model that fits well still misses this much, in an unevenness or ends that it has absorbed.
+_UNSEEN_COAX, _UNSEEN_TWO_WIRE = 0.003, 0.006
 
 
 def drift_between(first: str, second: str) -> float:
@@ -45,19 +47,27 @@ def drift_between(first: str, second: str) -> float:
 class Departures:
     """Rows of errors, as of `Sensitivity`, for the uniform line that ends at the antenna."""
 
-    def __init__(self, quality: Quality, frequency_hz: Floats, line: Uniform) -> None:
+    def __init__(
+        self, quality: Quality, frequency_hz: Floats, line: Uniform, *, is_model: bool
+    ) -> None:
         self._line, self.sources = line, tuple[str, ...]()
+        is_coax = abs(line.z0_ohm[len(frequency_hz) // 2]) < HIGHEST_COAX_OHM
         self._drift = self._misfit = None
         if quality.drift:
-            is_coax = abs(line.z0_ohm[len(frequency_hz) // 2]) < HIGHEST_COAX_OHM
             bounds = _COAX if is_coax else _TWO_WIRE
             self._drift = Drift(*(quality.drift * b / COVERAGE_FACTOR for b in bounds))
             self.sources += (LINE_DRIFT,) * 3
-        if quality.unexplained and any(any(row[1:]) for row in quality.misfit_profile):
-            knots_hz, *sizes = np.array(quality.misfit_profile).T
+        unseen = 0.0
+        if is_model and not quality.gamma_error_is_stated:
+            unseen = _UNSEEN_COAX if is_coax else _UNSEEN_TWO_WIRE
+        if unseen or (quality.unexplained and quality.misfit_profile):
+            knots_hz, lossy, reactive = np.array(quality.misfit_profile or [(1.0, 0.0, 0.0)]).T
             # On the chart's rim, the three rows of each kind add up to √8 times their size.
             scale = _HIDDEN * quality.unexplained / math.sqrt(8)
-            self._misfit = [np.interp(frequency_hz, knots_hz, scale * size) for size in sizes]
+            self._misfit = [
+                np.interp(frequency_hz, knots_hz, scale * size)
+                for size in (lossy, np.hypot(reactive, unseen))
+            ]
             self.sources += (LINE_MISFIT,) * 6
 
     def fill(self, rows: Complexes, probe: Probe, by_z0: Complexes, by_phase: Complexes) -> None:

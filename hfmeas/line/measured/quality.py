@@ -20,9 +20,9 @@ class Quality:
     gamma_error_is_stated: bool = False
     """If so, it stands for all systematic errors, and the defaults for drift and ends are off."""
     misfit: float = 0.0
-    """RMS of what the model left unexplained, beyond noise, in each component of S11."""
+    """RMS in each component of S11 of as much misfit as the calibration may have caused."""
     misfit_profile: tuple[tuple[float, float, float], ...] = ()
-    """The same against Z0, at several frequencies: Hz, the lossy part, the reactive part."""
+    """All of the misfit, against Z0, at several frequencies: Hz, the lossy part, the reactive part."""
     calibration_id: str = ""
     load_tolerance: float = 0.0
     """Of the calibration's load. Zero is not known."""

@@ -201,7 +201,9 @@ class _Response(LineResponse):
         abcd = Abcd.uniform(self.z0_ohm, self.propagation)
         uniform = Uniform(abcd, self.z0_ohm, self.propagation, abcd.toward_shack(antenna))
         return _Sensitivity(
-            measured, uniform, Departures(self.line.quality, self.frequency_hz, uniform)
+            measured,
+            uniform,
+            Departures(self.line.quality, self.frequency_hz, uniform, is_model=False),
         )
 
 
