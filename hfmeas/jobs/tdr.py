@@ -1,43 +1,67 @@
 """Finding a line's end and its faults."""
 
+import re
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
-from hfmeas.analysis.tdr.reflectometry import proposed_span, tdr
+from hfmeas.analysis.tdr.reflectometry import echoes_along, proposed_span
+from hfmeas.analysis.tdr.stated import Stated, stated_of
+from hfmeas.errors import InputError
 from hfmeas.report.view import View
 from hfmeas.report.views.tdr import proposal_note, tdr_view
 from hfmeas.table import Table
 
+from .inputs.feed import NamedFeed
 from .inputs.sources import Source
 from .result import Result
 
-
-def span_for(length_m: float, velocity_factor: float | None) -> dict[str, Any]:
-    """The sweep settings that suit a line of this length."""
-    return asdict(proposed_span(length_m, velocity_factor))
+# Any length will do for a line of which only the figures per metre are used.
+_SAMPLE_M = 10.0
 
 
-def propose_sweep(length_m: float, velocity_factor: float | None) -> Result:
-    proposal = _proposal(length_m, velocity_factor)
-    return Result(Table(proposal), [View(proposal_note(proposal))])
-
-
-def find_faults(
-    source: Source,
+def state_line(
     *,
+    name: str | None = None,
+    catalogue: Path | None = None,
     velocity_factor: float | None = None,
     length_m: float | None = None,
     z0_ohm: float | None = None,
-    window: str = "hann",
-) -> Result:
-    sweep, notices = source.obtain()
-    table = tdr(
-        sweep, velocity_factor=velocity_factor, length_m=length_m, z0_ohm=z0_ohm, window=window
+) -> Stated:
+    """`name` is a LINE.json, or a line of the catalogue, which needs no length here."""
+    if name is None:
+        if catalogue:
+            raise InputError("--catalogue needs the name of one of its lines: give --line.")
+        return stated_of(velocity_factor=velocity_factor, length_m=length_m, z0_ohm=z0_ohm)
+    if re.search(r"^balun(:|$)|\.(s2p|ts)$", name, re.IGNORECASE):
+        raise InputError(f"TDR takes one line, and {name} is none. Name the one at the analyzer.")
+    has_length = length_m is not None or re.search(r"\.json$|.{2}:", name, re.IGNORECASE)
+    feed = NamedFeed(
+        parts=[name], length_m=length_m if has_length else _SAMPLE_M, catalogue=catalogue
     )
-    if length_m:
-        table = replace(table, summary={**table.summary, **_proposal(length_m, velocity_factor)})
+    stated = stated_of(line=feed.build(), velocity_factor=velocity_factor, z0_ohm=z0_ohm)
+    return stated if has_length else replace(stated, length_m=None)
+
+
+def span_for(stated: Stated) -> dict[str, Any]:
+    """The sweep settings that suit the line: none, if its length is unknown."""
+    length_m = stated.length_to_sweep_m
+    return asdict(proposed_span(length_m, stated.velocity_factor)) if length_m else {}
+
+
+def propose_sweep(stated: Stated) -> Result:
+    proposal = _proposal(stated)
+    if not proposal:
+        raise InputError("Give a FILE or --vna; or just --length, to be told what to sweep.")
+    return Result(Table(proposal), [View(proposal_note(proposal))])
+
+
+def find_faults(source: Source, stated: Stated, *, window: str = "hann") -> Result:
+    sweep, notices = source.obtain()
+    table = echoes_along(sweep, stated, window)
+    table = replace(table, summary={**table.summary, **_proposal(stated)})
     return Result(table, [tdr_view(table)]).after(notices)
 
 
-def _proposal(length_m: float, velocity_factor: float | None) -> dict[str, Any]:
-    return {f"proposed_{key}": value for key, value in span_for(length_m, velocity_factor).items()}
+def _proposal(stated: Stated) -> dict[str, Any]:
+    return {f"proposed_{key}": value for key, value in span_for(stated).items()}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hfmeas import SimulatedBench, tdr
-from hfmeas.analysis.tdr.reflectometry import WINDOWS
+from hfmeas.analysis.tdr.transform import WINDOWS
 from support.sweeps import COAX, HF, LADDER, codes, swept
 
 WIDE = np.linspace(0.5e6, 300e6, 801)

@@ -1,37 +1,39 @@
 """Time-domain reflectometry: where along a line its echoes come from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from hfmeas.arrays import Complexes, Floats, interpolate
+from hfmeas.arrays import Floats
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of, typical_magnitude
+from hfmeas.line.base import Line
+from hfmeas.line.measured.tabulated import typical_magnitude
+from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices
 from hfmeas.table import Table
-from hfmeas.uncertainty import first_known
 
-from .extrapolation import continued_downward
-
-# Cosine-series coefficients, and the width of the main lobe at half its height, in bins.
-WINDOWS = {
-    "rectangular": ((1.0,), 1.21),
-    "hamming": ((0.54, 0.46), 1.82),
-    "hann": ((0.5, 0.5), 2.0),
-    "blackman": ((0.42, 0.5, 0.08), 2.3),
-}
-SOLID_COAX_VELOCITY_FACTOR = 0.66
+from . import notices
+from .ends import TOTAL, End, find_end
+from .loss import possible_losses
+from .peeling import Echo, peeled_echoes
+from .stated import (
+    COAX_VELOCITY_FACTORS,
+    SOLID_COAX_VELOCITY_FACTOR,
+    TWO_WIRE_VELOCITY_FACTORS,
+    Stated,
+    stated_of,
+)
+from .transform import WINDOWS, Transform
 
 _FEWEST_POINTS = 16
-_OVERSAMPLING = 16
+_LEAST_TWO_WIRE_OHM = 150
+# Sound cable and its connectors echo up to about this much.
 _FAINTEST_ECHO = 0.01
-_FAINTEST_END = 0.1
-_KINDS = ("impedance rises", "inductive", "impedance falls", "capacitive")
+# A fainter echo counts only if it was this large before loss and other faults weakened it.
+_LEAST_HIDDEN_SIZE = 0.05
 
 
 @dataclass(frozen=True)
@@ -56,48 +58,150 @@ def tdr(
     length_m: float | None = None,
     z0_ohm: float | None = None,
     window: str = "hann",
+    line: Line | None = None,
 ) -> Table:
-    """Impulse and step response, impedance against distance, the line's end, and its faults.
+    """Impulse and step response, impedance against distance, every echo, the end and the faults.
 
-    Distances need `velocity_factor`, or the line's `length_m`, from which that follows.
+    Distances need `velocity_factor`, or the line's `length_m`, from which that follows. With both,
+    or with a `line`, the end is checked against them.
     """
+    stated = stated_of(line=line, velocity_factor=velocity_factor, length_m=length_m, z0_ohm=z0_ohm)
+    return echoes_along(sweep, stated, window)
+
+
+def echoes_along(sweep: Sweep, stated: Stated, window: str) -> Table:
     if window not in WINDOWS:
         raise InputError(f"The window must be one of {', '.join(WINDOWS)}, not {window!r}.")
     if len(sweep) < _FEWEST_POINTS:
         raise InputError(f"TDR needs a wide sweep of at least {_FEWEST_POINTS} points.")
-    given = {"velocity_factor": velocity_factor, "length_m": length_m, "z0_ohm": z0_ohm}
-    require_positive(**{name: first_known(value, 1.0) for name, value in given.items()})
-    notices = reading_notices(sweep, errors_of(sweep, None, None), "measured")
-    reference_ohm = z0_ohm or _reference(sweep)
-    transform = _Transform(sweep.renormalized(reference_ohm), window)
+    warnings = reading_notices(sweep, errors_of(sweep, None, None), "measured")
+    reference_ohm = stated.z0_ohm or _reference(sweep)
+    transform = Transform(sweep.renormalized(reference_ohm), window)
+    is_coax = reference_ohm <= _LEAST_TWO_WIRE_OHM
+    usual_factors = COAX_VELOCITY_FACTORS if is_coax else TWO_WIRE_VELOCITY_FACTORS
 
-    echoes = transform.echoes()
-    # No cable is exactly 50 Ω, and that is no fault.
+    expected_s = _expected_s(stated, usual_factors, transform)
+    known_loss = stated.loss_np_per_s(transform.frequency_hz)
+    losses = possible_losses(transform.frequency_hz, known_loss, is_coax=is_coax)
     echoes = [
-        e for e in echoes if e["delay_s"] > transform.resolution_s / 2 or e["reflection"] > 0.05
+        echo
+        for echo in peeled_echoes(transform, losses, expected_s)
+        if echo.reflection >= _FAINTEST_ECHO or (echo.size or 0) >= _LEAST_HIDDEN_SIZE
     ]
-    strongest = max((echo["reflection"] for echo in echoes), default=0.0)
-    ends = [echo for echo in echoes if echo["reflection"] >= max(strongest / 2, _FAINTEST_END)]
-    delay_s = ends[-1]["delay_s"] if ends else None
-    if velocity_factor is None and length_m and delay_s:
-        velocity_factor = length_m / (delay_s * SPEED_OF_LIGHT)
-        if not 0.45 < velocity_factor < 1.02:
-            notices.append(_IMPOSSIBLE)
-    elif velocity_factor is None:
-        velocity_factor = SOLID_COAX_VELOCITY_FACTOR
-        notices.append(_ASSUMED)
+    at_port = [echo for echo in echoes if echo.delay_s < transform.resolution_s / 2]
+    port = [e for e in at_port if e.reflection < _usual_at_port(e, stated, is_coax=is_coax)]
+    direct = [echo for echo in echoes if echo.size is not None and echo not in port]
+    end = find_end(direct, expected_s, is_coax=is_coax)
+    end, velocity_factor, found = _velocity(end, stated, usual_factors)
+    warnings += found
     speed = velocity_factor * SPEED_OF_LIGHT
-    for echo in echoes:
-        echo["distance_m"] = speed * echo["delay_s"]
-    if length_m and length_m > speed * transform.range_s:
-        notices.append(_TOO_COARSE)
+    stated_m = speed * stated.delay_s if stated.delay_s else stated.length_m
+    if stated_m and stated_m > speed * transform.range_s:
+        end = End(end.echo, "unchecked")
+        warnings.append(notices.TOO_COARSE)
 
-    last_s = max([echo["delay_s"] for echo in echoes[-1:]] + [(length_m or 0) / speed])
+    listed = [_listed(echo, _role(echo, end, port), speed) for echo in echoes]
+    listed = [e for e in listed if e["reflection"] >= _FAINTEST_ECHO or e["role"] != "beyond"]
+    faults = [echo for echo in listed if echo["role"] == "fault"]
+    if stated_m:
+        warnings += _end_notices(end, faults, speed, stated_m)
+    last_s = max([echo["delay_s"] for echo in listed[-1:]] + [(stated_m or 0) / speed])
+    points = _points(transform, last_s, speed, reference_ohm)
+    if np.isnan(points["step"][0]):
+        warnings.append(notices.NO_STEP)
+    summary = {
+        "length_m": speed * end.echo.delay_s if end.echo else None,
+        "delay_s": end.echo.delay_s if end.echo else None,
+        "end": end.echo.kind if end.echo else None,
+        "end_check": end.check,
+        "stated_length_m": stated_m,
+        "velocity_factor": velocity_factor,
+        "resolution_m": speed * transform.resolution_s,
+        "range_m": speed * transform.range_s,
+        "reference_ohm": reference_ohm,
+        "window": window,
+        "faults": faults,
+        "echoes": listed,
+    }
+    return Table(summary, points, tuple(warnings))
+
+
+def _usual_at_port(echo: Echo, stated: Stated, *, is_coax: bool) -> float:
+    """The largest echo at the analyzer's own port that is no fault."""
+    is_resistive = echo.kind.startswith("impedance")
+    if not is_coax:
+        # Window line lies well off its nominal Z0, and a few pF at its clips reflect much.
+        return 0.25 if is_resistive else TOTAL
+    # Of coax of unknown Z0, 93 Ω reflects 0.3. No cable is exactly as stated.
+    return 0.33 if is_resistive and stated.z0_ohm is None else 0.05
+
+
+def _expected_s(
+    stated: Stated, usual_factors: tuple[float, float], transform: Transform
+) -> tuple[float, float] | None:
+    delays_s = stated.end_delays_s(usual_factors)
+    if delays_s is None or delays_s[0] > transform.range_s:
+        return None
+    # A load can only delay its echo, and an antenna's merges with the start of its ringing.
+    return delays_s[0] - transform.resolution_s / 4, delays_s[1] + 0.75 * transform.resolution_s
+
+
+def _velocity(
+    end: End, stated: Stated, usual_factors: tuple[float, float]
+) -> tuple[End, float, list[Notice]]:
+    """A length that sets the velocity factor cannot also check the end."""
+    if stated.velocity_factor:
+        return end, stated.velocity_factor, []
+    if stated.length_m is None:
+        return end, SOLID_COAX_VELOCITY_FACTOR, [notices.ASSUMED]
+    if end.echo is None:
+        return end, SOLID_COAX_VELOCITY_FACTOR, [notices.ASSUMED]
+    if not end.echo.delay_s:
+        return end, SOLID_COAX_VELOCITY_FACTOR, [notices.impossible_velocity(None), notices.ASSUMED]
+    factor = stated.length_m / (end.echo.delay_s * SPEED_OF_LIGHT)
+    doubt = notices.impossible_velocity(factor)
+    if end.check == "early":
+        return end, SOLID_COAX_VELOCITY_FACTOR, [doubt, notices.ASSUMED]
+    # Within the error of pacing it may be; but so fast a line is rarer than a cut one.
+    is_too_fast = factor > 1.02 * usual_factors[1]
+    # Delay cable and wet line are slower than the usual ones, but not by more than this.
+    is_too_slow = factor < 0.45
+    return End(end.echo, "unchecked"), factor, [doubt] if is_too_fast or is_too_slow else []
+
+
+def _role(echo: Echo, end: End, port: list[Echo]) -> str:
+    if echo in port:
+        return "port"
+    if echo.size is None:
+        return "multiple"
+    if end.echo is None or echo.delay_s < end.echo.delay_s:
+        return "fault"
+    return "end" if echo is end.echo else "beyond"
+
+
+def _listed(echo: Echo, role: str, speed: float) -> dict[str, Any]:
+    size = None if role == "beyond" else echo.size
+    return asdict(echo) | {"size": size, "distance_m": speed * echo.delay_s, "role": role}
+
+
+def _end_notices(
+    end: End, faults: list[dict[str, Any]], speed: float, stated_m: float
+) -> list[Notice]:
+    if end.echo and end.check == "early":
+        return [notices.ends_early(speed * end.echo.delay_s, stated_m, end.echo.kind)]
+    if end.echo and end.check == "late":
+        return [notices.ends_late(speed * end.echo.delay_s, stated_m)]
+    if end.check == "no echo" and faults:
+        return [notices.no_end_echo(faults[-1]["distance_m"])]
+    return []
+
+
+def _points(
+    transform: Transform, last_s: float, speed: float, reference_ohm: float
+) -> dict[str, Floats]:
     shown_s = 1.3 * last_s + 3 * transform.resolution_s if last_s else transform.range_s / 2
     shown = slice(0, int(np.searchsorted(transform.delay_s, min(shown_s, transform.range_s))), 2)
     impulse, step = transform.low_pass()
-    if np.isnan(step[0]):
-        notices.append(_NO_STEP)
     points = {
         "delay_s": transform.delay_s,
         "distance_m": speed * transform.delay_s,
@@ -106,18 +210,7 @@ def tdr(
         "step": step,
         "impedance_ohm": np.where(np.abs(step) < 1, impedance_of(step, reference_ohm), np.nan),
     }
-    summary = {
-        "length_m": None if delay_s is None else speed * delay_s,
-        "delay_s": delay_s,
-        "end": ends[-1]["kind"] if ends else None,
-        "velocity_factor": velocity_factor,
-        "resolution_m": speed * transform.resolution_s,
-        "range_m": speed * transform.range_s,
-        "reference_ohm": reference_ohm,
-        "window": window,
-        "faults": [echo for echo in echoes if delay_s is None or echo["delay_s"] < delay_s],
-    }
-    return Table(summary, {key: values[shown] for key, values in points.items()}, tuple(notices))
+    return {key: values[shown] for key, values in points.items()}
 
 
 def _reference(sweep: Sweep) -> float:
@@ -125,104 +218,7 @@ def _reference(sweep: Sweep) -> float:
     reference_ohm = typical_magnitude(sweep.impedance_ohm)
     for _ in range(2):
         at_port = np.clip(
-            _Transform(sweep.renormalized(reference_ohm), "hann").response[0].real, -0.5, 0.5
+            Transform(sweep.renormalized(reference_ohm), "hann").response[0].real, -0.5, 0.5
         )
         reference_ohm *= (1 + at_port) / (1 - at_port)
-    return float(reference_ohm) if 150 < reference_ohm < 800 else 50.0
-
-
-_ASSUMED = Notice(
-    "velocity-factor-assumed",
-    f"Distances assume solid coax (velocity factor {SOLID_COAX_VELOCITY_FACTOR}). "
-    "Give --vf, or the line's --length.",
-)
-_IMPOSSIBLE = Notice(
-    "impossible-velocity-factor",
-    "The last echo does not suit the stated length. The line may be broken there; give --vf.",
-)
-_TOO_COARSE = Notice(
-    "step-too-coarse",
-    "The line is longer than this sweep's range, so its far echoes fold back to near ones. "
-    "Use more points.",
-)
-_NO_STEP = Notice(
-    "no-step-response",
-    "The sweep starts too high to give a step response or an impedance profile. "
-    "Start below a quarter of the stop frequency.",
-)
-
-
-class _Transform:
-    """Delays are one way: half the echo's."""
-
-    def __init__(self, sweep: Sweep, window: str) -> None:
-        grid = sweep.frequency_hz
-        even_hz = np.linspace(grid[0], grid[-1], len(grid))
-        self._start_hz, self._step_hz = float(grid[0]), float(even_hz[1] - even_hz[0])
-        self._gamma = interpolate(even_hz, grid, sweep.s11)
-        self._coefficients, width = WINDOWS[window]
-        self._size = 2 ** math.ceil(math.log2(_OVERSAMPLING * len(grid)))
-        self.resolution_s = width / (2 * float(grid[-1] - grid[0]))
-        self.range_s = 1 / (2 * float(np.diff(grid).max())) - 2 * self.resolution_s
-        if self.range_s < self.resolution_s:
-            raise InputError("TDR needs evenly spaced frequencies. Sweep again without --log.")
-        self.delay_s = np.arange(self._size) / (2 * self._size * self._step_hz)
-        self._weights = self._window(np.linspace(-1, 1, len(grid)))
-        self._weights /= self._weights.sum()
-        self.response = self._summed(self._weights * self._gamma, self._start_hz, self.delay_s)
-
-    def _window(self, places: Floats) -> Floats:
-        terms = (c * np.cos(n * math.pi * places) for n, c in enumerate(self._coefficients))
-        return np.asarray(sum(terms))
-
-    def _summed(self, spectrum: Complexes, first_hz: float, delay_s: Floats) -> Complexes:
-        """Σ spectrum·e^{+j4πf·delay}, for delays that run on evenly from `delay_s[0]`."""
-        shift = np.exp(4j * math.pi * self._step_hz * delay_s[0] * np.arange(len(spectrum)))
-        summed = np.fft.ifft(spectrum * shift, self._size, norm="forward")
-        return np.asarray(summed * np.exp(4j * math.pi * first_hz * delay_s))
-
-    def echoes(self) -> list[dict[str, Any]]:
-        """Peaks of the envelope that are neither noise nor the side lobes of a stronger one."""
-        level = np.abs(self.response)
-        reach = math.ceil(self.resolution_s / self.delay_s[1])
-        kernel = np.abs(np.fft.ifft(self._weights, self._size, norm="forward"))
-        lobes = sliding_window_view(np.pad(kernel, reach // 2, "wrap"), reach // 2 * 2 + 1).max(1)
-        floor = max(_FAINTEST_ECHO, 6 * float(np.median(level)))
-        peaks = np.flatnonzero((level > np.roll(level, 1)) & (level >= np.roll(level, -1)))
-        found: list[int] = []
-        for peak in sorted(peaks[level[peaks] > floor], key=lambda index: -level[index]):
-            if level[peak] > 1.6 * sum(level[other] * lobes[peak - other] for other in found):
-                found.append(int(peak))
-        echoes = []
-        for peak in found:
-            before, top, after = np.log(level[[peak - 1, peak, (peak + 1) % self._size]])
-            offset_s = self.delay_s[1] * (before - after) / (2 * (before - 2 * top + after))
-            delay_s = self.delay_s[peak] + offset_s
-            centre_hz = self._start_hz + self._step_hz * (len(self._gamma) - 1) / 2
-            phase = np.angle(self.response[peak]) + 4 * math.pi * centre_hz * offset_s
-            # A mismatch at the port itself peaks around zero, and so may wrap to the far end.
-            delay_s = 0.0 if delay_s > self.delay_s[-1] - self.resolution_s else max(delay_s, 0.0)
-            kind = _KINDS[round(phase / (math.pi / 2)) % 4]
-            echoes.append(
-                {"delay_s": float(delay_s), "reflection": float(level[peak]), "kind": kind}
-            )
-        return sorted(echoes, key=lambda echo: echo["delay_s"])
-
-    def low_pass(self) -> tuple[Floats, Floats]:
-        """The impulse response, scaled so that a full echo peaks at 1, and the step response."""
-        missing = int(self._start_hz / self._step_hz)
-        if missing > len(self._gamma) / 3:
-            return np.full(self._size, np.nan), np.full(self._size, np.nan)
-        gamma = np.concatenate([continued_downward(self._gamma, missing), self._gamma])
-        first_hz = self._start_hz - missing * self._step_hz
-        frequency_hz = first_hz + self._step_hz * np.arange(len(gamma))
-        # The sum stands for an integral from 0 Hz, so the first point carries the gap below it.
-        widths_hz = np.full(len(gamma), self._step_hz)
-        widths_hz[0] = first_hz + self._step_hz / 2
-        weights = widths_hz * self._window(frequency_hz / frequency_hz[-1])
-        lead = math.ceil(2 * self.resolution_s / self.delay_s[1])
-        density = (
-            2 * self._summed(weights * gamma, first_hz, self.delay_s - self.delay_s[lead]).real
-        )
-        step = (np.cumsum(density) - density / 2) * 2 * self.delay_s[1]
-        return np.roll(density, -lead) / (2 * weights.sum()), np.roll(step, -lead)
+    return float(reference_ohm) if _LEAST_TWO_WIRE_OHM < reference_ohm < 800 else 50.0

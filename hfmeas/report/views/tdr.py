@@ -1,7 +1,12 @@
 """How a time-domain result is shown."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from hfmeas.analysis.tdr.stated import SOLID_COAX_VELOCITY_FACTOR
 from hfmeas.report.figures import Curve, Figure, line_figure
 from hfmeas.report.view import View
 from hfmeas.rounding import significant, with_interval
@@ -9,6 +14,20 @@ from hfmeas.table import Table
 from hfmeas.units import format_frequency
 
 _ENDS = {"impedance rises": "open or high", "impedance falls": "shorted or low"}
+_ROLES = {
+    "port": "the analyzer's port",
+    "fault": "a fault",
+    "end": "the end",
+    "multiple": "a multiple",
+    "beyond": "beyond the end",
+}
+_MARKS = {
+    "port": ("Port", "square-open", "#555"),
+    "fault": ("Fault", "triangle-down", "#d55e00"),
+    "end": ("End", "diamond", "#009e73"),
+    "multiple": ("Multiple", "circle-open", "#555"),
+    "beyond": ("Beyond the end", "x-thin-open", "#555"),
+}
 
 
 def proposal_note(summary: dict[str, float]) -> str:
@@ -26,22 +45,24 @@ def tdr_view(table: Table) -> View:
     def place(distance_m: float) -> str:
         return with_interval(distance_m, distance_m - reach_m, distance_m + reach_m)
 
-    if summary["length_m"] is None:
-        end = "no echo: the line is matched, very lossy, or longer than the range"
-    else:
-        kind = _ENDS.get(summary["end"], summary["end"])
-        end = f"{summary['length_m']:.3g} m, {summary['delay_s'] * 1e9:.3g} ns one way ({kind})"
     facts = [
-        ("End of the line", end),
+        ("End of the line", _end(summary)),
         ("Velocity factor", f"{summary['velocity_factor']:.3g}"),
         ("Resolution", f"{significant(summary['resolution_m'], 2)} m ({summary['window']} window)"),
         ("Range", f"{significant(summary['range_m'], 2)} m"),
     ]
-    faults = [
-        [place(f["distance_m"]), f"{f['reflection']:.2f}", f["kind"]] for f in summary["faults"]
+    rows = [
+        [
+            place(echo["distance_m"]),
+            _ROLES[echo["role"]],
+            f"{echo['reflection']:.3f}",
+            "" if echo["size"] is None else f"{echo['size']:.2f}",
+            "" if echo["size"] is None else echo["kind"],
+        ]
+        for echo in summary["echoes"]
     ]
-    tables = [[["Fault at m", "Reflection", "Kind"], *faults]] if faults else []
-    notes = [] if faults else ["No fault before the end."]
+    tables = [[["Echo at m", "From", "Received", "At its place", "Kind"], *rows]] if rows else []
+    notes = _verdict(summary, {notice.code for notice in table.warnings})
     if "proposed_points" in summary:
         notes.append(proposal_note(summary))
 
@@ -52,7 +73,7 @@ def tdr_view(table: Table) -> View:
             )
 
         echoes = Curve("Envelope", points["reflection"]), Curve("Impulse", points["impulse"])
-        drawn = [figure("Echoes", "reflection", *echoes)]
+        drawn = [_marked(figure("Echoes", "reflection", *echoes), summary["echoes"])]
         if np.isfinite(points["step"]).any():
             on_line = points["distance_m"] < (summary["length_m"] or np.inf) - 2 * reach_m
             profile = Curve("Impedance", np.where(on_line, points["impedance_ohm"], np.nan))
@@ -61,3 +82,57 @@ def tdr_view(table: Table) -> View:
         return drawn
 
     return View("Time-domain reflectometry", facts, tables, notes, figures)
+
+
+def _end(summary: Mapping[str, Any]) -> str:
+    if summary["length_m"] is None:
+        return "no echo: the line is matched, very lossy, or longer than the range"
+    kind = _ENDS.get(summary["end"], summary["end"])
+    return f"{summary['length_m']:.3g} m, {summary['delay_s'] * 1e9:.3g} ns one way ({kind})"
+
+
+def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
+    """Only a line whose end was found where it should be is called free of faults."""
+    count, check = len(summary["faults"]), summary["end_check"]
+    notes = [f"{count} fault{'s' if count > 1 else ''} found."] if count else []
+    if check in ("early", "late"):
+        return [*notes, "The line does not end where it should."]
+    if check == "agrees":
+        return notes or ["No fault before the end, which is where it should be."]
+    if summary["length_m"] is None:
+        return notes or [
+            "Nothing on the line echoes. A matched end is no fault, but leaves the length "
+            "unchecked: open or short it for that."
+        ]
+    if "step-too-coarse" in codes:
+        return [*notes, "The end cannot be checked with this sweep."]
+    notes = notes or ["No echo before the one that is taken for the end."]
+    if summary["stated_length_m"] is None:
+        return [*notes, "A cut looks like an end. To tell them apart, give --length too."]
+    notes.append("The velocity factor follows from the length, so a cut could pass unseen.")
+    solid_m = summary["length_m"] * SOLID_COAX_VELOCITY_FACTOR / summary["velocity_factor"]
+    # Only beyond the error of pacing, and only for coax.
+    if solid_m < 0.93 * summary["length_m"] and summary["reference_ohm"] < 150:
+        notes.append(f"If this is solid coax, and not foam, it ends at {solid_m:.1f} m.")
+    return [*notes, "To check the end, give --vf or --line too."]
+
+
+def _marked(figure: Figure, echoes: Sequence[Mapping[str, Any]]) -> Figure:
+    """With a symbol on each echo, and the distance of each fault and of the end."""
+    data = list(figure.data)
+    for role, (name, symbol, colour) in _MARKS.items():
+        if marked := [echo for echo in echoes if echo["role"] == role]:
+            data.append(
+                {
+                    "type": "scatter",
+                    "name": name,
+                    "mode": "markers+text" if role in ("fault", "end") else "markers",
+                    "x": [round(echo["distance_m"], 3) for echo in marked],
+                    "y": [round(echo["reflection"], 4) for echo in marked],
+                    "text": [f"{echo['distance_m']:.1f} m" for echo in marked],
+                    "textposition": "top center",
+                    "cliponaxis": False,
+                    "marker": {"symbol": symbol, "color": colour, "size": 9},
+                }
+            )
+    return replace(figure, data=data)

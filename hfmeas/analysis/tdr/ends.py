@@ -1,0 +1,96 @@
+"""Which echo is the line's end, and whether it is where it should be."""
+
+from typing import Literal, NamedTuple
+
+from .peeling import LARGEST_SIZE, OPAQUE, Echo
+
+Check = Literal["agrees", "early", "late", "no echo", "unchecked"]
+
+# An open or a short, allowing for errors in the loss.
+TOTAL = 0.75
+# Behind so large an echo, too little is left for any size to be known.
+_WHOLE = 0.93
+# A load that reflects less than this (SWR 1.2) cannot be told from a connector.
+_FAINTEST_END = 0.1
+# From here on, what follows an echo is more likely an antenna's ringing than more line.
+_STRONG = 0.6
+# An antenna with several resonances in the sweep returns about this much at once.
+_RINGING_LOAD = 0.4
+# To a pulse, a wire antenna is a line of 700 Ω or more. Its tips echo later.
+_FEEDPOINT_ON_COAX, _FEEDPOINT_ON_TWO_WIRE = _STRONG, 0.25
+
+
+class End(NamedTuple):
+    echo: Echo | None
+    check: Check
+
+
+def find_end(direct: list[Echo], expected_s: tuple[float, float] | None, *, is_coax: bool) -> End:
+    """`direct` are the echoes that are no multiples. `expected_s` bounds a sound line's delay."""
+    feedpoint = _FEEDPOINT_ON_COAX if is_coax else _FEEDPOINT_ON_TWO_WIRE
+    if expected_s is None:
+        return End(_likeliest(direct, feedpoint), "unchecked")
+    early = [echo for echo in direct if echo.delay_s < expected_s[0]]
+    within = [echo for echo in direct if expected_s[0] <= echo.delay_s <= expected_s[1]]
+    late = [echo for echo in direct if echo.delay_s > expected_s[1]]
+    least_end = _FEEDPOINT_ON_COAX if is_coax else _FAINTEST_END
+    there, beyond = _first_clear(within, least_end), _likeliest(late, feedpoint)
+    block = _first_clear(early, TOTAL)
+    onward = [echo for echo in (there, beyond) if echo]
+    if block and _size(block) >= TOTAL and not any(_gets_past(echo, block) for echo in onward):
+        return End(block, "early")
+    if there and _size(there) >= least_end:
+        return End(there, "agrees")
+    if beyond and (not there or _is_total(beyond) or _size(there) < _FAINTEST_END):
+        return End(beyond, "late")
+    return End(there, "agrees" if there else "no echo")
+
+
+def _gets_past(echo: Echo, block: Echo) -> bool:
+    """Whether the echo is more than the trace that a mispredicted multiple leaves."""
+    is_open_or_short = _is_total(echo) and _size(block) < _WHOLE
+    return is_open_or_short or echo.reflection >= block.reflection / 5
+
+
+def _likeliest(echoes: list[Echo], feedpoint: float) -> Echo | None:
+    """The first strong echo with no open or short behind it, or else the last sizeable one."""
+    for place, echo in enumerate(echoes):
+        may_be_antenna = _size(echo) >= (feedpoint if echo.kind == "impedance rises" else _STRONG)
+        behind = echoes[place + 1 :]
+        if _size(echo) >= OPAQUE or (may_be_antenna and not _goes_on(behind)):
+            return echo
+        if _size(echo) >= _RINGING_LOAD and _rings(behind):
+            return echo
+    least = max([_FAINTEST_END, *(_size(echo) / 2 for echo in echoes)])
+    return next((echo for echo in reversed(echoes) if _size(echo) >= least), None)
+
+
+def _first_clear(echoes: list[Echo], least_end: float) -> Echo | None:
+    """The first of this size with no open or short behind it, or else the largest."""
+    for place, echo in enumerate(echoes):
+        is_clear = _size(echo) >= least_end and not _goes_on(echoes[place + 1 :])
+        if is_clear or _size(echo) >= OPAQUE:
+            return echo
+    return max(echoes, key=_size, default=None)
+
+
+def _goes_on(behind: list[Echo]) -> bool:
+    """Whether the first strong one of these is just what an open or a short would return."""
+    strong = next((echo for echo in behind if _size(echo) >= _STRONG), None)
+    # Late in an antenna's ringing, some faint echo has that size by chance.
+    loudest = max((echo.reflection for echo in behind), default=0.0)
+    return strong is not None and _is_total(strong) and strong.reflection > loudest / 5
+
+
+def _rings(behind: list[Echo]) -> bool:
+    """Whether the first strong one of these is reactive, as no open or short is."""
+    strong = next((echo for echo in behind if _size(echo) >= _STRONG), None)
+    return strong is not None and not strong.kind.startswith("impedance")
+
+
+def _is_total(echo: Echo) -> bool:
+    return TOTAL <= _size(echo) <= LARGEST_SIZE
+
+
+def _size(echo: Echo) -> float:
+    return echo.size or 0.0

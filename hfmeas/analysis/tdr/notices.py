@@ -1,0 +1,57 @@
+"""The warnings of a time-domain result."""
+
+from hfmeas.errors import Notice
+
+from .stated import SOLID_COAX_VELOCITY_FACTOR
+
+ASSUMED = Notice(
+    "velocity-factor-assumed",
+    f"Distances assume solid coax (velocity factor {SOLID_COAX_VELOCITY_FACTOR}). "
+    "Give --vf, or name the line with --line.",
+)
+TOO_COARSE = Notice(
+    "step-too-coarse",
+    "The line is longer than this sweep's range, so its far echoes fold back to near ones. "
+    "Use more points.",
+)
+NO_STEP = Notice(
+    "no-step-response",
+    "The sweep starts too high to give a step response or an impedance profile. "
+    "Start below a quarter of the stop frequency.",
+)
+
+
+def impossible_velocity(factor: float | None) -> Notice:
+    needs = f" (it would take a velocity factor of {factor:.2f})" if factor else ""
+    return Notice(
+        "impossible-velocity-factor",
+        f"The end's echo does not suit the stated length{needs}. The line may be broken there, "
+        "or the length is wrong. Give --vf or --line.",
+    )
+
+
+def ends_early(found_m: float, stated_m: float, kind: str) -> Notice:
+    cause = {"impedance rises": "cut", "impedance falls": "shorted"}.get(kind, "broken")
+    return Notice(
+        "end-disagrees",
+        f"The line ends at {found_m:.1f} m, not at {stated_m:.1f} m. It is {cause} there, "
+        "unless its stated length or velocity factor is wrong.",
+    )
+
+
+def ends_late(found_m: float, stated_m: float) -> Notice:
+    return Notice(
+        "end-disagrees",
+        f"The line ends at {found_m:.1f} m, not at {stated_m:.1f} m. It is longer or slower than "
+        "stated (water slows it), or the echo comes from within the antenna. "
+        "Check with the far end open or shorted.",
+    )
+
+
+def no_end_echo(last_m: float) -> Notice:
+    return Notice(
+        "no-end-echo",
+        "No echo comes from the stated end. A matched load gives none, and is no fault; but the "
+        f"line could also end at the last fault, at {last_m:.1f} m. "
+        "Check with the far end open or shorted.",
+    )
