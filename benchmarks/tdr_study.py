@@ -2,7 +2,7 @@
 
 The lines are chain matrices in plain numpy, with causal skin loss. Nothing of hfmeas models them.
 
-    python benchmarks/tdr_study.py [LINES [SEED]]
+    uv run python benchmarks/tdr_study.py [LINES [SEED]]
 """
 
 import sys
@@ -15,6 +15,7 @@ from hfmeas import Sweep, tdr
 
 C = 299_792_458.0
 NOISE = 0.0005
+HF_HZ = np.linspace(1.8e6, 30e6, 401)
 # Z0, velocity factor, and dB per 100 m at 10 MHz.
 CABLES = [(50, 0.66, 4.5), (50, 0.66, 2.0), (50, 0.85, 1.3), (75, 0.82, 2.2), (420, 0.91, 0.5)]
 FAULTS = ("series R", "shunt R", "shunt C", "series L", "splice")
@@ -154,12 +155,17 @@ def study(count, seed):
         if station.end != "matched":
             name = "antenna" if station.end == "antenna" else "open or short"
             outcomes[f"with no length: {name}"] = judged(station, unstated, truth, is_checked=False)
+        if not station.faults and truth == "as stated":
+            # Its end may merge with an antenna's ringing, but no fault may be made up.
+            narrow = tdr(station.sweep(HF_HZ, np.random.default_rng(seed)), **stated)
+            wrong = judged(station, narrow, truth, is_checked=True)
+            outcomes["with a sweep of 1.8 to 30 MHz: sound lines"] = wrong
         for name, words in outcomes.items():
             rows.setdefault(name, Counter()).update(["lines", *(words or ["all right"])])
     return rows
 
 
-def main(count=600, seed=1):
+def main(count=600, seed=3):
     columns = ["lines", "all right", "false fault", "missed fault", "wrong end", "wrong warning"]
     print("| Case | " + " | ".join(name.capitalize() for name in columns) + " |")
     print("|---" * (1 + len(columns)) + "|")

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from tdr_study import Station, study
 
-from hfmeas import Chain, InputError, catalogue_line, tdr, write_sweep
-from support.sweeps import HF, codes
+from hfmeas import Chain, InputError, SimulatedBench, catalogue_line, tdr, write_sweep
+from support.sweeps import HF, codes, swept
+from support.sweeps import LADDER as BENCH_LADDER
 
 WIDE = np.linspace(0.4e6, 160e6, 400)
 LADDER = {"z0_ohm": 420, "velocity_factor": 0.91, "db_per_100m": 0.5}
@@ -41,7 +42,7 @@ def test_a_multiple_is_no_fault_but_a_fault_in_its_place_is():
     result = checked(faults=faults)
     assert places(result, "fault") == pytest.approx([6, 13], abs=0.3)
     assert places(result, "multiple")[0] == pytest.approx(20, abs=0.4)
-    result = checked(faults=[*faults, (20, "shunt R", 60)])
+    result = checked(faults=[*faults, (20, "series R", 60)])
     assert places(result, "fault") == pytest.approx([6, 13, 20], abs=0.3)
 
 
@@ -111,14 +112,22 @@ def test_an_antenna_is_no_fault(line, antenna, frequency_hz, length_m):
     assert (result.summary["faults"], codes(result)) == ([], set())
 
 
+def test_the_tips_of_a_dipole_on_ladder_line_are_not_the_end():
+    sweep = swept(SimulatedBench({"line": BENCH_LADDER}), "antenna")
+    summary = tdr(sweep, velocity_factor=0.91).summary
+    assert (summary["length_m"], summary["faults"]) == (pytest.approx(18, abs=0.5), [])
+
+
 def test_a_named_line_gives_the_loss_by_which_a_far_fault_is_corrected(cli):
     write_sweep(sweep_of(end="matched", faults=[(25, "series L", 60e-9)]), "line.s1p")
-    summary = cli.json("tdr line.s1p --line RG-58")["summary"]
+    summary = cli.json("tdr line.s1p --line RG-58:30m")["summary"]
     (fault,) = summary["faults"]
     reactance = 2 * np.pi * 80e6 * 60e-9
     assert fault["size"] == pytest.approx(reactance / np.hypot(reactance, 100), rel=0.15)
     assert fault["reflection"] < 0.55 * fault["size"]
-    assert summary["stated_length_m"] is None
+    unmeasured = cli.json("tdr line.s1p --line RG-58")["summary"]
+    assert unmeasured["stated_length_m"] is None
+    assert unmeasured["echoes"][-1]["size"] == pytest.approx(fault["size"])
 
 
 def test_a_line_from_a_catalogue_or_from_a_measurement_shows_a_cut(cli):

@@ -27,14 +27,13 @@ class End(NamedTuple):
 
 def find_end(direct: list[Echo], expected_s: tuple[float, float] | None, *, is_coax: bool) -> End:
     """`direct` are the echoes that are no multiples. `expected_s` bounds a sound line's delay."""
-    feedpoint = _FEEDPOINT_ON_COAX if is_coax else _FEEDPOINT_ON_TWO_WIRE
     if expected_s is None:
-        return End(_likeliest(direct, feedpoint), "unchecked")
+        return End(_likeliest(direct, is_coax=is_coax), "unchecked")
     early = [echo for echo in direct if echo.delay_s < expected_s[0]]
     within = [echo for echo in direct if expected_s[0] <= echo.delay_s <= expected_s[1]]
     late = [echo for echo in direct if echo.delay_s > expected_s[1]]
     least_end = _FEEDPOINT_ON_COAX if is_coax else _FAINTEST_END
-    there, beyond = _first_clear(within, least_end), _likeliest(late, feedpoint)
+    there, beyond = _first_clear(within, least_end), _likeliest(late, is_coax=is_coax)
     block = _first_clear(early, TOTAL)
     onward = [echo for echo in (there, beyond) if echo]
     if block and _size(block) >= TOTAL and not any(_gets_past(echo, block) for echo in onward):
@@ -52,12 +51,15 @@ def _gets_past(echo: Echo, block: Echo) -> bool:
     return is_open_or_short or echo.reflection >= block.reflection / 5
 
 
-def _likeliest(echoes: list[Echo], feedpoint: float) -> Echo | None:
+def _likeliest(echoes: list[Echo], *, is_coax: bool) -> Echo | None:
     """The first strong echo with no open or short behind it, or else the last sizeable one."""
+    feedpoint = _FEEDPOINT_ON_COAX if is_coax else _FEEDPOINT_ON_TWO_WIRE
     for place, echo in enumerate(echoes):
         may_be_antenna = _size(echo) >= (feedpoint if echo.kind == "impedance rises" else _STRONG)
         behind = echoes[place + 1 :]
         if _size(echo) >= OPAQUE or (may_be_antenna and not _goes_on(behind)):
+            return echo
+        if may_be_antenna and not is_coax and _opens_out(echo, behind):
             return echo
         if _size(echo) >= _RINGING_LOAD and _rings(behind):
             return echo
@@ -80,6 +82,11 @@ def _goes_on(behind: list[Echo]) -> bool:
     # Late in an antenna's ringing, some faint echo has that size by chance.
     loudest = max((echo.reflection for echo in behind), default=0.0)
     return strong is not None and _is_total(strong) and strong.reflection > loudest / 5
+
+
+def _opens_out(echo: Echo, behind: list[Echo]) -> bool:
+    """Whether Z0 rises here for good, as where two wires part. After a splice it falls again."""
+    return echo.is_step and all(other.kind == "impedance rises" for other in [echo, *behind[:1]])
 
 
 def _rings(behind: list[Echo]) -> bool:

@@ -50,6 +50,8 @@ class Echo:
     reflection: float
     kind: str
     size: float | None
+    is_step: bool
+    """Whether it behaves as a change of Z0, not as a part in the line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -253,7 +255,8 @@ class _Peeler:
                 kind, size = junction.kind, junction.size
             else:
                 kind, size = _KINDS[round(float(np.angle(received)) / (math.pi / 2)) % 4], None
-            echoes.append(Echo(float(delay_s), float(abs(received)), kind, size))
+            is_step = index in model.steps
+            echoes.append(Echo(float(delay_s), float(abs(received)), kind, size, is_step))
         return echoes
 
     def _is_folded(self, junction: _Junction, model: _Model) -> bool:

@@ -1,7 +1,7 @@
 """Time-domain reflectometry: where along a line its echoes come from."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -143,7 +143,7 @@ def _expected_s(
     if delays_s is None or delays_s[0] > transform.range_s:
         return None
     # A load can only delay its echo, and an antenna's merges with the start of its ringing.
-    return delays_s[0] - transform.resolution_s / 4, delays_s[1] + 0.75 * transform.resolution_s
+    return delays_s[0] - transform.resolution_s / 4, delays_s[1] + transform.resolution_s
 
 
 def _velocity(
@@ -180,8 +180,14 @@ def _role(echo: Echo, end: End, port: list[Echo]) -> str:
 
 
 def _listed(echo: Echo, role: str, speed: float) -> dict[str, Any]:
-    size = None if role == "beyond" else echo.size
-    return asdict(echo) | {"size": size, "distance_m": speed * echo.delay_s, "role": role}
+    return {
+        "delay_s": echo.delay_s,
+        "distance_m": speed * echo.delay_s,
+        "reflection": echo.reflection,
+        "size": None if role == "beyond" else echo.size,
+        "kind": echo.kind,
+        "role": role,
+    }
 
 
 def _end_notices(

@@ -24,6 +24,8 @@ _OVERSAMPLING = 16
 _FAINTEST_PEAK = 0.001
 # Nine times the lower quartile of Rayleigh noise is passed once in 1e10 samples.
 _NOISE_MARGIN = 9
+# An echo that is twice its mean at one end of the sweep has side lobes twice as high.
+_LOBE_MARGIN = 2.2
 # Bounds the work on a sweep that rings without end. The strongest are kept.
 _MOST_PEAKS = 60
 
@@ -64,16 +66,21 @@ class Transform:
         reach = math.ceil(self.resolution_s / self.delay_s[1])
         kernel = np.abs(np.fft.ifft(self.weights, self._size, norm="forward"))
         lobes = sliding_window_view(np.pad(kernel, reach // 2, "wrap"), reach // 2 * 2 + 1).max(1)
+        first_null = int(np.argmax(np.diff(kernel) > 0))
+        side_lobe = kernel[first_null : self._size // 2].max()
         # Echoes may fill half of a short range, so the noise is read from its quietest quarter.
         floor = max(_FAINTEST_PEAK, _NOISE_MARGIN * float(np.quantile(level, 0.25)))
         peaks = np.flatnonzero((level > np.roll(level, 1)) & (level >= np.roll(level, -1)))
         found: list[int] = []
         for peak in sorted(peaks[level[peaks] > floor], key=lambda index: -level[index]):
             leakage = sum(level[other] * lobes[peak - other] for other in found)
-            around = level.take(np.arange(peak - reach, peak + reach + 1), mode="wrap")
+            # Echoes that merge into one peak each keep their side lobes.
+            nearby = level.take(np.arange(peak - 2 * reach, peak + 2 * reach + 1), mode="wrap")
+            leakage = max(leakage, side_lobe * nearby.max())
+            around = nearby[reach:-reach]
             # A ripple on the tail of a lossy or ringing echo has no valley beside it.
             stands_out = level[peak] > 1.5 * around.min()
-            if level[peak] > 1.6 * leakage and stands_out and len(found) < _MOST_PEAKS:
+            if level[peak] > _LOBE_MARGIN * leakage and stands_out and len(found) < _MOST_PEAKS:
                 found.append(int(peak))
         return np.sort([self._summit_s(level, peak) for peak in found])
 
