@@ -185,3 +185,8 @@ def test_real_cables_have_no_fault(cli, real_data, end):
 def test_most_random_lines_are_read_right():
     counts = study(20, seed=5)["all"]
     assert counts["all right"] >= 18
+
+
+def test_a_fault_keeps_its_released_keys():
+    (fault,) = checked(faults=[(7, "series R", 100)]).summary["faults"]
+    assert {"delay_s", "distance_m", "kind", "reflection"} <= set(fault)
