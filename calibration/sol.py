@@ -12,6 +12,7 @@ import numpy as np
 
 from hfmeas.arrays import (
     Complexes,
+    Flags,
     Floats,
     blocks,
     interpolate,
@@ -19,13 +20,18 @@ from hfmeas.arrays import (
     squared_magnitude,
     within,
 )
-from hfmeas.errors import InputError
+from hfmeas.errors import InputError, Notice
 from hfmeas.line.measured.terminations import Terminations
+from hfmeas.origin_checks import CALIBRATION_SPIKES, OTHER_INSTRUMENT, RAW_S21, noted_notices
 from hfmeas.reflection import impedance_of
 from hfmeas.sweep import Provenance, Sweep
+from hfmeas.sweep_checks import where
 from hfmeas.table import Table
 from hfmeas.uncertainty import roughness
 from hfmeas.units import format_span
+
+from .identity import are_different
+from .spikes import standard_spikes
 
 REFERENCE_OHM = 50.0
 
@@ -36,6 +42,17 @@ _LEAST_SHARE = 0.08
 # All three are alike if the largest gap is under this much of the largest reading.
 _LEAST_SPREAD = 0.05
 _WIDEST_TURN_RAD = 1.0
+# Files and provenance keep 0 for "not stated", so a tolerance that is stated as zero becomes this.
+_EXACT = 1e-12
+# A nominal value has at most two significant digits, as 50, 75 or 470.
+_MEASURED_DIGITS = 3
+
+
+class _NotStated(float):
+    """A zero that can be told from one that the user gave, even after `replace` or a copy."""
+
+
+_NOT_STATED = _NotStated()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +60,8 @@ class Standards:
     """What the three standards really are. Delays are one way, in lossless 50 Ω line."""
 
     load_ohm: complex = 50.0
-    load_tolerance: float = 0.0
-    """Relative, as a 95 % interval. It adds to `gamma_error`, which covers a kit's own load."""
+    load_tolerance: float = _NOT_STATED
+    """Relative, as a 95 % interval. Left out, it is not known; 0 says that the load is exact."""
     open_capacitance_f: float = 0.0
     short_inductance_h: float = 0.0
     short_delay_s: float = 0.0
@@ -56,6 +73,8 @@ class Standards:
             raise InputError("The standards must be finite, and the load's resistance above zero.")
         if not 0 <= self.load_tolerance < 1:
             raise InputError("The load's tolerance must lie between 0 and 100 %.")
+        if self.load_tolerance == 0 and not isinstance(self.load_tolerance, _NotStated):
+            vars(self).update(load_tolerance=_EXACT)
 
     def reflections(self, frequency_hz: Floats) -> list[Complexes]:
         """The true Γ of the short, the open and the load."""
@@ -120,6 +139,16 @@ class Calibration:
             digest.update(sweep.s11.astype("<c16", copy=False).data)
         return digest.hexdigest()[:16]
 
+    @cached_property
+    def spikes(self) -> dict[str, Flags]:
+        """The points at which a standard's sweep has a spike, for each that has any."""
+        return standard_spikes(self.frequency_hz, {n: s.s11 for n, s in self.sweeps.items()})
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """What is amiss with the standards. Every sweep that it corrects carries these along."""
+        return tuple(noted_notices(self._flaws(self.short.provenance.instrument)))
+
     def to_table(self) -> Table:
         """The sizes of the three error terms."""
         with np.errstate(divide="ignore"):
@@ -128,6 +157,7 @@ class Calibration:
         return Table(
             {"id": self.id, "load_ohm": self.standards.load_ohm.real},
             {"frequency_hz": self.frequency_hz, **dict(zip(keys, levels, strict=True))},
+            self.warnings,
         )
 
     def apply(self, sweep: Sweep) -> Sweep:
@@ -147,7 +177,8 @@ class Calibration:
                 sweep.provenance,
                 correction="hfmeas",
                 calibration_id=self.id,
-                load_tolerance=self.standards.load_tolerance,
+                settings=self._settings_after(sweep),
+                load_tolerance=float(self.standards.load_tolerance),
                 port_ohm=self._port_ohm,
                 gamma_noise=None,
             ),
@@ -188,6 +219,33 @@ class Calibration:
                 "Sweep again with that correction on, or calibrate again.",
                 code="uncorrected-data",
             )
+
+    def _settings_after(self, sweep: Sweep) -> dict[str, str | float]:
+        """The sweep's settings, with what later results must know of this calibration."""
+        origin = sweep.provenance
+        settings = {**origin.settings, **self._flaws(origin.instrument)}
+        settings.pop("load_standard", None)
+        if _looks_measured(self.standards.load_ohm.real):
+            settings["load_standard"] = "measured"
+        if sweep.s21 is not None and origin.correction == "none":
+            settings[RAW_S21] = "yes"
+        return settings
+
+    def _flaws(self, instrument: str) -> dict[str, str]:
+        """As the settings by which `origin_notices` knows them, for a sweep from `instrument`."""
+        flaws = {}
+        if self.spikes:
+            flaws[CALIBRATION_SPIKES] = "; ".join(
+                f"the {name} {where(self.frequency_hz, found)}"
+                for name, found in self.spikes.items()
+            )
+        made_on = [sweep.provenance.instrument for sweep in self.sweeps.values()]
+        for first, second in combinations(dict.fromkeys([*made_on, instrument]), 2):
+            if are_different(first, second):
+                use = "another standard" if second in made_on else "this sweep"
+                flaws[OTHER_INSTRUMENT] = f"the {first}, but {use} on the {second}"
+                break
+        return flaws
 
     @cached_property
     def _sample(self) -> slice:
@@ -290,6 +348,11 @@ def _solve(true: list[Complexes], read: list[Complexes]) -> tuple[Complexes, Com
         match, rest = (d1 * g2 - d2 * g1) * scale, (p1 * d2 - p2 * d1) * scale
         directivity = m3 - match * product - rest * g3
         return directivity, rest + directivity * match, match
+
+
+def _looks_measured(resistance_ohm: float) -> bool:
+    digits = f"{resistance_ohm:.9e}".partition("e")[0].replace(".", "").rstrip("0")
+    return len(digits) >= _MEASURED_DIGITS
 
 
 def _bridge_reading(sweep: Sweep) -> Sweep:

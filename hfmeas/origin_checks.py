@@ -1,9 +1,16 @@
 """Warnings that travel with a sweep, in its provenance, to whatever is worked out from it."""
 
+from collections.abc import Mapping
+
 from hfmeas.errors import Notice
 from hfmeas.sweep import Provenance, Sweep
 
 OVER_PERFECT_GROUND = Provenance(settings={"ground": "perfect"})
+
+# Settings that a calibration adds to a sweep. The first two hold the words for their warning.
+CALIBRATION_SPIKES = "calibration_spikes"
+OTHER_INSTRUMENT = "calibration_instrument"
+RAW_S21 = "raw_s21"
 
 _PERFECT_GROUND = Notice(
     "perfect-ground",
@@ -14,7 +21,24 @@ _PERFECT_GROUND = Notice(
 
 
 def origin_notices(sweep: Sweep) -> list[Notice]:
+    return noted_notices(sweep.provenance.settings)
+
+
+def noted_notices(settings: Mapping[str, str | float]) -> list[Notice]:
     notices = []
-    if sweep.provenance.settings.get("ground") == "perfect":
+    if settings.get("ground") == "perfect":
         notices.append(_PERFECT_GROUND)
+    if spikes := settings.get(CALIBRATION_SPIKES):
+        message = (
+            f"A calibration standard's sweep has a spike: {spikes}. Whatever is corrected with it "
+            "is wrong there, by more than its intervals. A loose contact or interference does "
+            "that. Sweep that standard again, and make the calibration anew."
+        )
+        notices.append(Notice("calibration-spike", message))
+    if instruments := settings.get(OTHER_INSTRUMENT):
+        message = (
+            f"The calibration was made on {instruments}. It removes the errors of one instrument "
+            "only, so the results are wrong. Calibrate on the instrument that you measure with."
+        )
+        notices.append(Notice("calibration-other-instrument", message))
     return notices

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from hfmeas.analysis.reading import own_reading_table
 from hfmeas.errors import InputError
 from hfmeas.report.views.sweep import calibration_view, sweep_view
+from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import errors_of, where
 
 from .inputs.sources import UNSTATED, Source, StatedErrors, Steps
 from .result import Made, Result, touchstone_writers
@@ -30,17 +34,24 @@ def calibrate(standards: Steps, *, via_bridge: bool = False, **kit: Any) -> Made
     from hfmeas.calibration.sol import Calibration, Standards
 
     described = Standards(**kit)
+
+    def made_from(sweeps: Mapping[str, Sweep]) -> Calibration:
+        if via_bridge:
+            for sweep in sweeps.values():
+                sweep.required_s21()
+        return Calibration(
+            short=sweeps["cal-short"],
+            open=sweeps["cal-open"],
+            load=sweeps["cal-load"],
+            standards=described,
+            via_bridge=via_bridge,
+        )
+
     sweeps, notices = standards.obtain()
-    if via_bridge:
-        for sweep in sweeps.values():
-            sweep.required_s21()
-    calibration = Calibration(
-        short=sweeps["cal-short"],
-        open=sweeps["cal-open"],
-        load=sweeps["cal-load"],
-        standards=described,
-        via_bridge=via_bridge,
-    )
+    calibration = made_from(sweeps)
+    while again := _steps_to_repeat(standards, calibration):
+        sweeps = {**sweeps, **again.obtain()[0]}
+        calibration = made_from(sweeps)
     return _shown(calibration).after(notices)
 
 
@@ -55,6 +66,26 @@ def is_calibration(error: InputError) -> bool:
     from hfmeas.files.sweeps import IS_CALIBRATION
 
     return error.code == IS_CALIBRATION
+
+
+def _steps_to_repeat(standards: Steps, calibration: Calibration) -> Steps | None:
+    """The standards that have spikes, if somebody is there who wants to sweep them again."""
+    if not calibration.spikes:
+        return None
+    from .inputs.analyzer import Guided
+
+    if not isinstance(standards, Guided):
+        return None
+    port, operator = standards.analyzer.port, standards.analyzer.operator
+    # A transcript holds one connection, and sweeping again opens another.
+    if port.bench is not None or port.is_replay or port.record is not None:
+        return None
+    steps = []
+    for name, spikes in calibration.spikes.items():
+        operator.tell(f"The {name} has a spike {where(calibration.frequency_hz, spikes)}.")
+        if operator.ask("Enter sweeps it again; k keeps this one.") != "k":
+            steps.append(f"cal-{name}")
+    return replace(standards, steps=steps) if steps else None
 
 
 def _shown(calibration: Calibration) -> Made[Calibration]:

@@ -5,14 +5,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from hfmeas.arrays import same_grid
 from hfmeas.calibration.line.guess import line_guesses
 from hfmeas.calibration.line.open_short import FEWEST_POINTS_TO_FIT, measure_line
 from hfmeas.calibration.sol import Calibration, Standards
+from hfmeas.calibration.spikes import standard_spikes
 from hfmeas.errors import InputError
 from hfmeas.line.base import State
 from hfmeas.reflection import typical_magnitude
+from hfmeas.reflection import typical_magnitude
+from hfmeas.origin_checks import origin_notices
 from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of, reading_notices
+from hfmeas.sweep_checks import errors_of, reading_notices, where
 
 _ALIKE = 0.03
 _MISTAKES = ("open-short-swapped", "uncorrected-data", "reflection-above-one", "corrected-twice")
@@ -24,7 +28,8 @@ def objection(
     """Why the sweep seems wrong, or None. Standards come raw, and all other sweeps corrected."""
     try:
         if step.startswith("cal-"):
-            return _against_standard(step, sweep, earlier, standards)
+            mistake = _against_standard(step, sweep, earlier, standards)
+            return mistake or _against_spikes(step, sweep, earlier)
         return _against_line_step(step, sweep, earlier)
     except InputError as error:
         return str(error)
@@ -66,8 +71,24 @@ def _against_standard(
     return None
 
 
+def _against_spikes(step: str, sweep: Sweep, earlier: Mapping[str, Sweep]) -> str | None:
+    traces = {
+        name: other.s11
+        for name, other in {**earlier, step: sweep}.items()
+        if name.startswith("cal-") and same_grid(other.frequency_hz, sweep.frequency_hz)
+    }
+    spikes = standard_spikes(sweep.frequency_hz, traces).get(step)
+    if spikes is None:
+        return None
+    return f"This has a spike {where(sweep.frequency_hz, spikes)}. Is the standard on tight?"
+
+
 def _against_line_step(step: str, sweep: Sweep, earlier: Mapping[str, Sweep]) -> str | None:
-    notices = reading_notices(sweep, errors_of(sweep, None, None), step)
+    # Sweeping this step again would not mend a flaw of the calibration.
+    inherited = origin_notices(sweep)
+    notices = [
+        n for n in reading_notices(sweep, errors_of(sweep, None, None), step) if n not in inherited
+    ]
     if notices:
         return notices[0].message
     for name, gamma in (("nothing", 1), ("the short standard", -1), ("the load standard", 0)):

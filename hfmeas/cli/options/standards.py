@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from hfmeas.units import CAPACITANCE, DURATION, INDUCTANCE, parse_impedance, parse_tolerance
 
-from .groups import option, parsed, size
+from .groups import option, size
 
 _PANEL = "Standards"
 
@@ -38,12 +38,14 @@ class Kit(Ends):
 
     def described(self) -> dict[str, Any]:
         """The arguments of `Standards`."""
-        return {
+        described = {
             "load_ohm": parse_impedance(self.load_z or "50"),
-            "load_tolerance": parsed(self.load_tolerance, parse_tolerance) or 0.0,
             "open_capacitance_f": size(self.open_capacitance, CAPACITANCE) or 0.0,
             "short_inductance_h": size(self.short_inductance, INDUCTANCE) or 0.0,
             "open_delay_s": size(self.open_delay, DURATION) or 0.0,
             "short_delay_s": size(self.short_delay, DURATION) or 0.0,
             "load_delay_s": size(self.load_delay, DURATION) or 0.0,
         }
+        if self.load_tolerance is not None:
+            described["load_tolerance"] = parse_tolerance(self.load_tolerance)
+        return described

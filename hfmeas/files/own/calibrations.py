@@ -53,6 +53,9 @@ def read_calibration(path: PathLike) -> Calibration:
     record = parse_stored(text, name, _FORMAT, _VERSION, _CalibrationRecord)
     standards = record.standards.model_dump()
     load_ohm = complex(standards.pop("load_r_ohm"), standards.pop("load_x_ohm"))
+    if not standards["load_tolerance"]:
+        # In a file, zero means that none was stated.
+        del standards["load_tolerance"]
     return Calibration(
         short=record.short.to_sweep(name),
         open=record.open.to_sweep(name),
