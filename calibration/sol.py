@@ -27,7 +27,7 @@ from hfmeas.reflection import impedance_of
 from hfmeas.sweep import Provenance, Sweep
 from hfmeas.sweep_checks import where
 from hfmeas.table import Table
-from hfmeas.uncertainty import roughness
+from hfmeas.uncertainty import MEASURED_LOAD, resistor_tolerance, roughness
 from hfmeas.units import format_span
 
 from .identity import are_different
@@ -44,8 +44,6 @@ _LEAST_SPREAD = 0.05
 _WIDEST_TURN_RAD = 1.0
 # Files and provenance keep 0 for "not stated", so a tolerance that is stated as zero becomes this.
 _EXACT = 1e-12
-# A nominal value has at most two significant digits, as 50, 75 or 470.
-_MEASURED_DIGITS = 3
 
 
 class _NotStated(float):
@@ -225,7 +223,7 @@ class Calibration:
         origin = sweep.provenance
         settings = {**origin.settings, **self._flaws(origin.instrument)}
         settings.pop("load_standard", None)
-        if _looks_measured(self.standards.load_ohm.real):
+        if resistor_tolerance(self.standards.load_ohm.real) == MEASURED_LOAD:
             settings["load_standard"] = "measured"
         if sweep.s21 is not None and origin.correction == "none":
             settings[RAW_S21] = "yes"
@@ -348,11 +346,6 @@ def _solve(true: list[Complexes], read: list[Complexes]) -> tuple[Complexes, Com
         match, rest = (d1 * g2 - d2 * g1) * scale, (p1 * d2 - p2 * d1) * scale
         directivity = m3 - match * product - rest * g3
         return directivity, rest + directivity * match, match
-
-
-def _looks_measured(resistance_ohm: float) -> bool:
-    digits = f"{resistance_ohm:.9e}".partition("e")[0].replace(".", "").rstrip("0")
-    return len(digits) >= _MEASURED_DIGITS
 
 
 def _bridge_reading(sweep: Sweep) -> Sweep:

@@ -19,7 +19,7 @@ APT_CODES = {
     "drift": {"reflection-above-one", "negative-resistance", "path-has-gain"},
     "second calibration": set(),
     "crude standards": {"reflection-above-one"},
-    "spike": {"standard-spike", "spikes"},
+    "spike": {"calibration-spike", "spikes"},
     "crude ends": {"poor-fit", "path-has-gain"},
     "pigtail": _NOT_UNIFORM,
     "temperature": {"negative-resistance"},

@@ -90,6 +90,7 @@ def measure_line(
         gamma_error=first_known(gamma_error, typical.gamma_error),
         gamma_noise_is_stated=gamma_noise is not None,
         gamma_error_is_stated=gamma_error is not None,
+        ends_are_stated=bool(known_ends),
         calibration_id=calibrations.pop() if len(calibrations) == 1 else "",
         load_tolerance=load_tolerance_of(open.provenance, is_error_stated=gamma_error is not None),
         time=open.provenance.time,

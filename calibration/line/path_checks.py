@@ -1,5 +1,7 @@
 """Signs that the path which was measured is not what the user takes it for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hfmeas.arrays import Floats
@@ -21,9 +23,9 @@ _LOWEST_LINE_OHM = 46.0
 # Through a 1:4 or more, no two-wire line reads higher.
 _HIGHEST_STEPPED_DOWN_OHM = 200.0
 # Z0/ωL of a winding. An uneven cable can mimic less than this.
-_LEAST_WINDING = 0.03
-# Less gain than this is within what a model of the ends can be expected to do.
-_LEAST_GAIN_DB = 0.05
+_LEAST_WINDING = 0.04
+# A good resistor with short leads can leave this much gain at the top of HF.
+_LEAST_GAIN_DB = 0.3
 
 
 def transformer_notices(z0_ohm: float, expected_ohm: float | None, winding: float) -> list[Notice]:
@@ -51,7 +53,9 @@ def gain_notices(line: TabulatedLine, frequency_hz: Floats) -> list[Notice]:
     gain_db = -line.matched_loss_db_at(grid)
     if not np.any(gain_db > _LEAST_GAIN_DB):
         return []
-    sigma_db = DB_PER_NEPER * combined(line.constant_deviations(grid)[1].real)
+    # The intervals widen for ends that seem off. Here that is the very thing to be told.
+    as_stated = replace(line, quality=replace(line.quality, ends_are_stated=True))
+    sigma_db = DB_PER_NEPER * combined(as_stated.constant_deviations(grid)[1].real)
     gains = gain_db > _LEAST_GAIN_DB + 3 * sigma_db
     if gains.mean() <= 0.02:
         return []

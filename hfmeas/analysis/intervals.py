@@ -9,13 +9,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, floats, squared_magnitude
 from hfmeas.reflection import swr_of
 from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
+
+# Slices 30 degrees apart on the region's outline miss its extremes by 3 % of its width at most.
+_EVEN_SHARES = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 7, dtype=np.float32))[:, np.newaxis]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,8 @@ class Scatter:
             low, high, distinct = ratio_limits(top, bottom, variance, covariance, bottom_variance)
             low, high = low * self.reference_ohm, high * self.reference_ohm
             unbounded = ~((distinct > 0) & clear)
-            low[unbounded], high[unbounded] = -np.inf, np.inf
+            np.copyto(low, -np.inf, where=unbounded)
+            np.copyto(high, np.inf, where=unbounded)
             return Interval(low, high)
 
         return (
@@ -87,37 +90,46 @@ class Scatter:
         sigma = np.abs(1 - step * step) / bottom_squared * self.radial_sigma(top * bottom)
         return swr_interval(np.sqrt(squared_magnitude(top) / bottom_squared), sigma)
 
-    def turned(self, phase_sigma: Floats) -> list[Scatter]:
-        """Slices through the 95 % region when the line's phase βl is uncertain too.
+    def turned(self, backward: Floats, forward: Floats, tilt: Floats) -> Scatter:
+        """Slices through the 95 % region, as rows, when the line's phase βl is uncertain too.
 
         That error carries Γ round the chart, not along a tangent, and R and X peak sharply on the
         way. So the slices include the angles where they peak, as far as those are within reach.
+        The arguments are the sigmas of βl that turn Γ clockwise and anticlockwise, and X0/R0.
         """
-        reach = np.maximum(2 * COVERAGE_FACTOR * phase_sigma, 1e-30)
-        size = np.abs(self.gamma)
-        x_peak = np.arccos(np.minimum(2 * size / (1 + size * size), 1))
-        to_peaks = np.array([0 * size, 0 * size + math.pi, x_peak, -x_peak]) - np.angle(self.gamma)
-        to_peaks = np.mod(to_peaks + math.pi, 2 * math.pi) - math.pi
-        evenly = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 11))
-        peaks = [share for share in to_peaks / reach if (np.abs(share) < 1).any()]
-        slices = []
-        for share in (*evenly, *(np.clip(share, -1, 1) for share in peaks)):
-            turn, rest = np.exp(1j * share * reach), 1 - share * share
-            slices.append(
-                Scatter(
-                    self.gamma * turn,
-                    self.reference_ohm,
-                    self.power * rest,
-                    self.square * rest * turn * turn,
-                )
+        # Bounds need few digits, and single precision is several times quicker.
+        gamma, square = self.gamma.astype(np.complex64), self.square.astype(np.complex64)
+        behind, ahead, size, angle, power, reference_ohm = (
+            np.asarray(values, np.float32)
+            for values in (
+                np.maximum(2 * COVERAGE_FACTOR * backward, 1e-12),
+                np.maximum(2 * COVERAGE_FACTOR * forward, 1e-12),
+                np.abs(gamma),
+                np.angle(gamma),
+                self.power,
+                self.reference_ohm,
             )
-        return slices
+        )
+        x_peak = np.arccos(np.minimum(2 * size / (1 + size * size), 1))
+        to_peaks = np.array([-angle, math.pi - angle, x_peak - angle, -x_peak - angle])
+        to_peaks -= 2 * math.pi * np.floor(to_peaks / (2 * math.pi))
+        onward, back = to_peaks / ahead, (2 * math.pi - to_peaks) / behind
+        peaks = np.where(onward < back, np.minimum(onward, 1), -np.minimum(back, 1))
+        evenly = np.broadcast_to(_EVEN_SHARES, (len(_EVEN_SHARES), len(gamma)))
+        shares = np.vstack([evenly, peaks[(np.abs(peaks) < 1).any(axis=1)]])
+        angles = shares * np.where(shares > 0, ahead, behind)
+        turn = np.empty(angles.shape, np.complex64)
+        turn.real, turn.imag = np.cos(angles), np.sin(angles)
+        moved, rest = gamma * turn, 1 - shares * shares
+        # The turn is really about the complex Z0, which lies a little off the chart's centre.
+        moved += (0.5j * tilt).astype(np.complex64) * (1 - turn) * (1 + gamma * moved)
+        return Scatter(moved, reference_ohm, power * rest, square * rest * (turn * turn))
 
 
-def hull(intervals: list[Interval]) -> Interval:
+def hull(slices: Interval, value: Floats) -> Interval:
+    """Over the rows. It takes in the value itself, which their rounding might just miss."""
     return Interval(
-        reduce(np.fmin, (interval.low for interval in intervals)),
-        reduce(np.fmax, (interval.high for interval in intervals)),
+        np.fmin(np.fmin.reduce(slices.low), value), np.fmax(np.fmax.reduce(slices.high), value)
     )
 
 
@@ -125,7 +137,7 @@ def swr_interval(size: Floats, sigma: Floats) -> Interval:
     """From |Γ| and its standard deviation."""
     bounds = Interval.around(size, sigma, least=0)
     low, high = swr_of(bounds.low), swr_of(bounds.high)
-    high[np.isnan(high) & ~np.isnan(low)] = np.inf
+    np.copyto(high, np.inf, where=(bounds.high >= 1) & (bounds.low < 1))
     return Interval(low, high)
 
 

@@ -202,8 +202,8 @@ class LineResponse(ABC):
     def deviations(self, shack: State) -> Sensitivity:
         """The effect of the line's own uncertainty on the antenna that is inferred from `shack`."""
 
-    def phase_sigma(self, at_antenna: bool) -> Floats | None:
-        """The standard uncertainty of βl, if it can be too large to treat as a small error.
+    def phase_sigmas(self, at_antenna: bool) -> tuple[Floats, Floats] | None:
+        """The standard uncertainty of βl downward and upward, if it can be too large to be linear.
 
         Its effect is then the last row of `deviations`, and a turn of the chart at the given end.
         """
@@ -225,20 +225,6 @@ class Run(NamedTuple):
 
     def end_state(self, antenna: State) -> State:
         return self.beyond.toward_shack(antenna) if self.beyond else antenna
-
-
-def uniform_change(
-    abcd: Abcd, z0_ohm: Complexes, start: State, z0_change: Complexes, propagation_change: Complexes
-) -> State:
-    """The change at the far end of a uniform line, for a relative change of Z0 and one of γl.
-
-    dU = −Z0 I₂ dγl − B I₁ dZ0/Z0 and dI = −(U₂/Z0) dγl + C U₁ dZ0/Z0.
-    """
-    end = abcd.toward_antenna(start)
-    return State(
-        (-z0_ohm * end.current) * propagation_change - (abcd.b * start.current) * z0_change,
-        (-end.voltage / z0_ohm) * propagation_change + (abcd.c * start.voltage) * z0_change,
-    )
 
 
 def per_metre_columns(

@@ -77,9 +77,11 @@ class _Response(LineResponse):
             shack = _matrix(piece).toward_antenna(shack)
         return _Sensitivity([_matrix(piece) for piece in self.pieces], own)
 
-    def phase_sigma(self, at_antenna: bool) -> Floats | None:
+    def phase_sigmas(self, at_antenna: bool) -> tuple[Floats, Floats] | None:
         last = self.pieces[-1]
-        return last.phase_sigma(True) if at_antenna and isinstance(last, LineResponse) else None
+        if at_antenna and isinstance(last, LineResponse):
+            return last.phase_sigmas(at_antenna)
+        return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,17 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import FEW_POINTS, Complexes, Floats
+from hfmeas.arrays import FEW_POINTS, Complexes, Floats, gaps
 from hfmeas.errors import Notice
+from hfmeas.line.base import Line
+from hfmeas.line.nominal.datasheet import NominalLine
 from hfmeas.noise import Trace
+from hfmeas.reflection import impedance_of, typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import isolated_spikes, spike_notice, stands_out, where
+
+# Over so many turns, followed closely, a part of a turn moves the mean by less than this factor.
+_FEWEST_TURNS, _WIDEST_STEP_TURNS, _MOST_OFF_LEVEL = 2.0, 0.25, 2.0
 
 
 def feedpoint_notices(
@@ -53,3 +59,24 @@ def _backward_turns(gamma: Complexes, sigma: Floats) -> float:
     steps = np.angle(gamma[1:] * gamma[:-1].conj())
     clear = (np.abs(gamma) > 0.1 + 5 * sigma)[1:] & (np.abs(steps) < 1)
     return float(np.sum(steps[clear])) / (2 * math.pi) if clear.size and clear.mean() > 0.8 else 0.0
+
+
+def level_notices(read: Sweep, line: Line) -> list[Notice]:
+    """Whatever the antenna, |Z| at the shack swings about Z0 as the line turns it."""
+    grid = read.frequency_hz[:: 1 + len(read) // 1000]
+    if not isinstance(line, NominalLine) or len(grid) <= FEW_POINTS or gaps(grid).any():
+        return []
+    turns = np.diff(line.propagation_at(grid).imag) / math.pi
+    if turns.sum() < _FEWEST_TURNS or turns.max() > _WIDEST_STEP_TURNS:
+        return []
+    s11 = read.s11[:: 1 + len(read) // 1000]
+    seen_ohm = typical_magnitude(impedance_of(s11, read.reference_ohm))
+    z0_ohm = line.z0_at(grid[-1])[0].real
+    if 1 / _MOST_OFF_LEVEL < seen_ohm / z0_ohm < _MOST_OFF_LEVEL:
+        return []
+    message = (
+        f"The sweep swings about {seen_ohm:.0f} ohm, but this line's would about {z0_ohm:.0f}. "
+        "A transformer or another line lies in the path, so the results are wrong. Name it as a "
+        "part of the feed (--line balun:4), or calibrate behind it."
+    )
+    return [Notice("transformer-suspected", message)]

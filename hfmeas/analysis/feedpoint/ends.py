@@ -18,7 +18,7 @@ from hfmeas.uncertainty import (
 )
 
 from .budget import advice, budget, left_out
-from .checks import feedpoint_notices
+from .checks import feedpoint_notices, level_notices
 from .figures_of_merit import Block
 from .reading import Reading, antenna_reading, shack_reading
 from .resonances import find_resonances
@@ -101,6 +101,7 @@ def _analyse(
     noise = np.zeros(len(sweep))
     if reading.at_shack:
         notices += feedpoint_notices(sweep, reading.noise.floor, gamma, sigma, gain)
+        notices += level_notices(sweep, line)
         noise = gain * reading.noise.local
     z0_ohm = values["z0_ohm"].real
     return Feedpoint(

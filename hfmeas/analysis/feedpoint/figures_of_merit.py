@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hfmeas.analysis.intervals import hull, level_interval, loss_interval, swr_interval
+from hfmeas.analysis.intervals import Scatter, hull, level_interval, loss_interval, swr_interval
 from hfmeas.arrays import Floats
 from hfmeas.line.base import Probe
 from hfmeas.line.standing_wave import peak
@@ -53,18 +53,29 @@ class Block:
         }
         if at_shack:
             self.intervals["input_swr"] = transfer.read_swr_interval(reference_ohm)
-        phase_sigma = response.phase_sigma(at_shack)
-        if phase_sigma is None:
-            far = [scatter if at_shack else transfer.far_scatter()]
         else:
-            far = transfer.far_scatter(without_last=True).turned(phase_sigma)
-        for prefix, slices in [("", far)] if at_shack else [("", [scatter]), ("input_", far)]:
-            r_ohm, x_ohm = zip(*(piece.impedance_intervals() for piece in slices), strict=True)
-            self.intervals |= {
-                f"{prefix}r_ohm": hull(list(r_ohm)),
-                f"{prefix}x_ohm": hull(list(x_ohm)),
-                f"{prefix}swr": hull([piece.swr_interval(reference_ohm) for piece in slices]),
-            }
+            self._add_end("", scatter, reference_ohm)
+        prefix, sigmas = "" if at_shack else "input_", response.phase_sigmas(at_shack)
+        if sigmas is None:
+            self._add_end(prefix, scatter if at_shack else transfer.far_scatter(), reference_ohm)
+            return
+        # A longer line turns the antenna anticlockwise, but the shack end clockwise.
+        backward, forward = sigmas if at_shack else sigmas[::-1]
+        tilt = response.z0_ohm.imag / response.z0_ohm.real
+        slices = transfer.far_scatter(without_last=True).turned(backward, forward, tilt)
+        self._add_end(prefix, slices, reference_ohm)
+        far_ohm = self.values[f"{prefix}impedance_ohm"]
+        values = {"r_ohm": far_ohm.real, "x_ohm": far_ohm.imag, "swr": self.values[f"{prefix}swr"]}
+        for key, value in values.items():
+            self.intervals[prefix + key] = hull(self.intervals[prefix + key], value)
+
+    def _add_end(self, prefix: str, scatter: Scatter, reference_ohm: float) -> None:
+        r_ohm, x_ohm = scatter.impedance_intervals()
+        self.intervals |= {
+            f"{prefix}r_ohm": r_ohm,
+            f"{prefix}x_ohm": x_ohm,
+            f"{prefix}swr": scatter.swr_interval(reference_ohm),
+        }
 
     def add_stress(self, power_w: float) -> None:
         transfer = self._transfer

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from hfmeas.analysis.intervals import Scatter
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.arrays import Complexes, Floats, squared_magnitude
 from hfmeas.line.base import Line, LineResponse, Probe, State
 from hfmeas.uncertainty import (
     CALIBRATION,
+    COVERAGE_FACTOR,
     NOISE,
     STANDARDS,
     SYSTEMATIC_SOURCES,
@@ -94,7 +95,19 @@ class Transfer:
         """Of the power at the shack end and at the antenna: Re(I* dU + U* dI)."""
         near = self.near_change(Probe(self.near.current.conj(), self.near.voltage.conj())).real
         far = self.far_change(Probe(self.far.current.conj(), self.far.voltage.conj())).real
+        if (sigmas := self.response.phase_sigmas(self.reading.at_shack)) is not None:
+            far[-1] = self._power_swing(sigmas[1])
         return (near, far) if self.reading.at_shack else (far, near)
+
+    def _power_swing(self, phase_sigma: Floats) -> Floats:
+        """The far power holds 2 Im(1/Z0) Im(b a*), which goes round with a large error of βl."""
+        z0_ohm, far = self.response.z0_ohm, self.far
+        drop = z0_ohm * far.current
+        beat = (far.voltage - drop) * (far.voltage + drop).conj()
+        reach = np.minimum(2 * COVERAGE_FACTOR * phase_sigma, np.pi).astype(np.float32)
+        along, across = np.abs(beat.imag), np.abs(beat.real)
+        swing = across * np.sin(np.minimum(reach, np.pi / 2)) + along * (1 - np.cos(reach))
+        return np.asarray(swing * z0_ohm.imag / (2 * COVERAGE_FACTOR * squared_magnitude(z0_ohm)))
 
     @cached_property
     def far_gamma(self) -> Complexes:

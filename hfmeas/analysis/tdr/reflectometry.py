@@ -9,8 +9,7 @@ import numpy as np
 from hfmeas.arrays import Floats
 from hfmeas.errors import InputError, Notice
 from hfmeas.line.base import Line
-from hfmeas.line.measured.tabulated import typical_magnitude
-from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of
+from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of, typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices
 from hfmeas.table import Table

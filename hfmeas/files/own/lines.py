@@ -39,6 +39,7 @@ class _QualityRecord(Record):
     load_tolerance: NotNegative
     # From version 2 on.
     gamma_noise_is_stated: bool = False
+    ends_are_stated: bool = False
     misfit_profile: tuple[tuple[Positive, NotNegative, NotNegative], ...] = ()
     time: str = ""
     doubts: tuple[Notice, ...] = ()

@@ -8,7 +8,7 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.line.base import Probe, Uniform
-from hfmeas.uncertainty import COVERAGE_FACTOR, LINE_DRIFT, LINE_MISFIT
+from hfmeas.uncertainty import COVERAGE_FACTOR, LINE_DRIFT, LINE_ENDS, LINE_MISFIT
 
 from .quality import Quality
 
@@ -23,8 +23,8 @@ class Drift(NamedTuple):
     z0: float
 
 
-# For 25 K either way: copper's skin loss moves by 0.2 %/K, and the delay by 30 to 100 ppm/K.
-_COAX = Drift(loss=0.06, delay=0.0015, z0=0.002)
+# For 20 to 30 K either way: copper's skin loss moves by 0.2 %/K, the delay by up to 100 ppm/K.
+_COAX = Drift(loss=0.06, delay=0.002, z0=0.002)
 # An open line also sags, and its dielectric takes up moisture. Rain is not covered.
 _TWO_WIRE = Drift(loss=0.1, delay=0.002, z0=0.004)
 # Noon and night differ by as much as two days do.
@@ -33,6 +33,8 @@ _FULL_DRIFT_S = 12 * 3600.0
 _HIDDEN = 1.5
 # A model that fits well still misses this much, in an unevenness or ends that it has absorbed.
 _UNSEEN_COAX, _UNSEEN_TWO_WIRE = 0.003, 0.006
+# The open's C and the short's L together pass for more line: up to C·Z0 or L/Z0, whichever is less.
+_ENDS_COAX_S, _ENDS_TWO_WIRE_S = 0.07e-9, 0.12e-9
 
 
 def drift_between(first: str, second: str) -> float:
@@ -57,6 +59,11 @@ class Departures:
             bounds = _COAX if is_coax else _TWO_WIRE
             self._drift = Drift(*(quality.drift * b / COVERAGE_FACTOR for b in bounds))
             self.sources += (LINE_DRIFT,) * 3
+        self._ends_rad = None
+        if is_model and quality.doubts_ends:
+            delay_s = _ENDS_COAX_S if is_coax else _ENDS_TWO_WIRE_S
+            self._ends_rad = (2j * math.pi * delay_s / COVERAGE_FACTOR) * frequency_hz
+            self.sources += (LINE_ENDS,)
         unseen = 0.0
         if is_model and not quality.gamma_error_is_stated:
             unseen = _UNSEEN_COAX if is_coax else _UNSEEN_TWO_WIRE
@@ -79,6 +86,8 @@ class Departures:
             rows[0] = per_neper * (drift.loss * propagation.real)
             rows[1] = by_phase * (1j * drift.delay * propagation.imag)
             rows[2] = by_z0 * drift.z0
+        if self._ends_rad is not None:
+            rows[self.sources.index(LINE_ENDS)] = by_phase * self._ends_rad
         if self._misfit is not None:
             # An unknown lump in the line changes γl, and scatters each wave into the other.
             lossy, reactive = self._misfit

@@ -19,6 +19,8 @@ class Quality:
     gamma_noise_is_stated: bool = False
     gamma_error_is_stated: bool = False
     """If so, it stands for all systematic errors, and the defaults for drift and ends are off."""
+    ends_are_stated: bool = False
+    """The user gave the strays of the open or the short."""
     misfit: float = 0.0
     """RMS in each component of S11 of as much misfit as the calibration may have caused."""
     misfit_profile: tuple[tuple[float, float, float], ...] = ()
@@ -46,6 +48,10 @@ class Quality:
             return 1.0
         expected = _EXPECTED_MISFIT * self.gamma_error
         return math.sqrt(1 - (expected / self.misfit) ** 2) if 0 < expected < self.misfit else 0.0
+
+    @property
+    def doubts_ends(self) -> bool:
+        return not (self.gamma_error_is_stated or self.ends_are_stated)
 
     @property
     def load_bound(self) -> float:

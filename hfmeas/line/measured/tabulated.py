@@ -119,6 +119,21 @@ class TabulatedLine(Line):
             for name, sweep in self.sweeps.items()
         }
 
+    @cached_property
+    def _lag_s(self) -> float:
+        """How far the ends were from what they are taken for, as a time constant.
+
+        A passive path's loss does not grow with the load's reactive power of one sign. With a
+        stray at one end it seems to: by the angle of A D* + B* C, which then goes as f.
+        """
+        if "load" not in self.sweeps:
+            return 0.0
+        grid = self.sweeps["open"].frequency_hz
+        grid = grid[within(grid, *self.span_hz)][:: 1 + len(grid) // 1000]
+        a, b, c, d = self._solve(self._readings(grid), self._ends(grid))
+        angle = np.nan_to_num(np.angle(a * d.conj() + b.conj() * c))
+        return abs(float(angle @ grid / (grid @ grid))) / (2 * math.pi)
+
     def _nudged(
         self, frequency_hz: Floats, abcd: Abcd
     ) -> tuple[list[Abcd], Complexes, tuple[str, ...]]:
@@ -129,8 +144,10 @@ class TabulatedLine(Line):
         readings, ends = self._readings(frequency_hz), self._ends(frequency_hz)
         sizes = systematic_sizes(self.quality.systematic, self.quality.load_bound)
         other_ends = []
-        if not self.quality.gamma_error_is_stated:
-            other_ends = self.terminations.nudged(self.sweeps, frequency_hz, _STEP_SHARE)
+        if self.quality.doubts_ends:
+            other_ends = self.terminations.nudged(
+                self.sweeps, frequency_hz, self._lag_s, _STEP_SHARE
+            )
         count, first_own = 2 * len(readings) + len(other_ends), len(sizes)
         weights = np.zeros((first_own + count, count, len(frequency_hz)))
         moved: list[Abcd] = []

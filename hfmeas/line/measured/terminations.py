@@ -13,6 +13,8 @@ from hfmeas.uncertainty import COVERAGE_FACTOR, resistor_tolerance
 # 95 % bounds of how one end differs from the next: 3 cm of wire, and a small resistor's body.
 # What all ends have in common, the antenna has too, and that is no error.
 _STRAY_H, _STRAY_F = 25e-9, 0.4e-12
+# Crude ends go this far. Their strays show only by their difference, and so may be larger than it.
+_MOST_STRAY_H, _MOST_STRAY_F, _LAG_MARGIN = 80e-9, 10e-12, 1.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,18 +33,22 @@ class Terminations:
         return State(self.load_ohm * one, one)
 
     def nudged(
-        self, names: Collection[str], frequency_hz: Floats, share: float
+        self, names: Collection[str], frequency_hz: Floats, lag_s: float, share: float
     ) -> list[tuple[str, State]]:
-        """An end's state for each thing that is not known of it, moved by a share of one sigma."""
-        step = share / COVERAGE_FACTOR
-        j_omega = 2j * math.pi * frequency_hz * step
-        moved = []
+        """An end's state for each thing that is not known of it, moved by a share of one sigma.
+
+        `lag_s` is a stray RC or L/R that shows in the sweeps. It may be any end's.
+        """
+        step, load_ohm = share / COVERAGE_FACTOR, abs(self.load_ohm)
+        stray_h = math.hypot(_STRAY_H, min(_LAG_MARGIN * lag_s * load_ohm, _MOST_STRAY_H))
+        stray_f = math.hypot(_STRAY_F, min(_LAG_MARGIN * lag_s / load_ohm, _MOST_STRAY_F))
+        j_omega, moved = 2j * math.pi * frequency_hz * step, []
         for name in names:
             voltage, current = self.state(name, frequency_hz)
             if name != "open":
-                moved.append((name, State(voltage + j_omega * _STRAY_H * current, current)))
+                moved.append((name, State(voltage + j_omega * stray_h * current, current)))
             if name != "short":
-                moved.append((name, State(voltage, current + j_omega * _STRAY_F * voltage)))
+                moved.append((name, State(voltage, current + j_omega * stray_f * voltage)))
             if name == "load":
                 scale = 1 + step * resistor_tolerance(self.load_ohm.real)
                 moved.append((name, State(voltage * scale, current)))

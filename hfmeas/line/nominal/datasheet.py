@@ -12,7 +12,7 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, State
+from hfmeas.line.base import Abcd, Line, LineResponse, Probe, Sensitivity, State, Uniform
 from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
 from hfmeas.uncertainty import COVERAGE_FACTOR
 from hfmeas.units import format_frequency
@@ -24,6 +24,8 @@ LOSS_TOLERANCE = "line-loss"
 LENGTH_TOLERANCE = "line-electrical-length"
 
 _MOST_LOSS_DB = 300.0
+# The 95 % bound for adapters or loose leads at the shack end, unless the length is stated as known.
+_LEADS_H = 60e-9
 # Below about 100 kHz a loss curve is far outside its data. Following it there would take a
 # resistance that grows without end, so R = 2α·Re Z0 counts no more than this much of Z0's rise.
 _MOST_Z0_RISE = 1.25
@@ -89,7 +91,9 @@ class NominalLine(Line):
                 f"{format_frequency(frequency_hz[-1])}. Check the units of its loss and length."
             )
         abcd = Abcd.uniform(z0_ohm, propagation)
-        return _Response(z0_ohm, propagation, abcd, self.tolerances, self.length_m, doubt)
+        return _Response(
+            z0_ohm, propagation, abcd, self.tolerances, self.length_m, doubt, frequency_hz
+        )
 
     def _model(self, frequency_hz: Floats) -> tuple[Complexes, Complexes, _Doubt]:
         """Z0, γl, and the doubt about them that the tolerances leave out."""
@@ -197,49 +201,59 @@ class _Response(LineResponse):
     tolerances: Tolerances
     length_m: float
     doubt: _Doubt
+    frequency_hz: Floats
 
-    def phase_sigma(self, at_antenna: bool = True) -> Floats:
-        return self._phase_sigma
+    def phase_sigmas(self, at_antenna: bool = True) -> tuple[Floats, Floats]:
+        return self._phase_sigmas
 
     @cached_property
-    def _phase_sigma(self) -> Floats:
-        length = self.tolerances.of_length(self.length_m)
-        relative = self._sigma(self.tolerances.velocity_factor, length)
-        return np.asarray(self.propagation.imag * relative)
+    def _phase_sigmas(self) -> tuple[Floats, Floats]:
+        tolerances, phase = self.tolerances, self.propagation.imag
+        return (
+            phase * self._sigma(tolerances.velocity_factor, tolerances.length),
+            phase * self._sigma(tolerances.velocity_factor, tolerances.longer_than(self.length_m)),
+        )
 
     def _sigma(self, tolerance: float, length_tolerance: float = 0.0) -> Floats | float:
         sigma = math.hypot(tolerance, length_tolerance) / COVERAGE_FACTOR
         return np.sqrt(sigma**2 + self.doubt.variance) if tolerance else sigma
 
-    def deviations(self, shack: State) -> Deviations:
-        tolerances = self.tolerances
-        loss = self._sigma(tolerances.loss, tolerances.of_length(self.length_m))
-        shunt = tolerances.loss_tangent / 2 / COVERAGE_FACTOR if tolerances.loss else 0.0
-        losses = (LOSS_TOLERANCE, LOSS_TOLERANCE) if shunt else (LOSS_TOLERANCE,)
-        sources = (Z0_TOLERANCE, *losses, LENGTH_TOLERANCE)
-        shape = (len(sources), len(self.z0_ohm))
-        z0_change, propagation_change = np.zeros(shape, complex), np.zeros(shape, complex)
-        if tolerances.z0:
-            z0_change[0].real, z0_change[0].imag = self._sigma(tolerances.z0), self.doubt.z0_angle
-        # The loss scales Im Z0, and j Im Z0/Z0 = (t² + jt)/(1 + t²), where t = Im Z0/Re Z0.
-        tilt = self.z0_ohm.imag / self.z0_ohm.real
-        across = loss * tilt / (1 + tilt * tilt)
-        z0_change[1].real, z0_change[1].imag = across * tilt, across
-        propagation_change[1].real = loss * self.propagation.real
-        if shunt:
-            z0_change[2].imag = shunt
-            propagation_change[2].real = shunt * self.propagation.imag
-        propagation_change[-1].imag = self._phase_sigma
-        return Deviations(sources, self._change(shack, z0_change, propagation_change), z0_change)
+    def deviations(self, shack: State) -> Sensitivity:
+        return _Sensitivity(self, Uniform(self.abcd, self.z0_ohm, self.propagation, shack))
 
-    def _change(self, shack: State, z0_change: Complexes, propagation_change: Complexes) -> State:
-        """As `uniform_change`, but quicker: the first row moves only Z0, and the last only γl."""
-        end = self.abcd.toward_antenna(shack)
-        per_z0 = (-self.abcd.b * shack.current, self.abcd.c * shack.voltage)
-        per_propagation = (-self.z0_ohm * end.current, -end.voltage / self.z0_ohm)
-        change = State(np.empty_like(z0_change), np.empty_like(z0_change))
-        for rows, by_z0, by_propagation in zip(change, per_z0, per_propagation, strict=True):
-            np.multiply(by_z0, z0_change[0], out=rows[0])
-            np.multiply(by_propagation, propagation_change[1:], out=rows[1:])
-            rows[1:-1] += by_z0 * z0_change[1:-1]
-        return change
+
+class _Sensitivity:
+    def __init__(self, response: _Response, line: Uniform) -> None:
+        self._line, tolerances = line, response.tolerances
+        loss = response._sigma(tolerances.loss, tolerances.longer_than(response.length_m))
+        self._z0_change = response._sigma(tolerances.z0) + 1j * response.doubt.z0_angle
+        if not tolerances.z0:
+            self._z0_change = 0j
+        # The loss scales Im Z0, and j Im Z0/Z0 = (t² + jt)/(1 + t²), where t = Im Z0/Re Z0.
+        tilt = line.z0_ohm.imag / line.z0_ohm.real
+        across = loss * tilt / (1 + tilt * tilt)
+        self._loss_changes = _joined(across * tilt, across), loss * line.propagation.real
+        self._shunt = tolerances.loss_tangent / 2 / COVERAGE_FACTOR if tolerances.loss else 0.0
+        self._phase_change = 1j * response.phase_sigmas()[1]
+        self._lead_drop: Complexes | None = None
+        sources = [Z0_TOLERANCE, LOSS_TOLERANCE]
+        if self._shunt:
+            sources.append(LOSS_TOLERANCE)
+        if not tolerances.length_is_stated:
+            lead_ohm = (2j * math.pi * _LEADS_H / COVERAGE_FACTOR) * response.frequency_hz
+            self._lead_drop = lead_ohm * line.start.current
+            sources.append(LENGTH_TOLERANCE)
+        self.sources = (*sources, LENGTH_TOLERANCE)
+
+    def along(self, probe: Probe) -> Complexes:
+        line = self._line
+        by_z0, by_propagation = line.slopes(probe)
+        rows = [
+            by_z0 * self._z0_change,
+            by_z0 * self._loss_changes[0] + by_propagation * self._loss_changes[1],
+        ]
+        if self._shunt:
+            rows.append(self._shunt * (1j * by_z0 + by_propagation * line.propagation.imag))
+        if self._lead_drop is not None:
+            rows.append(line.abcd.probe_before(probe).voltage * self._lead_drop)
+        return np.array([*rows, by_propagation * self._phase_change])

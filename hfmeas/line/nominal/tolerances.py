@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 
 from hfmeas.errors import InputError
 
-# A jumper or a few adapters are easily left out of a length, however long the line is.
-_FORGOTTEN_M = 0.6
+# A jumper, or the way through a wall, is easily left out of a length, however long the line is.
+_FORGOTTEN_M = 1.5
 # But a patch lead is in plain view, and nobody overlooks a large part of it.
 _MOST_FORGOTTEN_SHARE = 0.25
 
@@ -15,7 +15,7 @@ class _Unstated(float):
     """A default. It reads as any other number, but can be told from one that the user stated."""
 
 
-PACED_OUT: float = _Unstated(0.03)
+PACED_OUT: float = _Unstated(0.05)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,8 +41,8 @@ class Tolerances:
     def length_is_stated(self) -> bool:
         return not isinstance(self.length, _Unstated)
 
-    def of_length(self, length_m: float) -> float:
-        """The whole relative tolerance of this length."""
+    def longer_than(self, length_m: float) -> float:
+        """By how much the line may be longer. What was forgotten cannot make it shorter."""
         if self.length_is_stated:
             return self.length
         return math.hypot(self.length, min(_FORGOTTEN_M / length_m, _MOST_FORGOTTEN_SHARE))
