@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Floats
+from hfmeas.arrays import Flags, Floats
 from hfmeas.errors import InputError
 
 
@@ -79,13 +80,52 @@ def band_name(frequency_hz: float, margin: float = 0.0) -> str:
 def overview_rows(frequency_hz: Floats) -> list[tuple[str, int]]:
     """(band name, index) of the points for a short table: one per band, else evenly spread."""
     count = len(frequency_hz)
-    if count > _MOST_PLAIN_ROWS:
-        nearest = [(b.name, int(np.argmin(np.abs(frequency_hz - b.typical_hz)))) for b in BANDS]
-        rows = [row for row in nearest if band_name(frequency_hz[row[1]], _BAND_MARGIN) == row[0]]
-        if len(rows) >= _FEWEST_BAND_ROWS:
-            return rows
+    if count > _MOST_PLAIN_ROWS and (rows := _band_rows(frequency_hz)):
+        return rows
     shown = count if count <= _MOST_PLAIN_ROWS else _MOST_PLAIN_ROWS - 1
     indices = np.linspace(0, count - 1, shown).round().astype(int)
     return [
         (band_name(frequency_hz[index], _BAND_MARGIN / 10), index) for index in map(int, indices)
     ]
+
+
+def worst_rows(frequency_hz: Floats, badness: ArrayLike) -> list[tuple[str, int]]:
+    """As `overview_rows`, but each row is the worst of the points that it stands for.
+
+    NaN is worst of all. Among equals, the point nearest to the usual row's is taken.
+    """
+    usual = overview_rows(frequency_hz)
+    if len(usual) == len(frequency_hz):
+        return usual
+    bad = np.nan_to_num(np.asarray(badness, dtype=float), nan=np.inf, posinf=np.inf)
+    names = np.full(len(frequency_hz), "", dtype=object)
+    for band in BANDS:
+        names[(band.start_hz <= frequency_hz) & (frequency_hz <= band.stop_hz)] = band.name
+
+    def worst_of(chosen: Flags, near_hz: float) -> int:
+        equals = np.flatnonzero(chosen & np.isclose(bad, bad[chosen].max(), rtol=1e-9, atol=0))
+        return int(equals[np.argmin(np.abs(frequency_hz[equals] - near_hz))])
+
+    if _band_rows(frequency_hz):
+        rows = dict(usual) | {
+            band.name: worst_of(names == band.name, band.typical_hz)
+            for band in BANDS
+            if band.name in names
+        }
+        return sorted(rows.items(), key=lambda row: row[1])
+    # Evenly spread rows stand for the points around them, apart for each band among those.
+    centres = np.array([index for _, index in usual])
+    nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, np.arange(len(frequency_hz)))
+    spread = [
+        (name, worst_of((nearest == row) & (names == name), frequency_hz[centre]))
+        for row, centre in enumerate(centres)
+        for name in set(names[nearest == row])
+    ]
+    return sorted(spread, key=lambda row: row[1])
+
+
+def _band_rows(frequency_hz: Floats) -> list[tuple[str, int]]:
+    """The typical point of each band; none if the sweep has too few bands to be shown so."""
+    nearest = [(b.name, int(np.argmin(np.abs(frequency_hz - b.typical_hz)))) for b in BANDS]
+    rows = [row for row in nearest if band_name(frequency_hz[row[1]], _BAND_MARGIN) == row[0]]
+    return rows if len(rows) >= _FEWEST_BAND_ROWS else []

@@ -20,6 +20,9 @@ from hfmeas.uncertainty import (
     worst_verdict,
 )
 
+from .ranking import badness
+
+_LEFT_OUT = "the test leads, and any change of the ground or of the common-mode path between sweeps"
 _STEP = 1e-7
 _IMPEDANCES = ("a_ground", "b_ground", "across", "differential", "common")
 
@@ -193,10 +196,14 @@ def _table(
         )
     judged = verdicts(intervals["imbalance"], most=limit)
     words = {"pass": "balanced", "fail": "unbalanced", "inconclusive": "inconclusive"}
+    worst = int(np.argmax(badness(judged, points["imbalance"])))
     summary = {
         "limit": limit,
         "reference_ohm": reference_ohm,
         "verdict": words[worst_verdict(judged)],
+        "worst_hz": frequency_hz[worst],
+        "worst_imbalance": points["imbalance"][worst],
+        "intervals_leave_out": _LEFT_OUT,
     }
     negative = intervals["differential_r_ohm"].high < 0
     negative |= intervals["common_r_ohm"].high + np.abs(points["common_r_ohm"]) / 2 < 0

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, within
-from hfmeas.errors import InputError, Notice
+from hfmeas.errors import InputError, Notice, one_of_each
+from hfmeas.origin_checks import RAW_S21, origin_notices
 from hfmeas.reflection import swr_of
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of
@@ -13,9 +14,13 @@ from hfmeas.table import Table
 from hfmeas.uncertainty import Interval, ReadingErrors, interval_columns, verdicts, worst_verdict
 
 from ..detector.reading import gamma_bounds
+from .ranking import badness
+from .series_check import contradiction_notices
 
 # A through calibration leaves both ports' mismatch in S21, several times the error of S11.
 _RELATIVE_TO_GAMMA_ERROR = 5
+_CHOKE_LEFT_OUT = "the fixture's delay and stray capacitance, and the core's change with heat"
+_COUPLER_LEFT_OUT = "the reflection of the main line's load, and leakage between the ports"
 _RAW = Notice(
     "uncorrected-data",
     "S21 is raw, so the results are wrong. Sweep the bare fixture too, and give it as --through.",
@@ -31,8 +36,8 @@ def choke_impedance(
     gamma_error: float | None = None,
 ) -> Table:
     """A choke in series between the ports: Z = 2 Z0 (1 − S21)/S21. The target is for |Z|."""
-    s21 = _normalised(sweep, through)
-    sigma = _sigma(s21, errors_of(sweep, gamma_noise, gamma_error))
+    s21, errors = _normalised(sweep, through), errors_of(sweep, gamma_noise, gamma_error)
+    sigma = _sigma(s21, errors)
     with np.errstate(all="ignore"):
         impedance = 2 * sweep.reference_ohm * (1 / s21 - 1)
         # The disc of likely S21 maps to a disc of Z, unless it holds zero.
@@ -56,11 +61,29 @@ def choke_impedance(
         "magnitude_ohm": np.abs(impedance),
         "verdict": judged,
     }
+    worst = int(np.argmax(badness(judged, -np.abs(impedance))))
+    summary = {
+        "target_ohm": target_ohm,
+        "verdict": worst_verdict(judged),
+        "worst_hz": sweep.frequency_hz[worst],
+        "worst_magnitude_ohm": abs(impedance[worst]),
+        "intervals_leave_out": _CHOKE_LEFT_OUT,
+    }
     return Table(
-        {"target_ohm": target_ohm, "verdict": worst_verdict(judged)},
-        points | interval_columns(intervals),
-        _raw_notices(sweep, through),
+        summary, points | interval_columns(intervals), choke_notices(sweep, through, errors)
     )
+
+
+def choke_notices(sweep: Sweep, through: Sweep | None, errors: ReadingErrors) -> tuple[Notice, ...]:
+    """All that is amiss with a choke's sweep, as far as the through spans it."""
+    if through is not None:
+        spanned = sweep.frequency_hz[within(sweep.frequency_hz, *through.frequency_hz[[0, -1]])]
+        sweep = sweep.between(spanned[0], spanned[-1])
+    if raw := _raw_notices(sweep, through):
+        return (*origin_notices(sweep), *raw)
+    s21 = _normalised(sweep, through)
+    sigma = np.hypot(_sigma(s21, errors), errors.gamma_error)
+    return (*origin_notices(sweep), *contradiction_notices(sweep, through, s21, sigma))
 
 
 def coupler_quality(
@@ -114,15 +137,23 @@ def coupler_quality(
         "lowest_read_swr": lowest,
         "highest_read_swr": highest,
     }
+    summary = {
+        "true_swr": swr,
+        "least_directivity_db": np.min(points["directivity_db"]),
+        "worst_hz": forward.frequency_hz[np.argmin(points["directivity_db"])],
+        "intervals_leave_out": _COUPLER_LEFT_OUT,
+    }
+    inherited = [n for sweep in sweeps.values() if sweep is not None for n in origin_notices(sweep)]
     return Table(
-        {"true_swr": swr, "least_directivity_db": np.min(points["directivity_db"])},
+        summary,
         {"frequency_hz": forward.frequency_hz} | points | interval_columns(intervals),
-        _raw_notices(forward, through),
+        one_of_each([*inherited, *_raw_notices(forward, through)]),
     )
 
 
 def _raw_notices(sweep: Sweep, through: Sweep | None) -> tuple[Notice, ...]:
-    return (_RAW,) if through is None and sweep.provenance.correction == "none" else ()
+    is_raw = sweep.provenance.correction == "none" or RAW_S21 in sweep.provenance.settings
+    return (_RAW,) if through is None and is_raw else ()
 
 
 def _normalised(sweep: Sweep, through: Sweep | None) -> Complexes:

@@ -6,16 +6,18 @@ from typing import Any
 
 from hfmeas.arrays import floats
 from hfmeas.calibration.balance.symmetry import impedance_symmetry, two_port_symmetry
-from hfmeas.calibration.balance.transmission import choke_impedance, coupler_quality
+from hfmeas.calibration.balance.transmission import choke_impedance, choke_notices, coupler_quality
 from hfmeas.calibration.balance.wire_currents import current_symmetry, power_split
+from hfmeas.errors import Notice, one_of_each
 from hfmeas.files.sweeps import read_network
 from hfmeas.report.views.symmetry import (
     choke_view,
     coupler_view,
     current_symmetry_view,
+    describe_worst,
     impedance_symmetry_view,
 )
-from hfmeas.sweep_checks import errors_of
+from hfmeas.sweep_checks import errors_of, where
 from hfmeas.table import Table
 
 from .inputs.files import FromFile, nearest_point
@@ -50,7 +52,11 @@ def find_symmetry(
         **vars(errors),
     )
     if table.points["frequency_hz"][-1] == ANY_FREQUENCY_HZ:
-        table = replace(table, points={**table.points, "frequency_hz": floats(math.nan)})
+        table = replace(
+            table,
+            summary={**table.summary, "worst_hz": math.nan},
+            points={**table.points, "frequency_hz": floats(math.nan)},
+        )
     return _judged_symmetry(table, limit).after(notices)
 
 
@@ -102,7 +108,15 @@ def measure_choke(
         target_ohm=target_ohm or _USUAL_TARGET_OHM,
         **vars(errors),
     )
+    if at_hz is not None:
+        # A wrong fixture spoils this point too, though it may show only at others.
+        whole = sweeps["choke"]
+        whole_errors = errors_of(whole, errors.gamma_noise, errors.gamma_error)
+        found = choke_notices(whole, sweeps.get("through"), whole_errors)
+        table = replace(table, warnings=one_of_each([*found, *table.warnings]))
     passed = target_ohm is None or table.summary["verdict"] == "pass"
+    if not passed:
+        table = _with_failure(table, f"The target of {target_ohm:g} ohm", "fail")
     return Result(table, [choke_view(table)], passed=passed).after(notices)
 
 
@@ -123,4 +137,17 @@ def measure_coupler(steps: Steps, *, swr: float = 2.0, errors: StatedErrors = UN
 def _judged_symmetry(table: Table, limit: float | None) -> Result:
     """Only a limit that is given can fail."""
     passed = limit is None or table.summary["verdict"] == "balanced"
+    if not passed:
+        table = _with_failure(
+            table, f"The limit of {100 * table.summary['limit']:g}%", "unbalanced"
+        )
     return Result(table, [impedance_symmetry_view(table)], passed=passed)
+
+
+def _with_failure(table: Table, limit: str, failing_verdict: str) -> Table:
+    """With a warning that names the points: they may lie between the rows that are shown."""
+    grid, verdict = table.points["frequency_hz"], table.summary["verdict"]
+    outcome = "is missed" if verdict == failing_verdict else "cannot be shown to hold"
+    places = f" {where(grid, table.points['verdict'] == verdict)}" if len(grid) > 1 else ""
+    message = f"{limit} {outcome}{places}. The worst point: {describe_worst(table)}."
+    return replace(table, warnings=(*table.warnings, Notice("limit-not-met", message)))

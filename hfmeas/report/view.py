@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from hfmeas.arrays import Floats
-from hfmeas.bands import overview_rows
+from hfmeas.bands import overview_rows, worst_rows
 from hfmeas.rounding import significant, with_interval
 from hfmeas.uncertainty import bound_keys
 
@@ -27,16 +29,22 @@ class View:
     figures: Callable[[], Sequence[Figure]] = tuple
 
 
-def overview(frequency_hz: Floats, columns: Mapping[str, Cell]) -> list[list[str]]:
-    """Headings, then one row per amateur band. Each column maps a point's index to its text."""
+def overview(
+    frequency_hz: Floats, columns: Mapping[str, Cell], *, worst_by: ArrayLike | None = None
+) -> list[list[str]]:
+    """Headings, then one row per amateur band. Each column maps a point's index to its text.
+
+    A row is the band's typical point or, for verdicts and limits, where `worst_by` is highest.
+    """
     if math.isnan(frequency_hz[0]):
         return [list(columns), [cell(0) for cell in columns.values()]]
-    shown = overview_rows(frequency_hz)
+    shown = overview_rows(frequency_hz) if worst_by is None else worst_rows(frequency_hz, worst_by)
     frequencies = [frequency_hz[index] / 1e6 for _, index in shown]
     decimals = next(
         (n for n in (3, 4, 5) if len({round(f, n) for f in frequencies}) == len(shown)), 6
     )
-    rows = [["Band", "MHz", *columns]] + [
+    is_choice = worst_by is not None and len(shown) < len(frequency_hz)
+    rows = [["Band", "Worst at MHz" if is_choice else "MHz", *columns]] + [
         [band, f"{mhz:.{decimals}f}", *(cell(index) for cell in columns.values())]
         for (band, index), mhz in zip(shown, frequencies, strict=True)
     ]

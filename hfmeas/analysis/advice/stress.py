@@ -11,11 +11,14 @@ from hfmeas.errors import InputError, Notice
 from hfmeas.line.base import Line, Run, State
 from hfmeas.line.standing_wave import peak
 from hfmeas.reflection import swr_of
+from hfmeas.rounding import significant
 from hfmeas.sweep_checks import where
 from hfmeas.table import Table
 from hfmeas.uncertainty import Interval, interval_columns
+from hfmeas.units import format_frequency
 
 _PROFILE_POINTS = 801
+_LEFT_OUT = "the error of the power and of the ratings"
 _EXCEEDED = {"voltage": "voltage-limit-exceeded", "current": "current-limit-exceeded"}
 _PER_WATT = ("antenna_power_w",)
 _PER_ROOT_WATT = ("max_voltage_v", "max_current_a")
@@ -72,6 +75,7 @@ def stress(
             "current": [max_current_a / points["max_current_a"]] if max_current_a else [],
         }
         notices = list(result.warnings)
+        weakest: dict[str, float] = {}
         for (name, headroom), key in zip(headrooms.items(), _PER_ROOT_WATT, strict=True):
             if headroom:
                 safe = f"safe_power_by_{name}_w"
@@ -81,15 +85,28 @@ def stress(
                     for end in (intervals[key].high, intervals[key].low)
                 )
                 intervals[safe] = Interval(*bounds)
+                least = int(np.argmin(np.nan_to_num(points[safe], nan=np.inf)))
+                least_w, least_hz = points[safe][least], frequency_hz[least]
+                weakest |= {f"least_{safe}": least_w, f"least_safe_power_by_{name}_hz": least_hz}
                 if (over := points[safe] < input_w).any():
-                    places = where(frequency_hz, over)
-                    message = f"The line's {name} limit is exceeded {places}. Use less power."
+                    message = (
+                        f"The line's {name} limit is exceeded {where(frequency_hz, over)}. Use "
+                        f"less power: at {format_frequency(least_hz)}, the worst point, it is "
+                        f"reached with {significant(least_w)} W."
+                    )
                     notices.append(Notice(_EXCEEDED[name], message))
         if loss_budget_db is not None:
             points["highest_swr_for_budget"] = highest_swr(result.matched_loss_db, loss_budget_db)
         worst = int(np.argmax(np.nan_to_num(points["max_voltage_v"])))
         profile = _profile(line, frequency_hz[worst], State(*(part[[worst]] for part in antenna)))
-    summary = {"loss_budget_db": loss_budget_db, "profile_hz": frequency_hz[worst], **profile}
+    inherited = table.summary.get("intervals_leave_out")
+    summary = {
+        "loss_budget_db": loss_budget_db,
+        **weakest,
+        "intervals_leave_out": f"{inherited}; {_LEFT_OUT}" if inherited else _LEFT_OUT,
+        "profile_hz": frequency_hz[worst],
+        **profile,
+    }
     return Table(summary, points | interval_columns(intervals), tuple(notices))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hfmeas.analysis.feedpoint.result import Feedpoint
 from hfmeas.analysis.reading import reading_table
 from hfmeas.arrays import Complexes, Floats
-from hfmeas.bands import overview_rows
+from hfmeas.bands import overview_rows, worst_rows
 from hfmeas.errors import Notice
 from hfmeas.line.baluns import Lumped
 from hfmeas.line.base import State, line_frequencies
@@ -20,6 +20,8 @@ from hfmeas.table import Table
 from hfmeas.uncertainty import Interval, interval_columns
 
 from .matching import Match, Tuner, least_loss_db, matches
+
+_LEFT_OUT = "the error of the parts' Q, and their strays"
 
 
 def tune(
@@ -75,7 +77,10 @@ def tune(
     if isinstance(load, Feedpoint):
         stages["line"] = load.total_loss_db
     points |= _budget(stages, power_w, "antenna" if isinstance(load, Feedpoint) else "load")
-    shown = [index for _, index in overview_rows(frequency_hz)]
+    rows = overview_rows(frequency_hz)
+    if not matched.all():
+        rows += worst_rows(frequency_hz, ~matched)
+    shown = sorted({index for _, index in rows})
     networks = [
         _network_at(index, frequency_hz, found[which], details[which])
         for index in shown
@@ -93,7 +98,11 @@ def tune(
                 "no-match", f"No network matches {where(frequency_hz, ~matched)}, because {cause}."
             ),
         )
+    inherited = None
+    if isinstance(load, Feedpoint):
+        inherited = load.to_table().summary.get("intervals_leave_out")
     summary = {
+        "intervals_leave_out": f"{inherited}; {_LEFT_OUT}" if inherited else _LEFT_OUT,
         "power_w": power_w,
         "coil_q": tuner.coil_q,
         "capacitor_q": tuner.capacitor_q,

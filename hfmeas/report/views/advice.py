@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from hfmeas.analysis.advice.optimize import Optimization
-from hfmeas.bands import band_name
+from hfmeas.bands import band_name, worst_rows
 from hfmeas.report.figures import Curve, Figure, frequency_figure, heat_figure, line_figure
-from hfmeas.report.view import Cell, View, column, overview
+from hfmeas.report.view import Cell, Rows, View, column, left_out_notes, overview
 from hfmeas.rounding import significant
 from hfmeas.table import Table
 from hfmeas.units import format_frequency
@@ -23,15 +23,42 @@ def _present(
     return {name: column(points, key, digits=digits) for name, key in keys.items() if key in points}
 
 
+def _limit_tables(points: Mapping[str, Any]) -> list[Rows]:
+    """Each limit at its own worst points. Those that have them in common share a table."""
+    grid = points["frequency_hz"]
+    tables: list[Rows] = []
+    for name, key, unit in (("voltage", "max_voltage_v", "V"), ("current", "max_current_a", "A")):
+        highest = {f"Highest {unit} rms": key, "at m": f"max_{name}_from_antenna_m"}
+        safe_key = f"safe_power_by_{name}_w"
+        safe = {f"Safe W by {unit}": safe_key}
+        groups = [(highest | safe, points[key])]
+        if safe_key in points and worst_rows(grid, -points[safe_key]) != worst_rows(
+            grid, points[key]
+        ):
+            groups = [(highest, points[key]), (safe, -points[safe_key])]
+        tables += [overview(grid, _present(points, keys), worst_by=by) for keys, by in groups]
+    if budget := _present(points, {"SWR in budget": "highest_swr_for_budget"}):
+        tables.append(overview(grid, budget, worst_by=-points["highest_swr_for_budget"]))
+    return tables
+
+
+def _least_safe_powers(table: Table) -> list[tuple[str, str]]:
+    grid, facts = table.points["frequency_hz"], []
+    for name in ("voltage", "current"):
+        least_hz = table.summary.get(f"least_safe_power_by_{name}_hz")
+        if least_hz is not None and len(grid) > 1:
+            watts = column(table.points, f"safe_power_by_{name}_w", digits=3)
+            least = f"{watts(int(grid.searchsorted(least_hz)))} W at {format_frequency(least_hz)}"
+            facts.append((f"Least safe power by {name}", least))
+    return facts
+
+
 def stress_view(table: Table) -> View:
     points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
-    groups = (
-        {"Highest V rms": "max_voltage_v", "at m": "max_voltage_from_antenna_m"}
-        | {"Highest A rms": "max_current_a", "at m ": "max_current_from_antenna_m"}
-        | {"Safe W by V": "safe_power_by_voltage_w", "Safe W by A": "safe_power_by_current_w"},
+    powers = (
         {"In W": "input_power_w", "Forward W": "forward_w", "Reflected W": "reflected_w"}
         | {"Peak var": "peak_reactive_power_var", "Loss dB": "total_loss_db"}
-        | {"Textbook dB": "textbook_loss_db", "SWR in budget": "highest_swr_for_budget"},
+        | {"Textbook dB": "textbook_loss_db"}
     )
     at = format_frequency(summary["profile_hz"])
     notes = ["Places are measured from the antenna. The textbook loss knows only the SWR."]
@@ -73,9 +100,9 @@ def stress_view(table: Table) -> View:
 
     return View(
         "Stress on the line",
-        (),
-        [overview(grid, _present(points, g)) for g in groups],
-        notes,
+        _least_safe_powers(table),
+        [*_limit_tables(points), overview(grid, _present(points, powers))],
+        notes + left_out_notes(summary),
         figures,
     )
 
@@ -109,8 +136,9 @@ def tune_view(table: Table) -> View:
     }
     watts = {f"{stage.title()} W": f"{stage}_loss_w" for stage in ("tuner", "balun", "line")}
     watts |= {"Antenna W": "antenna_power_w", "Load W": "load_power_w"}
+    unmatched = points["network"] == "none"
     tables = [
-        overview(grid, choice),
+        overview(grid, choice, worst_by=unmatched if unmatched.any() else None),
         overview(grid, _present(points, watts | {"Total dB": "total_loss_db"})),
     ]
     if len(grid) == 1 and best:
@@ -151,7 +179,8 @@ def tune_view(table: Table) -> View:
             frequency_figure("Where the watts go", "W", grid, shares),
         ]
 
-    return View("Tuner", facts, [rows for rows in tables if len(rows) > 1], figures=figures)
+    filled = [rows for rows in tables if len(rows) > 1]
+    return View("Tuner", facts, filled, left_out_notes(summary), figures)
 
 
 def optimization_view(result: Optimization) -> View:

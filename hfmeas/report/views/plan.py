@@ -138,4 +138,5 @@ def comparison_view(table: Table) -> View:
         ]
 
     note = "Each figure is the second session's less the first's."
-    return View("Comparison", facts, [overview(grid, columns)], [note], figures)
+    rows = overview(grid, columns, worst_by=points["differs"] if points["differs"].any() else None)
+    return View("Comparison", facts, [rows], [note], figures)

@@ -1,7 +1,7 @@
 """How a sweep and a calibration are shown."""
 
 from hfmeas.report.figures import Curve, Figure, frequency_figure, smith_figure
-from hfmeas.report.view import View, column, overview
+from hfmeas.report.view import View, column, left_out_notes, overview
 from hfmeas.sweep import Sweep
 from hfmeas.table import Table
 from hfmeas.units import format_frequency, format_span
@@ -45,7 +45,7 @@ def sweep_view(sweep: Sweep, table: Table) -> View:
         ]
 
     facts = [*sweep_facts(sweep), ("Lowest SWR", lowest)]
-    return View("Sweep", facts, [overview(grid, columns)], figures=figures)
+    return View("Sweep", facts, [overview(grid, columns)], left_out_notes(table.summary), figures)
 
 
 def calibration_view(table: Table) -> View:

@@ -4,10 +4,23 @@ import math
 
 import numpy as np
 
+from hfmeas.calibration.balance.ranking import badness
 from hfmeas.report.figures import Curve, Figure, frequency_figure
-from hfmeas.report.view import View, column, overview, quantity, words
+from hfmeas.report.view import View, column, left_out_notes, overview, quantity, words
 from hfmeas.rounding import significant
 from hfmeas.table import Table
+from hfmeas.units import format_frequency
+
+
+def describe_worst(table: Table) -> str:
+    """The worst point of a choke or of a symmetry, with its frequency if it has one."""
+    points, worst_hz = table.points, table.summary["worst_hz"]
+    index = 0 if math.isnan(worst_hz) else int(points["frequency_hz"].searchsorted(worst_hz))
+    if "imbalance" in points:
+        value = f"imbalance {column(points, 'imbalance', 100)(index)} %"
+    else:
+        value = f"|Z| {column(points, 'magnitude_ohm')(index)} ohm"
+    return value if math.isnan(worst_hz) else f"{value} at {format_frequency(worst_hz)}"
 
 
 def impedance_symmetry_view(table: Table) -> View:
@@ -51,9 +64,13 @@ def impedance_symmetry_view(table: Table) -> View:
 
     facts = [("Verdict", f"{summary['verdict']}, for a limit of {summary['limit']:.0%}")]
     note = "Imbalance is |Ya - Yb|/|Ya + Yb| of the two paths to ground. Impedances are in ohms."
-    return View(
-        "Symmetry", facts, [overview(grid, c) for c in (verdict, *impedances)], [note], figures
-    )
+    if len(grid) > 1:
+        facts.append(("Worst point", describe_worst(table)))
+    tables = [
+        overview(grid, verdict, worst_by=badness(points["verdict"], points["imbalance"])),
+        *(overview(grid, columns) for columns in impedances),
+    ]
+    return View("Symmetry", facts, tables, [note, *left_out_notes(summary)], figures)
 
 
 def current_symmetry_view(table: Table) -> View:
@@ -86,10 +103,15 @@ def choke_view(table: Table) -> View:
     columns[f"{target_ohm:g} ohm?"] = words(points, "verdict")
     curves = [Curve.of(name, points, key) for name, key in keys.items()]
     curves.append(Curve("Target", np.full(len(grid), target_ohm)))
+    facts = [("Verdict", f"{table.summary['verdict']}, for a target of {target_ohm:g} ohm")]
+    if len(grid) > 1:
+        facts.append(("Worst point", describe_worst(table)))
+    note = "Prefer R to X: a reactive choke can resonate with the line and make things worse."
     return View(
         "Choke",
-        tables=[overview(grid, columns)],
-        notes=["Prefer R to X: a reactive choke can resonate with the line and make things worse."],
+        facts,
+        [overview(grid, columns, worst_by=badness(points["verdict"], -points["magnitude_ohm"]))],
+        [note, *left_out_notes(table.summary)],
         figures=lambda: [frequency_figure("Common-mode impedance", "ohm", grid, curves)],
     )
 
@@ -112,4 +134,12 @@ def coupler_view(table: Table) -> View:
             frequency_figure("The error in SWR", "SWR", grid, [read]),
         ]
 
-    return View("Coupler", tables=[overview(grid, columns)], figures=figures)
+    worst_hz = table.summary["worst_hz"]
+    least = column(points, "directivity_db")(int(grid.searchsorted(worst_hz)))
+    return View(
+        "Coupler",
+        [("Least directivity", f"{least} dB at {format_frequency(worst_hz)}")],
+        [overview(grid, columns, worst_by=-points["directivity_db"])],
+        left_out_notes(table.summary),
+        figures,
+    )
