@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, gaps, squared_magnitude
+from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, blocks, gaps, squared_magnitude
 
 Indices = NDArray[np.intp]
 
@@ -19,6 +19,8 @@ Indices = NDArray[np.intp]
 _LEAST_SPIKE = 0.004
 # Noise alone reaches this many times its rms at about one point in a million.
 _CLEAR = 6.0
+# Noise passes this many times its median about as rarely, which spares most sweeps all fitting.
+_ABOVE_NOISE = 4.5
 # Smooth points on either side: enough to judge the noise by, few enough for a simple curve.
 _NEIGHBOURS = 7
 # The usual roughness is the lower third of so many points each way, which several spikes leave be.
@@ -29,7 +31,7 @@ _LONGEST_STRETCH = 20
 # moves the load a quarter as far as the open or the short.
 _SHARED = 0.1
 # The median roughness and turn of a long sweep are taken from about so many points.
-_POINTS_SAMPLED = 2000
+_POINTS_SAMPLED = 500
 
 
 def standard_spikes(frequency_hz: Floats, traces: Mapping[str, Complexes]) -> dict[str, Flags]:
@@ -62,9 +64,10 @@ class _Departure:
 
 def _spikes(frequency_hz: Floats, trace: Complexes, others: list[Complexes], least: float) -> Flags:
     rough = _rough_points(trace, least)
-    smooth, spikes = np.flatnonzero(~rough), np.zeros(len(trace), dtype=bool)
-    if len(smooth) <= _NEIGHBOURS:
+    spikes = np.zeros(len(trace), dtype=bool)
+    if not 0 < np.count_nonzero(rough) < len(trace) - _NEIGHBOURS:
         return spikes
+    smooth = np.flatnonzero(~rough)
     for stretch in _stretches(rough):
         place = int(smooth.searchsorted(stretch[0]))
         first = max(min(place - _NEIGHBOURS, len(smooth) - 2 * _NEIGHBOURS), 0)
@@ -115,10 +118,11 @@ def _rough_points(trace: Complexes, least: float) -> Flags:
     helps = np.median(_filtered(middle, turning)) < np.median(_filtered(middle, plain)) / 2
     taps = turning if helps else plain
     size, sample = _filtered(trace, taps), slice(None, None, 1 + len(trace) // _POINTS_SAMPLED)
+    typical = float(np.median(size[sample]))
+    large = size > max(least / 2, _ABOVE_NOISE * typical)
     # A lone spike at the very end moves just one difference, by a sixth of its size.
-    floor = np.full(len(size), least / 2)
-    floor[[0, -1]] = least / 6
-    suspects = np.flatnonzero(size > np.maximum(floor, 3 * np.median(size[sample])))
+    large[[0, -1]] = size[[0, -1]] > max(least / 6, _ABOVE_NOISE * typical / 2)
+    suspects = np.flatnonzero(large)
     width = min(2 * _LEVEL_REACH + 1, len(size))
     starts = np.clip(suspects - _LEVEL_REACH, 0, len(size) - width)
     rough = np.zeros(len(trace), dtype=bool)
@@ -132,8 +136,14 @@ def _rough_points(trace: Complexes, least: float) -> Flags:
 
 def _filtered(trace: Complexes, taps: Complexes) -> Floats:
     """Scaled so that a lone spike shows at its own size."""
-    shifted = (trace[4 - lag : len(trace) - lag] for lag in range(5))
-    return np.asarray(np.abs(sum(map(np.multiply, taps / np.abs(taps).max(), shifted))))
+    scaled, size = taps[::-1] / np.abs(taps).max(), np.empty(len(trace) - 4)
+    for part in blocks(len(size)):
+        piece = trace[part.start : part.stop + 4]
+        total = scaled[0] * piece[:-4]
+        for lag in range(1, 5):
+            total += scaled[lag] * piece[lag : len(total) + lag]
+        size[part] = np.abs(total)
+    return size
 
 
 def _stretches(rough: Flags) -> Iterator[Indices]:
