@@ -6,7 +6,7 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.measured.departures import HIGHEST_COAX_OHM
+from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.measured.tabulated import resampled
 from hfmeas.reflection import SPEED_OF_LIGHT
 from hfmeas.sweep import Sweep

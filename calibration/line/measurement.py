@@ -11,8 +11,7 @@ import numpy as np
 
 from hfmeas.arrays import Floats, floats
 from hfmeas.errors import Notice
-from hfmeas.line.base import per_metre_columns
-from hfmeas.line.measured.departures import HIGHEST_COAX_OHM
+from hfmeas.line.base import HIGHEST_COAX_OHM, per_metre_columns
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
 from hfmeas.line.measured.terminations import Terminations

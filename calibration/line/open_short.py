@@ -11,6 +11,7 @@ import numpy as np
 from hfmeas.arrays import Floats, floats, within
 from hfmeas.errors import InputError, Notice, one_of_each
 from hfmeas.line.base import State, line_frequencies
+from hfmeas.line.measured.far_end import looking_back, near_impedance
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.tabulated import TabulatedLine, common_span, resampled
@@ -218,9 +219,8 @@ def _has_flat_loss(line: FittedLine) -> bool:
 
 def _as_non_uniform(plain: TabulatedLine, frequency_hz: Floats) -> TabulatedLine:
     """Z0 as seen from the antenna looking back, and the delay of the path as a whole."""
-    a, b, c, d = replace(plain, z0_ohm=50.0).evaluate(frequency_hz).abcd
-    near_ohm = typical_magnitude(np.sqrt(a * b / (c * d)))
-    z0_ohm = typical_magnitude((d * near_ohm + b) / (c * near_ohm + a))
+    a, b, c, d = path = replace(plain, z0_ohm=50.0).evaluate(frequency_hz).abcd
+    near_ohm, z0_ohm = near_impedance(path), typical_magnitude(looking_back(path).impedance())
     # Squared, the transmission is free of the matrix's arbitrary sign.
     lag = np.unwrap(np.angle((a * z0_ohm + b + (c * z0_ohm + d) * near_ohm) ** 2))
     delay_s = np.polyfit(frequency_hz, np.nan_to_num(lag), 1)[0] / (4 * math.pi)

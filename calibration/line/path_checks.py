@@ -6,6 +6,7 @@ import numpy as np
 
 from hfmeas.arrays import Floats
 from hfmeas.errors import Notice
+from hfmeas.line.base import State
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.reflection import DB_PER_NEPER
 from hfmeas.sweep_checks import where
@@ -24,7 +25,9 @@ _LOWEST_LINE_OHM = 46.0
 _HIGHEST_STEPPED_DOWN_OHM = 200.0
 # Z0/ωL of a winding. An uneven cable can mimic less than this.
 _LEAST_WINDING = 0.04
-# A good resistor with short leads can leave this much gain at the top of HF.
+# Over Z0. A stray at one end shows most with a reactive load, which also triples the errors.
+_LOADS, _LOADS_GROWTH = (1, 1 + 2j, 1 - 2j), 3
+# A good resistor with short leads can leave this much gain with those, at the top of HF.
 _LEAST_GAIN_DB = 0.3
 
 
@@ -50,13 +53,17 @@ def transformer_notices(z0_ohm: float, expected_ohm: float | None, winding: floa
 def gain_notices(line: TabulatedLine, frequency_hz: Floats) -> list[Notice]:
     """A fitted line is passive by its form. Sweeps that are taken as they are need not be."""
     grid = frequency_hz[:: 1 + len(frequency_hz) // 1000]
-    gain_db = -line.matched_loss_db_at(grid)
+    response = line.evaluate(grid)
+    loads = State(np.outer(_LOADS, response.z0_ohm.real), np.ones(1, complex))
+    with np.errstate(all="ignore"):
+        share = response.abcd.toward_shack(loads).power() / loads.power()
+        gain_db = -10 * np.log10(np.maximum(share.min(axis=0), 1e-3))
     if not np.any(gain_db > _LEAST_GAIN_DB):
         return []
     # The intervals widen for ends that seem off. Here that is the very thing to be told.
-    as_stated = replace(line, quality=replace(line.quality, ends_are_stated=True))
+    as_stated = replace(line, quality=replace(line.quality, gamma_error_is_stated=True))
     sigma_db = DB_PER_NEPER * combined(as_stated.constant_deviations(grid)[1].real)
-    gains = gain_db > _LEAST_GAIN_DB + 3 * sigma_db
+    gains = gain_db > _LEAST_GAIN_DB + 3 * _LOADS_GROWTH * sigma_db
     if gains.mean() <= 0.02:
         return []
     cause = "The calibration is off, or the ends were not as open and shorted as they should be."
@@ -66,7 +73,7 @@ def gain_notices(line: TabulatedLine, frequency_hz: Floats) -> list[Notice]:
             "enough. Use a lower one with short leads, and measure its value."
         )
     message = (
-        f"The path seems to give up to {gain_db[gains].max():.2g} dB more than it gets "
+        f"Into some loads the path seems to have a gain of up to {gain_db[gains].max():.2g} dB "
         f"{where(grid, gains)}, which nothing passive does, so the results are wrong. {cause}"
     )
     return [Notice("path-has-gain", message)]

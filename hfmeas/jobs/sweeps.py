@@ -12,7 +12,7 @@ from hfmeas.analysis.reading import own_reading_table
 from hfmeas.errors import InputError
 from hfmeas.report.views.sweep import calibration_view, sweep_view
 from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of, where
+from hfmeas.sweep_checks import where
 
 from .inputs.sources import UNSTATED, Source, StatedErrors, Steps
 from .result import Made, Result, touchstone_writers

@@ -15,6 +15,9 @@ from hfmeas.arrays import Complexes, Floats, floats
 from hfmeas.errors import InputError, Notice
 from hfmeas.reflection import DB_PER_NEPER
 
+HIGHEST_COAX_OHM = 150.0
+"""A line of a higher Z0 is taken for a two-wire line."""
+
 
 class State(NamedTuple):
     """RMS voltage, and current toward the antenna, at one place. Unlike Z, it is always finite."""

@@ -12,9 +12,8 @@ from hfmeas.calibration.sol import Calibration, Standards
 from hfmeas.calibration.spikes import standard_spikes
 from hfmeas.errors import InputError
 from hfmeas.line.base import State
-from hfmeas.reflection import typical_magnitude
-from hfmeas.reflection import typical_magnitude
 from hfmeas.origin_checks import origin_notices
+from hfmeas.reflection import typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices, where
 

@@ -230,14 +230,14 @@ def test_a_stored_line_comes_back_whole(line, tmp_path):
     write_line(line, tmp_path / "line.json")
     back = read_line(tmp_path / "line.json")
     assert back == line
-    assert back.tolerances.of_length(3) == line.tolerances.of_length(3)
+    assert back.tolerances.longer_than(3) == line.tolerances.longer_than(3)
 
 
 def test_a_line_of_version_1_keeps_its_model_and_its_tolerance():
     path = FIXTURES / "version-1" / "plan-results" / "feed-1.json"
     stored, line = json.loads(path.read_text())["line"], read_line(path)
     assert line.z0_at(HZ).real == pytest.approx(stored["z0_ohm"])
-    assert line.tolerances.of_length(line.length_m) == stored["tolerances"]["length"]
+    assert line.tolerances.longer_than(line.length_m) == stored["tolerances"]["length"]
 
 
 def test_the_users_own_entry_is_causal_on_request(tmp_path):

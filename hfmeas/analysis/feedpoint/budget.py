@@ -75,10 +75,10 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
         "a resistor too (line measure --load FILE --load-z OHMS --method tabulate).",
         LINE_DRIFT: "Sweep line and antenna in one sitting with --vna, which records the time. "
         "If these files are of one sitting, say how good the calibration is: --gamma-error.",
-        LINE_ENDS: "Measure the line with the shortest leads at its far end, and state their strays "
+        LINE_ENDS: "Measure the line with short leads at its far end, and state their strays "
         "(line measure --open-capacitance, --short-inductance).",
-        Z0_TOLERANCE: "Measure the line (hfmeas line measure) instead of using nominal figures; "
-        "or at least its whole length with a tape, and give --length-tolerance.",
+        Z0_TOLERANCE: "Measure the line (hfmeas line measure) instead of using nominal figures;"
+        " or at least its whole length with a tape, and give --length-tolerance.",
     }[leader]
 
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
-from hfmeas.line.base import Probe, Uniform
+from hfmeas.line.base import HIGHEST_COAX_OHM, Probe, Uniform
 from hfmeas.uncertainty import COVERAGE_FACTOR, LINE_DRIFT, LINE_ENDS, LINE_MISFIT
 
 from .quality import Quality
-
-HIGHEST_COAX_OHM = 150.0
 
 
 class Drift(NamedTuple):
@@ -33,8 +31,10 @@ _FULL_DRIFT_S = 12 * 3600.0
 _HIDDEN = 1.5
 # A model that fits well still misses this much, in an unevenness or ends that it has absorbed.
 _UNSEEN_COAX, _UNSEEN_TWO_WIRE = 0.003, 0.006
-# The open's C and the short's L together pass for more line: up to C·Z0 or L/Z0, whichever is less.
-_ENDS_COAX_S, _ENDS_TWO_WIRE_S = 0.07e-9, 0.12e-9
+# 95 % bounds for crude ends: a link of 7 cm, and splayed wires or an open plug. The sweeps show
+# their difference. L/Z0 or C·Z0, whichever is less, passes for more line.
+_END_H, _END_F = 70e-9, 2e-12
+_STRAY_MARGIN = 1.5
 
 
 def drift_between(first: str, second: str) -> float:
@@ -50,20 +50,26 @@ class Departures:
     """Rows of errors, as of `Sensitivity`, for the uniform line that ends at the antenna."""
 
     def __init__(
-        self, quality: Quality, frequency_hz: Floats, line: Uniform, *, is_model: bool
+        self, quality: Quality, frequency_hz: Floats, line: Uniform, stray_s: float | None = None
     ) -> None:
+        """`stray_s` is the net stray of the ends, which a model drops but a table keeps."""
         self._line, self.sources = line, tuple[str, ...]()
-        is_coax = abs(line.z0_ohm[len(frequency_hz) // 2]) < HIGHEST_COAX_OHM
+        z0_ohm = abs(line.z0_ohm[len(frequency_hz) // 2])
+        is_coax, is_model = z0_ohm < HIGHEST_COAX_OHM, stray_s is None
         self._drift = self._misfit = None
         if quality.drift:
             bounds = _COAX if is_coax else _TWO_WIRE
             self._drift = Drift(*(quality.drift * b / COVERAGE_FACTOR for b in bounds))
             self.sources += (LINE_DRIFT,) * 3
-        self._ends_rad = None
-        if is_model and quality.doubts_ends:
-            delay_s = _ENDS_COAX_S if is_coax else _ENDS_TWO_WIRE_S
-            self._ends_rad = (2j * math.pi * delay_s / COVERAGE_FACTOR) * frequency_hz
+        self._ends_s = self._stray_h = self._stray_f = 0.0
+        self._j_omega = 2j * math.pi * frequency_hz / COVERAGE_FACTOR
+        if quality.doubts_ends:
+            self._ends_s = min(_END_H / z0_ohm, _END_F * z0_ohm)
             self.sources += (LINE_ENDS,)
+            if stray_s:
+                self._stray_h = min(_END_H, _STRAY_MARGIN * stray_s * z0_ohm)
+                self._stray_f = min(_END_F, _STRAY_MARGIN * stray_s / z0_ohm)
+                self.sources += (LINE_ENDS,) * 2
         unseen = 0.0
         if is_model and not quality.gamma_error_is_stated:
             unseen = _UNSEEN_COAX if is_coax else _UNSEEN_TWO_WIRE
@@ -86,8 +92,13 @@ class Departures:
             rows[0] = per_neper * (drift.loss * propagation.real)
             rows[1] = by_phase * (1j * drift.delay * propagation.imag)
             rows[2] = by_z0 * drift.z0
-        if self._ends_rad is not None:
-            rows[self.sources.index(LINE_ENDS)] = by_phase * self._ends_rad
+        ends = 3 if drift else 0
+        if self._ends_s:
+            rows[ends] = by_phase * (self._j_omega * self._ends_s)
+        if self._stray_h:
+            voltage, current = self._line.abcd.toward_antenna(self._line.start)
+            rows[ends + 1] = probe.voltage * current * (self._j_omega * self._stray_h)
+            rows[ends + 2] = probe.current * voltage * (self._j_omega * self._stray_f)
         if self._misfit is not None:
             # An unknown lump in the line changes γl, and scatters each wave into the other.
             lossy, reactive = self._misfit

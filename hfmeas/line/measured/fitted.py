@@ -84,9 +84,7 @@ class _Sensitivity:
         # The inductance is always taken in, so that an exact line has a term too.
         self._terms = sorted({0, *np.flatnonzero(steps.any(axis=0)).tolist()})
         self._steps, self._uniform = steps[:, self._terms], response.model.in_use(shack)
-        self._departures = Departures(
-            response.line.quality, response.frequency_hz, self._uniform, is_model=True
-        )
+        self._departures = Departures(response.line.quality, response.frequency_hz, self._uniform)
         by_noise = (LINE_FIT,) * (len(steps) - len(SYSTEMATIC_SOURCES))
         self.sources = (*SYSTEMATIC_SOURCES, *by_noise, *self._departures.sources)
 

@@ -22,9 +22,9 @@ class Quality:
     ends_are_stated: bool = False
     """The user gave the strays of the open or the short."""
     misfit: float = 0.0
-    """RMS in each component of S11 of as much misfit as the calibration may have caused."""
+    """As much of the misfit in S11 as the calibration may have caused."""
     misfit_profile: tuple[tuple[float, float, float], ...] = ()
-    """All of the misfit, against Z0, at several frequencies: Hz, the lossy part, the reactive part."""
+    """All of the misfit, against Z0, as rows of Hz, the lossy part and the reactive part."""
     calibration_id: str = ""
     load_tolerance: float = 0.0
     """Of the calibration's load. Zero is not known."""

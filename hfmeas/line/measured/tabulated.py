@@ -34,6 +34,7 @@ from hfmeas.uncertainty import (
 from hfmeas.units import format_span
 
 from .departures import Departures
+from .far_end import net_stray_s, resistor_lag_s
 from .quality import Quality
 from .terminations import Terminations
 
@@ -120,19 +121,15 @@ class TabulatedLine(Line):
         }
 
     @cached_property
-    def _lag_s(self) -> float:
-        """How far the ends were from what they are taken for, as a time constant.
-
-        A passive path's loss does not grow with the load's reactive power of one sign. With a
-        stray at one end it seems to: by the angle of A D* + B* C, which then goes as f.
-        """
-        if "load" not in self.sweeps:
-            return 0.0
+    def _far_end(self) -> tuple[float, float]:
+        """`resistor_lag_s` and `net_stray_s`. At single points, any stray may be there."""
         grid = self.sweeps["open"].frequency_hz
         grid = grid[within(grid, *self.span_hz)][:: 1 + len(grid) // 1000]
-        a, b, c, d = self._solve(self._readings(grid), self._ends(grid))
-        angle = np.nan_to_num(np.angle(a * d.conj() + b.conj() * c))
-        return abs(float(angle @ grid / (grid @ grid))) / (2 * math.pi)
+        path = self._solve(self._readings(grid), self._ends(grid))
+        return (
+            resistor_lag_s(grid, path) if "load" in self.sweeps else 0.0,
+            math.inf if self.z0_ohm is None else net_stray_s(grid, path, self.z0_ohm),
+        )
 
     def _nudged(
         self, frequency_hz: Floats, abcd: Abcd
@@ -144,10 +141,9 @@ class TabulatedLine(Line):
         readings, ends = self._readings(frequency_hz), self._ends(frequency_hz)
         sizes = systematic_sizes(self.quality.systematic, self.quality.load_bound)
         other_ends = []
-        if self.quality.doubts_ends:
-            other_ends = self.terminations.nudged(
-                self.sweeps, frequency_hz, self._lag_s, _STEP_SHARE
-            )
+        if not self.quality.gamma_error_is_stated:
+            doubted = [n for n in self.sweeps if n == "load" or self.quality.doubts_ends]
+            other_ends = self.terminations.nudged(doubted, frequency_hz, self._far_end, _STEP_SHARE)
         count, first_own = 2 * len(readings) + len(other_ends), len(sizes)
         weights = np.zeros((first_own + count, count, len(frequency_hz)))
         moved: list[Abcd] = []
@@ -220,7 +216,7 @@ class _Response(LineResponse):
         return _Sensitivity(
             measured,
             uniform,
-            Departures(self.line.quality, self.frequency_hz, uniform, is_model=False),
+            Departures(self.line.quality, self.frequency_hz, uniform, self.line._far_end[1]),
         )
 
 

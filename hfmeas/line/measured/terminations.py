@@ -15,6 +15,7 @@ from hfmeas.uncertainty import COVERAGE_FACTOR, resistor_tolerance
 _STRAY_H, _STRAY_F = 25e-9, 0.4e-12
 # Crude ends go this far. Their strays show only by their difference, and so may be larger than it.
 _MOST_STRAY_H, _MOST_STRAY_F, _LAG_MARGIN = 80e-9, 10e-12, 1.3
+_MOST_COMMON_F = 1.5e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,15 +34,21 @@ class Terminations:
         return State(self.load_ohm * one, one)
 
     def nudged(
-        self, names: Collection[str], frequency_hz: Floats, lag_s: float, share: float
+        self,
+        names: Collection[str],
+        frequency_hz: Floats,
+        strays_s: tuple[float, float],
+        share: float,
     ) -> list[tuple[str, State]]:
         """An end's state for each thing that is not known of it, moved by a share of one sigma.
 
-        `lag_s` is a stray RC or L/R that shows in the sweeps. It may be any end's.
+        `strays_s` are time constants that show in the sweeps: of one end alone, and of all alike.
         """
+        lag_s, common_s = strays_s
         step, load_ohm = share / COVERAGE_FACTOR, abs(self.load_ohm)
         stray_h = math.hypot(_STRAY_H, min(_LAG_MARGIN * lag_s * load_ohm, _MOST_STRAY_H))
         stray_f = math.hypot(_STRAY_F, min(_LAG_MARGIN * lag_s / load_ohm, _MOST_STRAY_F))
+        hidden_s = max(lag_s, min(common_s, _MOST_COMMON_F * load_ohm))
         j_omega, moved = 2j * math.pi * frequency_hz * step, []
         for name in names:
             voltage, current = self.state(name, frequency_hz)
@@ -50,6 +57,8 @@ class Terminations:
             if name != "short":
                 moved.append((name, State(voltage, current + j_omega * stray_f * voltage)))
             if name == "load":
-                scale = 1 + step * resistor_tolerance(self.load_ohm.real)
+                # A large stray lowers the resistance too, by the square of its angle.
+                turn = 2 * math.pi * frequency_hz * _LAG_MARGIN * hidden_s
+                scale = 1 + step * np.hypot(resistor_tolerance(self.load_ohm.real), turn * turn)
                 moved.append((name, State(voltage * scale, current)))
         return moved

@@ -10,9 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.arrays import Complexes, Floats, complexes
 from hfmeas.errors import InputError, Notice
-from hfmeas.line.base import Abcd, Line, LineResponse, Probe, Sensitivity, State, Uniform
+from hfmeas.line.base import (
+    HIGHEST_COAX_OHM,
+    Abcd,
+    Line,
+    LineResponse,
+    Probe,
+    Sensitivity,
+    State,
+    Uniform,
+)
 from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
 from hfmeas.uncertainty import COVERAGE_FACTOR
 from hfmeas.units import format_frequency
@@ -24,8 +33,9 @@ LOSS_TOLERANCE = "line-loss"
 LENGTH_TOLERANCE = "line-electrical-length"
 
 _MOST_LOSS_DB = 300.0
-# The 95 % bound for adapters or loose leads at the shack end, unless the length is stated as known.
-_LEADS_H = 60e-9
+# 95 % bounds for what lies at the shack end, unless the length is stated as known: adapters or
+# loose leads, which coax feels most; and a wall or window frame, which two-wire line does.
+_LEADS_H, _WALL_F = 60e-9, 8e-12
 # Below about 100 kHz a loss curve is far outside its data. Following it there would take a
 # resistance that grows without end, so R = 2α·Re Z0 counts no more than this much of Z0's rise.
 _MOST_Z0_RISE = 1.25
@@ -235,13 +245,16 @@ class _Sensitivity:
         self._loss_changes = _joined(across * tilt, across), loss * line.propagation.real
         self._shunt = tolerances.loss_tangent / 2 / COVERAGE_FACTOR if tolerances.loss else 0.0
         self._phase_change = 1j * response.phase_sigmas()[1]
-        self._lead_drop: Complexes | None = None
+        self._by_strays: State | None = None
         sources = [Z0_TOLERANCE, LOSS_TOLERANCE]
         if self._shunt:
             sources.append(LOSS_TOLERANCE)
         if not tolerances.length_is_stated:
-            lead_ohm = (2j * math.pi * _LEADS_H / COVERAGE_FACTOR) * response.frequency_hz
-            self._lead_drop = lead_ohm * line.start.current
+            j_omega = (2j * math.pi / COVERAGE_FACTOR) * response.frequency_hz
+            if abs(line.z0_ohm[len(j_omega) // 2]) < HIGHEST_COAX_OHM:
+                self._by_strays = State(j_omega * _LEADS_H * line.start.current, complexes(0))
+            else:
+                self._by_strays = State(complexes(0), j_omega * _WALL_F * line.start.voltage)
             sources.append(LENGTH_TOLERANCE)
         self.sources = (*sources, LENGTH_TOLERANCE)
 
@@ -254,6 +267,6 @@ class _Sensitivity:
         ]
         if self._shunt:
             rows.append(self._shunt * (1j * by_z0 + by_propagation * line.propagation.imag))
-        if self._lead_drop is not None:
-            rows.append(line.abcd.probe_before(probe).voltage * self._lead_drop)
+        if self._by_strays is not None:
+            rows.append(line.abcd.probe_before(probe).of(self._by_strays))
         return np.array([*rows, by_propagation * self._phase_change])

@@ -1,6 +1,5 @@
 """How far a real line may lie from its figures."""
 
-import math
 from dataclasses import dataclass, fields
 
 from hfmeas.errors import InputError
@@ -45,4 +44,4 @@ class Tolerances:
         """By how much the line may be longer. What was forgotten cannot make it shorter."""
         if self.length_is_stated:
             return self.length
-        return math.hypot(self.length, min(_FORGOTTEN_M / length_m, _MOST_FORGOTTEN_SHARE))
+        return self.length + min(_FORGOTTEN_M / length_m, _MOST_FORGOTTEN_SHARE)
