@@ -35,7 +35,13 @@ def squared_magnitude(values: Complexes) -> Floats:
 
 def weighted(weights: Floats, rows: Complexes) -> Complexes:
     """weights @ rows, as one real product: numpy would first make the weights complex."""
-    return np.asarray(weights @ rows.view(np.float64)).view(np.complex128)
+    real = rows.real.dtype
+    return np.asarray(weights.astype(real, copy=False) @ rows.view(real)).view(rows.dtype)
+
+
+def single(values: Any) -> Complexes:
+    """In single precision, which is enough for the size of an error, and far quicker."""
+    return np.asarray(values, np.complex64 if np.iscomplexobj(values) else np.float32)
 
 
 def same_grid(first_hz: Floats, second_hz: Floats) -> bool:

@@ -94,7 +94,7 @@ def systematic_errors(gamma: Complexes) -> Complexes:
     Row 6 is a relative error of the load standard, which scales every impedance: (1 − Γ²)/2.
     """
     size, squared, third = np.minimum(squared_magnitude(gamma), 1), gamma * gamma, math.sqrt(1 / 3)
-    rows = np.empty((7, len(gamma)), dtype=complex)
+    rows = np.empty((7, len(gamma)), dtype=np.result_type(gamma, np.complex64))
     rows[0], rows[1], rows[2] = (
         np.sqrt(1 - (size + size * size) / 3),
         third * gamma,

@@ -13,7 +13,7 @@ from hfmeas.arrays import Complexes, Flags, Floats, running_median, squared_magn
 from hfmeas.errors import InputError
 from hfmeas.line.base import Probe, State
 from hfmeas.line.measured.fitted import FittedLine
-from hfmeas.line.measured.model import STRAY_TERMS, TERMS, Basis, Model
+from hfmeas.line.measured.model import STRAY_TERMS, TERMS, Basis, Model, TermSlopes
 from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.terminations import Terminations
 from hfmeas.reflection import renormalized
@@ -260,9 +260,8 @@ class _Problem:
         model, far, shack = self._states(values)
         probe = Probe(-far.current, far.voltage)
         crossed = np.zeros((len(UNKNOWNS), len(self._readings)), dtype=complex)
-        crossed[: len(TERMS)] = model.term_slopes(
-            range(len(TERMS)), shack, probe, model.in_use(shack).slopes(probe)
-        )
+        slopes = TermSlopes(model, range(len(TERMS)), shack, roughly=False)
+        crossed[: len(TERMS)] = slopes.rows(probe, *slopes.uniform.slopes(probe))
         for row, name, sign in ((-2, "open", -1), (-1, "short", 1)):
             if part := self._parts.get(name):
                 crossed[row, part] = sign * self._basis.j_omega[part]

@@ -31,10 +31,11 @@ class Scatter:
 
     @classmethod
     def of(cls, gamma: Complexes, reference_ohm: Floats, changes: Complexes) -> Scatter:
-        parts = changes.view(np.float64)
-        power = np.einsum("kn,kn->n", parts, parts)
-        square = np.einsum("kn,kn->n", changes, changes)
-        return cls(gamma, reference_ohm, power[::2] + power[1::2], square)
+        parts = changes.view(changes.real.dtype)
+        squares = np.einsum("kn,kn->n", parts, parts).astype(float)
+        mixed = np.einsum("kn,kn->n", changes.real, changes.imag).astype(float)
+        real, imaginary = squares[::2], squares[1::2]
+        return cls(gamma, reference_ohm, real + imaginary, real - imaginary + 2j * mixed)
 
     @classmethod
     def of_reading(
@@ -148,9 +149,9 @@ def loss_interval(
     low, high, distinct = ratio_limits(
         lost_w,
         delivered_w,
-        np.einsum("kn,kn->n", lost_changes, lost_changes),
-        np.einsum("kn,kn->n", lost_changes, delivered_changes),
-        np.einsum("kn,kn->n", delivered_changes, delivered_changes),
+        _covariance(lost_changes, lost_changes),
+        _covariance(lost_changes, delivered_changes),
+        _covariance(delivered_changes, delivered_changes),
     )
     # If the delivered power may be zero, the set is two rays; only the upper one can be physical.
     low = np.where(distinct > 0, low, np.where(low < 0, high, 0))
@@ -170,11 +171,15 @@ def level_interval(
     low, high, distinct = ratio_limits(
         input_w,
         squared_magnitude(level),
-        np.einsum("kn,kn->n", input_changes, input_changes),
-        np.einsum("kn,kn->n", input_changes, square_changes),
-        np.einsum("kn,kn->n", square_changes, square_changes),
+        _covariance(input_changes, input_changes),
+        _covariance(input_changes, square_changes),
+        _covariance(square_changes, square_changes),
     )
     with np.errstate(all="ignore"):
         least = np.where(distinct > 0, 1 / np.sqrt(high), 0)
         most = np.where((distinct > 0) & (low > 0), 1 / np.sqrt(low), np.inf)
     return Interval(least, np.where(np.isnan(least), np.nan, most))
+
+
+def _covariance(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("kn,kn->n", first, second), dtype=float)

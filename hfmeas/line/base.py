@@ -11,9 +11,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Complexes, Floats, floats
+from hfmeas.arrays import Complexes, Floats, floats, single, squared_magnitude
 from hfmeas.errors import InputError, Notice
-from hfmeas.reflection import DB_PER_NEPER
+from hfmeas.reflection import DB_PER_NEPER, swr_of
 
 HIGHEST_COAX_OHM = 150.0
 """A line of a higher Z0 is taken for a two-wire line."""
@@ -37,6 +37,12 @@ class State(NamedTuple):
         drop = reference_ohm * self.current
         with np.errstate(all="ignore"):
             return (self.voltage - drop) / (self.voltage + drop)
+
+    def swr(self, reference_ohm: float | Complexes) -> Floats:
+        drop = reference_ohm * self.current
+        with np.errstate(all="ignore"):
+            ratio = squared_magnitude(self.voltage - drop) / squared_magnitude(self.voltage + drop)
+        return swr_of(np.sqrt(ratio))
 
     def power(self) -> Floats:
         """P = Re(U I*)."""
@@ -107,8 +113,8 @@ class Sensitivity(Protocol):
     @property
     def sources(self) -> tuple[str, ...]: ...
 
-    def along(self, probe: Probe) -> Complexes:
-        """A row for each of `sources`."""
+    def fill(self, rows: Complexes, probe: Probe) -> None:
+        """A row for each of `sources`. Both arguments are in single precision."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +126,10 @@ class Deviations:
     z0_change: Complexes
     """dZ0/Z0 of the line at the antenna."""
 
-    def along(self, probe: Probe) -> Complexes:
-        rows = probe.of(self.change)
-        return rows if probe.z0 is None else rows + probe.z0 * self.z0_change
+    def fill(self, rows: Complexes, probe: Probe) -> None:
+        rows[:] = probe.of(self.change)
+        if probe.z0 is not None:
+            rows += probe.z0 * self.z0_change
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,10 +141,19 @@ class Uniform:
     propagation: Complexes
     start: State
 
+    def roughly(self) -> Uniform:
+        """In single precision."""
+        abcd, start = Abcd(*map(single, self.abcd)), State(*map(single, self.start))
+        return Uniform(abcd, single(self.z0_ohm), single(self.propagation), start)
+
+    @cached_property
+    def end(self) -> State:
+        return self.abcd.toward_antenna(self.start)
+
     @cached_property
     def _unit_changes(self) -> tuple[State, State]:
         """dU = −B I₁ dZ0/Z0 − Z0 I₂ dγl and dI = C U₁ dZ0/Z0 − (U₂/Z0) dγl."""
-        start, end = self.start, self.abcd.toward_antenna(self.start)
+        start, end = self.start, self.end
         return (
             State(-self.abcd.b * start.current, self.abcd.c * start.voltage),
             State(-self.z0_ohm * end.current, -end.voltage / self.z0_ohm),
@@ -148,14 +164,17 @@ class Uniform:
         by_z0, by_propagation = map(probe.of, self._unit_changes)
         return by_z0 if probe.z0 is None else by_z0 + probe.z0, by_propagation
 
-    def scattering_slopes(self, probe: Probe) -> tuple[Complexes, Complexes]:
-        """The same if, at the shack end, the outward wave gains the returning one; and reversed."""
-        near, drop = self.abcd.probe_before(probe), self.z0_ohm * self.start.current
-        per_volt = near.current / self.z0_ohm
+    @cached_property
+    def _scatterings(self) -> tuple[State, State]:
+        voltage, current = self.start
         return (
-            (near.voltage + per_volt) * (self.start.voltage - drop) / 2,
-            (near.voltage - per_volt) * (self.start.voltage + drop) / 2,
+            self.abcd.toward_antenna(State(voltage, -current)),
+            self.abcd.toward_antenna(State(-self.z0_ohm * current, voltage / self.z0_ohm)),
         )
+
+    def scattering_slopes(self, probe: Probe) -> tuple[Complexes, Complexes]:
+        """The same if, at the shack end, each wave gains the other; and with opposite signs."""
+        return probe.of(self._scatterings[0]), probe.of(self._scatterings[1])
 
 
 class Line(ABC):

@@ -93,14 +93,14 @@ class _Sensitivity:
     def sources(self) -> tuple[str, ...]:
         return tuple(source for part in self.own if part for source in part.sources)
 
-    def along(self, probe: Probe) -> Complexes:
-        rows, z0_weight = [], probe.z0
+    def fill(self, rows: Complexes, probe: Probe) -> None:
+        end, z0_weight = len(rows), probe.z0
         for matrix, part in zip(self.matrices[::-1], self.own[::-1], strict=True):
             if part is not None:
-                rows.append(part.along(probe._replace(z0=z0_weight)))
-                z0_weight = None  # The chain's Z0 is that of its last line alone.
+                part.fill(rows[end - len(part.sources) : end], probe._replace(z0=z0_weight))
+                # The chain's Z0 is that of its last line alone.
+                end, z0_weight = end - len(part.sources), None
             probe = matrix.probe_before(probe)
-        return np.vstack(rows[::-1])
 
 
 def _matrix(piece: LineResponse | Abcd) -> Abcd:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 
 from hfmeas.analysis.intervals import Scatter, hull, level_interval, loss_interval, swr_interval
-from hfmeas.arrays import Floats
+from hfmeas.arrays import Floats, single, squared_magnitude
 from hfmeas.line.base import Probe
 from hfmeas.line.standing_wave import peak
 from hfmeas.reflection import DB_PER_NEPER, swr_of
@@ -24,6 +24,7 @@ class Block:
         response, shack, antenna = transfer.response, transfer.shack, transfer.antenna
         self._input_w, antenna_w = shack.power(), antenna.power()
         line_gamma = antenna.reflection(response.z0_ohm)
+        line_size = np.sqrt(squared_magnitude(line_gamma))
         scatter = transfer.far_scatter() if at_shack else transfer.near_scatter()
         radial_sigma = scatter.radial_sigma(line_gamma)
         physical = (antenna_w > 0) & (self._input_w > 0)
@@ -31,10 +32,10 @@ class Block:
             "impedance_ohm": antenna.impedance(),
             "input_impedance_ohm": shack.impedance(),
             "z0_ohm": response.z0_ohm,
-            "swr_line": swr_of(line_gamma),
-            "swr": swr_of(antenna.reflection(reference_ohm)),
-            "input_swr_line": swr_of(shack.reflection(response.z0_ohm)),
-            "input_swr": swr_of(shack.reflection(reference_ohm)),
+            "swr_line": swr_of(line_size),
+            "swr": antenna.swr(reference_ohm),
+            "input_swr_line": shack.swr(response.z0_ohm),
+            "input_swr": shack.swr(reference_ohm),
             "matched_loss_db": DB_PER_NEPER * response.propagation.real,
             "total_loss_db": np.where(physical, 10 * np.log10(self._input_w / antenna_w), np.nan),
             "gamma": scatter.gamma,
@@ -43,7 +44,7 @@ class Block:
         }
         input_changes, antenna_changes = transfer.power_changes
         self.intervals = {
-            "swr_line": swr_interval(np.abs(line_gamma), transfer.line_gamma_sigma(line_gamma)),
+            "swr_line": swr_interval(line_size, transfer.line_gamma_sigma(line_gamma)),
             "total_loss_db": loss_interval(
                 self._input_w - antenna_w,
                 antenna_w,
@@ -91,7 +92,7 @@ class Block:
             level, from_antenna_m, weights = peak(transfer.runs, transfer.antenna, quantity)
             per_watt = level_interval(
                 level,
-                transfer.antenna_change(Probe(*weights)),
+                transfer.antenna_change(Probe(*map(single, weights))),
                 self._input_w,
                 transfer.power_changes[0],
             )

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hfmeas.analysis.intervals import Scatter
-from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.arrays import Complexes, Floats, single, squared_magnitude
 from hfmeas.line.base import Line, LineResponse, Probe, State
 from hfmeas.uncertainty import (
     CALIBRATION,
@@ -47,61 +47,70 @@ class Transfer:
         self.shack = self.near if reading.at_shack else self.far
         self.antenna = self.far if reading.at_shack else self.near
 
-        sizes = systematic_sizes(reading.errors.gamma_error, reading.errors.load_tolerance)
-        self._s11_change = np.empty((len(_READING_SOURCES), len(self._s11)), complex)
-        self._s11_change[0], self._s11_change[1] = self._noise, 1j * self._noise
-        np.multiply(sizes, systematic_errors(self._s11), out=self._s11_change[2:])
-        self._near_slope = State(np.ones(1, complex), np.full(1, -1 / reading.reference_ohm + 0j))
-        self._far_slope = carry(self._near_slope)
-
         self._line = self.response.deviations(self.shack)
-        self._shared = _shared_rows(self._line.sources, reading)
-        self._own = [row for row in range(len(self._line.sources)) if row not in self._shared]
-        self.sources = (*_READING_SOURCES, *(self._line.sources[row] for row in self._own))
+        shared = _shared_rows(self._line.sources, reading)
+        own = [row for row in range(len(_READING_SOURCES)) if row not in shared]
+        self.sources = (*(_READING_SOURCES[row] for row in own), *self._line.sources)
+        self._first_of_line = len(own)
+        self._shared = [[len(own) + row for row in rows] for rows in shared.values()]
+
+        sizes = systematic_sizes(reading.errors.gamma_error, reading.errors.load_tolerance)
+        noise, systematic = (
+            single(self._noise),
+            single(sizes) * systematic_errors(single(self._s11)),
+        )
+        changes = [noise + 0j, 1j * noise, *systematic]
+        self._s11_changes = np.array([changes[row] for row in (*own, *shared)])
+        self._near_slope = State(single([1 + 0j]), single([-1 / reading.reference_ohm + 0j]))
+        self._far_slope = State(*map(single, carry(self._near_slope)))
 
     def far_change(self, probe: Probe) -> Complexes:
         """The change of a figure at the far end."""
         on_line = probe
         if not self.reading.at_shack:
             # The antenna is held, so the shack end must undo what the line's errors would do to it.
-            a, b, c, d = self.response.abcd
+            a, b, c, d = map(single, self.response.abcd)
             voltage, current, _ = probe
             on_line = Probe(-voltage * a - current * c, -voltage * b - current * d)
-        return self._rows(probe.of(self._far_slope), self._line.along(on_line))
+        return self._rows(probe.of(self._far_slope), on_line)
 
     def near_change(self, probe: Probe) -> Complexes:
         """Likewise at the end that was read, which the line's errors move only through Z0."""
         slope = probe.of(self._near_slope)
-        if probe.z0 is None:
-            rows = np.zeros((len(self.sources), len(slope)), complex)
-            np.multiply(slope, self._s11_change, out=rows[: len(_READING_SOURCES)])
-            return rows
-        return self._rows(slope, self._line.along(Probe(0 * slope, 0 * slope, probe.z0)))
+        return self._rows(
+            slope, None if probe.z0 is None else Probe(0 * slope, 0 * slope, probe.z0)
+        )
 
     def antenna_change(self, probe: Probe) -> Complexes:
         return self.far_change(probe) if self.reading.at_shack else self.near_change(probe)
 
-    def _rows(self, slope: Complexes, by_line: Complexes) -> Complexes:
-        """Errors that the reading and the line share are added here, before they are squared."""
-        rows, read = np.empty((len(self.sources), len(slope)), complex), len(_READING_SOURCES)
-        np.multiply(slope, self._s11_change, out=rows[:read])
-        for line_row, reading_row in self._shared.items():
-            rows[reading_row] += by_line[line_row]
-        np.take(by_line, self._own, axis=0, out=rows[read:], mode="clip")
+    def _rows(self, slope: Complexes, on_line: Probe | None) -> Complexes:
+        rows, first = np.empty((len(self.sources), len(slope)), np.complex64), self._first_of_line
+        np.multiply(slope, self._s11_changes[:first], out=rows[:first])
+        if on_line is None:
+            rows[first:] = 0
+        else:
+            self._line.fill(rows[first:], on_line)
+        # Errors that the reading and the line share are added here, before they are squared.
+        for change, (row, *others) in zip(self._s11_changes[first:], self._shared, strict=True):
+            rows[row] += slope * change
+            for other in others:
+                rows[row] += rows[other]
+                rows[other] = 0
         return rows
 
     @cached_property
     def power_changes(self) -> tuple[Floats, Floats]:
         """Of the power at the shack end and at the antenna: Re(I* dU + U* dI)."""
-        near = self.near_change(Probe(self.near.current.conj(), self.near.voltage.conj())).real
-        far = self.far_change(Probe(self.far.current.conj(), self.far.voltage.conj())).real
+        near = self.near_change(_power_probe(self.near)).real.copy()
+        far = self.far_change(_power_probe(self.far)).real.copy()
         if (sigmas := self.response.phase_sigmas(self.reading.at_shack)) is not None:
             far[-1] = self._power_swing(sigmas[1])
         return (near, far) if self.reading.at_shack else (far, near)
 
     def _power_swing(self, phase_sigma: Floats) -> Floats:
         """The far power holds 2 Im(1/Z0) Im(b a*), which goes round with a large error of βl."""
-        z0_ohm, far = self.response.z0_ohm, self.far
+        z0_ohm, far = single(self.response.z0_ohm), State(*map(single, self.far))
         drop = z0_ohm * far.current
         beat = (far.voltage - drop) * (far.voltage + drop).conj()
         reach = np.minimum(2 * COVERAGE_FACTOR * phase_sigma, np.pi).astype(np.float32)
@@ -124,6 +133,10 @@ class Transfer:
         return _gamma_probe(self.far, self.response.z0_ohm.real)
 
     @cached_property
+    def _near_probe(self) -> Probe:
+        return _gamma_probe(self.near, self.response.z0_ohm.real)
+
+    @cached_property
     def far_gamma_changes(self) -> Complexes:
         return self.far_change(self._far_probe)
 
@@ -139,30 +152,36 @@ class Transfer:
 
     def near_scatter(self) -> Scatter:
         reference_ohm = self.response.z0_ohm.real
-        changes = self.near_change(_gamma_probe(self.near, reference_ohm))
+        changes = self.near_change(self._near_probe)
         return Scatter.of(self.near.reflection(reference_ohm), reference_ohm, changes)
 
     def line_gamma_sigma(self, gamma: Complexes) -> Floats:
         """Of the size of the antenna's Γ against Z0, which moves with Z0 too: −(1 − Γ²) dZ0/2Z0."""
-        radial = np.exp(-1j * np.angle(gamma))
-        voltage, current, _ = _gamma_probe(self.antenna, self.response.z0_ohm.real)
+        gamma = single(gamma) + 1e-20  # A perfect match has no direction.
+        radial = gamma.conj() * (1 / np.abs(gamma))
+        voltage, current, _ = self._far_probe if self.reading.at_shack else self._near_probe
         probe = Probe(voltage * radial, current * radial, (0.5 * gamma * gamma - 0.5) * radial)
         return combined(self.antenna_change(probe).real)
 
 
-def _shared_rows(sources: tuple[str, ...], reading: Reading) -> dict[int, int]:
-    """From each of the line's rows that is an error of the reading too, to the reading's row."""
+def _shared_rows(sources: tuple[str, ...], reading: Reading) -> dict[int, list[int]]:
+    """From each of the reading's rows that is an error of the line too, to the line's rows."""
     shared = {}
     if reading.shares_calibration and CALIBRATION in sources:
         first, read = sources.index(CALIBRATION), _READING_SOURCES.index(CALIBRATION)
-        shared = {first + row: read + row for row in range(_READING_SOURCES.count(CALIBRATION))}
-    if reading.shares_load:
-        read = _READING_SOURCES.index(STANDARDS)
-        shared |= {row: read for row, source in enumerate(sources) if source == STANDARDS}
+        shared = {read + row: [first + row] for row in range(_READING_SOURCES.count(CALIBRATION))}
+    if reading.shares_load and STANDARDS in sources:
+        rows = [row for row, source in enumerate(sources) if source == STANDARDS]
+        shared[_READING_SOURCES.index(STANDARDS)] = rows
     return shared
+
+
+def _power_probe(state: State) -> Probe:
+    return Probe(single(state.current).conj(), single(state.voltage).conj())
 
 
 def _gamma_probe(state: State, reference_ohm: Floats) -> Probe:
     """dΓ = 2 R0 (I dU − U dI)/(U + R0 I)²."""
-    gain = 2 * reference_ohm / (state.voltage + reference_ohm * state.current) ** 2
-    return Probe(gain * state.current, -gain * state.voltage)
+    voltage, current, wave = map(single, (*state, state.voltage + reference_ohm * state.current))
+    gain = 2 * single(reference_ohm) / (wave * wave)
+    return Probe(gain * current, -gain * voltage)

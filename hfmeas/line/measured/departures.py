@@ -2,15 +2,18 @@
 
 import math
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.arrays import Complexes, Floats, single
 from hfmeas.line.base import HIGHEST_COAX_OHM, Probe, Uniform
 from hfmeas.uncertainty import COVERAGE_FACTOR, LINE_DRIFT, LINE_ENDS, LINE_MISFIT
 
 from .quality import Quality
+
+# Of Z0 (relative) and γl; the two of `Uniform.scattering_slopes`; a Z and a Y at the antenna's end.
+_Change: TypeAlias = Literal["z0", "propagation", "alike", "opposed", "series", "shunt"]
 
 
 class Drift(NamedTuple):
@@ -33,8 +36,9 @@ _HIDDEN = 1.5
 _UNSEEN_COAX, _UNSEEN_TWO_WIRE = 0.003, 0.006
 # 95 % bounds for crude ends: a link of 7 cm, and splayed wires or an open plug. The sweeps show
 # their difference. L/Z0 or C·Z0, whichever is less, passes for more line.
-_END_H, _END_F = 70e-9, 2e-12
-_STRAY_MARGIN = 1.5
+_END_H, _END_F = 70e-9, 2.5e-12
+# Other echoes hide part of that difference. So it counts as a sign of crude ends, not as a bound.
+_STRAY_MARGIN = 4.0
 
 
 def drift_between(first: str, second: str) -> float:
@@ -53,57 +57,66 @@ class Departures:
         self, quality: Quality, frequency_hz: Floats, line: Uniform, stray_s: float | None = None
     ) -> None:
         """`stray_s` is the net stray of the ends, which a model drops but a table keeps."""
-        self._line, self.sources = line, tuple[str, ...]()
-        z0_ohm = abs(line.z0_ohm[len(frequency_hz) // 2])
-        is_coax, is_model = z0_ohm < HIGHEST_COAX_OHM, stray_s is None
-        self._drift = self._misfit = None
+        self._line, self._frequency_hz = line, frequency_hz
+        self._z0_ohm = float(abs(line.z0_ohm[len(frequency_hz) // 2]))
+        self._rows: list[tuple[str, dict[_Change, Complexes | float]]] = []
         if quality.drift:
-            bounds = _COAX if is_coax else _TWO_WIRE
-            self._drift = Drift(*(quality.drift * b / COVERAGE_FACTOR for b in bounds))
-            self.sources += (LINE_DRIFT,) * 3
-        self._ends_s = self._stray_h = self._stray_f = 0.0
-        self._j_omega = 2j * math.pi * frequency_hz / COVERAGE_FACTOR
+            self._add_drift(quality.drift)
         if quality.doubts_ends:
-            self._ends_s = min(_END_H / z0_ohm, _END_F * z0_ohm)
-            self.sources += (LINE_ENDS,)
-            if stray_s:
-                self._stray_h = min(_END_H, _STRAY_MARGIN * stray_s * z0_ohm)
-                self._stray_f = min(_END_F, _STRAY_MARGIN * stray_s / z0_ohm)
-                self.sources += (LINE_ENDS,) * 2
+            self._add_ends(stray_s or 0.0)
         unseen = 0.0
-        if is_model and not quality.gamma_error_is_stated:
-            unseen = _UNSEEN_COAX if is_coax else _UNSEEN_TWO_WIRE
+        if stray_s is None and not quality.gamma_error_is_stated:
+            unseen = _UNSEEN_COAX if self._z0_ohm < HIGHEST_COAX_OHM else _UNSEEN_TWO_WIRE
         if unseen or (quality.unexplained and quality.misfit_profile):
-            knots_hz, lossy, reactive = np.array(quality.misfit_profile or [(1.0, 0.0, 0.0)]).T
-            # On the chart's rim, the three rows of each kind add up to √8 times their size.
-            scale = _HIDDEN * quality.unexplained / math.sqrt(8)
-            self._misfit = [
-                np.interp(frequency_hz, knots_hz, scale * size)
-                for size in (lossy, np.hypot(reactive, unseen))
-            ]
-            self.sources += (LINE_MISFIT,) * 6
+            self._add_misfit(quality, unseen)
+        self.sources = tuple(source for source, _ in self._rows)
 
     def fill(self, rows: Complexes, probe: Probe, by_z0: Complexes, by_phase: Complexes) -> None:
         """`by_z0` and `by_phase` are as from `Uniform.slopes`."""
+        slopes: dict[_Change, Complexes] = {"z0": by_z0, "propagation": by_phase}
+        if LINE_MISFIT in self.sources:
+            slopes["alike"], slopes["opposed"] = self._line.scattering_slopes(probe)
+        if self.sources.count(LINE_ENDS) > 1:
+            voltage, current = self._line.end
+            slopes["series"], slopes["shunt"] = probe.voltage * current, probe.current * voltage
+        for row, (_, sizes) in zip(rows, self._rows, strict=True):
+            (change, size), *others = sizes.items()
+            np.multiply(slopes[change], size, out=row)
+            for change, size in others:
+                row += slopes[change] * size
+
+    def _add_drift(self, share: float) -> None:
+        bounds = _COAX if self._z0_ohm < HIGHEST_COAX_OHM else _TWO_WIRE
+        loss, delay, z0 = (share * bound / COVERAGE_FACTOR for bound in bounds)
         propagation = self._line.propagation
-        if (drift := self._drift) is not None:
-            # More skin resistance brings as much internal reactance: dZ = 2 Z0 (1 + j) dα.
-            per_neper = (1 + 1j) * (by_phase + by_z0 / propagation)
-            rows[0] = per_neper * (drift.loss * propagation.real)
-            rows[1] = by_phase * (1j * drift.delay * propagation.imag)
-            rows[2] = by_z0 * drift.z0
-        ends = 3 if drift else 0
-        if self._ends_s:
-            rows[ends] = by_phase * (self._j_omega * self._ends_s)
-        if self._stray_h:
-            voltage, current = self._line.abcd.toward_antenna(self._line.start)
-            rows[ends + 1] = probe.voltage * current * (self._j_omega * self._stray_h)
-            rows[ends + 2] = probe.current * voltage * (self._j_omega * self._stray_f)
-        if self._misfit is not None:
-            # An unknown lump in the line changes γl, and scatters each wave into the other.
-            lossy, reactive = self._misfit
-            outward, returning = self._line.scattering_slopes(probe)
-            both, opposed = outward + returning, outward - returning
-            rows[-6], rows[-5], rows[-4] = by_phase * lossy, opposed * lossy, both * (1j * lossy)
-            turning = 1j * reactive
-            rows[-3], rows[-2], rows[-1] = by_phase * turning, opposed * turning, both * reactive
+        # More skin resistance brings as much internal reactance: dZ = 2 Z0 (1 + j) dα.
+        by_skin = (1 + 1j) * loss * propagation.real
+        self._rows += [
+            (LINE_DRIFT, {"propagation": by_skin, "z0": by_skin / propagation}),
+            (LINE_DRIFT, {"propagation": 1j * delay * propagation.imag}),
+            (LINE_DRIFT, {"z0": z0}),
+        ]
+
+    def _add_ends(self, stray_s: float) -> None:
+        z0_ohm, j_omega = self._z0_ohm, 2j * math.pi / COVERAGE_FACTOR * single(self._frequency_hz)
+        delay_s = min(_END_H / z0_ohm, _END_F * z0_ohm)
+        self._rows.append((LINE_ENDS, {"propagation": j_omega * delay_s}))
+        if stray_s:
+            self._rows += [
+                (LINE_ENDS, {"series": j_omega * min(_END_H, _STRAY_MARGIN * stray_s * z0_ohm)}),
+                (LINE_ENDS, {"shunt": j_omega * min(_END_F, _STRAY_MARGIN * stray_s / z0_ohm)}),
+            ]
+
+    def _add_misfit(self, quality: Quality, unseen: float) -> None:
+        """An unknown lump in the line changes γl, and scatters each wave into the other."""
+        knots_hz, lossy, reactive = np.array(quality.misfit_profile or [(1.0, 0.0, 0.0)]).T
+        # On the chart's rim, the three rows of each kind add up to √8 times their size.
+        scale = _HIDDEN * quality.unexplained / math.sqrt(8)
+        for sizes, phase in ((lossy, 1 + 0j), (np.hypot(reactive, unseen), 1j)):
+            if sizes.any():
+                size = phase * single(np.interp(self._frequency_hz, knots_hz, scale * sizes))
+                self._rows += [
+                    (LINE_MISFIT, {"propagation": size}),
+                    (LINE_MISFIT, {"opposed": size}),
+                    (LINE_MISFIT, {"alike": 1j * size}),
+                ]

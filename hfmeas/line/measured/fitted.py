@@ -15,7 +15,7 @@ from hfmeas.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_sizes
 from hfmeas.units import format_span
 
 from .departures import Departures
-from .model import TERMS, Basis, Model
+from .model import TERMS, Basis, Model, TermSlopes
 from .quality import Quality
 
 
@@ -80,18 +80,16 @@ class _Response(LineResponse):
 
 class _Sensitivity:
     def __init__(self, response: _Response, shack: State) -> None:
-        self._model, self._shack, steps = response.model, shack, response.line._steps
+        line = response.line
         # The inductance is always taken in, so that an exact line has a term too.
-        self._terms = sorted({0, *np.flatnonzero(steps.any(axis=0)).tolist()})
-        self._steps, self._uniform = steps[:, self._terms], response.model.in_use(shack)
-        self._departures = Departures(response.line.quality, response.frequency_hz, self._uniform)
-        by_noise = (LINE_FIT,) * (len(steps) - len(SYSTEMATIC_SOURCES))
+        terms = sorted({0, *np.flatnonzero(line._steps.any(axis=0)).tolist()})
+        self._steps = line._steps[:, terms]
+        self._slopes = TermSlopes(response.model, terms, shack, roughly=True)
+        self._departures = Departures(line.quality, response.frequency_hz, self._slopes.uniform)
+        by_noise = (LINE_FIT,) * (len(self._steps) - len(SYSTEMATIC_SOURCES))
         self.sources = (*SYSTEMATIC_SOURCES, *by_noise, *self._departures.sources)
 
-    def along(self, probe: Probe) -> Complexes:
-        slopes, fitted = self._uniform.slopes(probe), len(self._steps)
-        rows = np.empty((len(self.sources), len(slopes[0])), complex)
-        by_term = self._model.term_slopes(self._terms, self._shack, probe, slopes)
-        rows[:fitted] = weighted(self._steps, by_term)
+    def fill(self, rows: Complexes, probe: Probe) -> None:
+        slopes, fitted = self._slopes.uniform.slopes(probe), len(self._steps)
+        rows[:fitted] = weighted(self._steps, self._slopes.rows(probe, *slopes))
         self._departures.fill(rows[fitted:], probe, *slopes)
-        return rows

@@ -10,11 +10,10 @@ functions of frequency with coefficients that cannot be negative, which keeps th
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, weighted
+from hfmeas.arrays import Complexes, Floats, single, weighted
 from hfmeas.line.base import Abcd, Probe, State, Uniform
 
 # Coefficients that vary with frequency are given at 1 MHz.
@@ -65,23 +64,23 @@ class Model:
     """The model at the basis's frequencies, for one value of each of `TERMS`."""
 
     def __init__(self, basis: Basis, values: Floats) -> None:
-        self._basis = basis
-        self._series = weighted(values[_SERIES], basis.series)
-        self._shunt = weighted(values[_SHUNT], basis.shunt)
-        self.z0_ohm: Complexes = np.sqrt(self._series / self._shunt)
-        self.propagation: Complexes = self.z0_ohm * self._shunt
+        self.basis = basis
+        self.series = weighted(values[_SERIES], basis.series)
+        self.shunt = weighted(values[_SHUNT], basis.shunt)
+        self.z0_ohm: Complexes = np.sqrt(self.series / self.shunt)
+        self.propagation: Complexes = self.z0_ohm * self.shunt
         self._uniform = self.abcd = Abcd.uniform(self.z0_ohm, self.propagation)
-        self._stray_values, self._strays = values[_STRAYS], None
-        if self._stray_values.any():
-            port_z, port_y, lead_z = np.outer(self._stray_values, basis.j_omega)
+        self.stray_values, self._strays = values[_STRAYS], None
+        if self.stray_values.any():
+            port_z, port_y, lead_z = np.outer(self.stray_values, basis.j_omega)
             a, d = 1 + port_z * port_y, 1 + port_y * lead_z
             self._strays = Abcd(a, port_z + a * lead_z, port_y, d)
             self.abcd = self._strays.then(self.abcd)
 
     def constant_changes(self, steps: Floats) -> tuple[Complexes, Complexes]:
         """dZ0/Z0 and dγl for each row of `steps`, which holds a change of every term."""
-        series = weighted(steps[:, _SERIES], self._basis.series) * (0.5 / self._series)
-        shunt = weighted(steps[:, _SHUNT], self._basis.shunt) * (0.5 / self._shunt)
+        series = weighted(steps[:, _SERIES], self.basis.series) * (0.5 / self.series)
+        shunt = weighted(steps[:, _SHUNT], self.basis.shunt) * (0.5 / self.shunt)
         return series - shunt, (series + shunt) * self.propagation
 
     def in_use(self, shack: State) -> Uniform:
@@ -91,36 +90,39 @@ class Model:
             start = self._strays.toward_antenna(shack)
         return Uniform(self._uniform, self.z0_ohm, self.propagation, start)
 
-    def term_slopes(
-        self, terms: Sequence[int], shack: State, probe: Probe, slopes: tuple[Complexes, Complexes]
-    ) -> Complexes:
-        """The probed figure's change for a unit of each term. `slopes` are the uniform part's."""
-        by_z0, by_growth = slopes[0], slopes[1] * self.propagation
-        per_series = (by_growth + by_z0) * self._half_inverses[0]
-        per_shunt = (by_growth - by_z0) * self._half_inverses[1]
-        strays = self._stray_slopes(shack, probe) if max(terms) >= _STRAYS.start else ()
-        rows = np.empty((len(terms), len(per_series)), complex)
-        for row, term in zip(rows, terms, strict=True):
-            if term < _SHUNT.start:
-                np.multiply(self._basis.series[term], per_series, out=row)
-            elif term < _STRAYS.start:
-                np.multiply(self._basis.shunt[term - _SHUNT.start], per_shunt, out=row)
+
+class TermSlopes:
+    """How a figure at the antenna changes with each of some terms, the shack end held."""
+
+    def __init__(self, model: Model, terms: Sequence[int], shack: State, *, roughly: bool) -> None:
+        """`roughly` works in single precision."""
+        cast = single if roughly else np.asarray
+        uniform, basis = model.in_use(shack), model.basis
+        self.uniform = uniform.roughly() if roughly else uniform
+        shapes = [*basis.series, *basis.shunt, *[basis.j_omega] * len(STRAY_TERMS)]
+        self._shapes = {term: cast(shapes[term]) for term in terms}
+        self._halves = 0.5 / cast(model.series), 0.5 / cast(model.shunt)
+        self._by_strays: list[State] = []
+        if max(terms) >= _STRAYS.start:
+            port_z, port_y, lead_z = map(cast, np.outer(model.stray_values, basis.j_omega))
+            voltage, current = map(cast, shack)
+            node_v, diverted = voltage - port_z * current, port_y * current
+            self._by_strays = [
+                State(-current - lead_z * diverted, diverted),
+                State(lead_z * node_v, -node_v),
+                State(port_y * node_v - current, 0 * current),
+            ]
+
+    def rows(self, probe: Probe, by_z0: Complexes, by_propagation: Complexes) -> Complexes:
+        """The last two are as from `self.uniform.slopes`."""
+        by_growth = by_propagation * self.uniform.propagation
+        per_series = (by_growth + by_z0) * self._halves[0]
+        per_shunt = (by_growth - by_z0) * self._halves[1]
+        near = self.uniform.abcd.probe_before(probe) if self._by_strays else probe
+        rows = np.empty((len(self._shapes), len(per_series)), per_series.dtype)
+        for row, (term, shape) in zip(rows, self._shapes.items(), strict=True):
+            if term >= _STRAYS.start:
+                np.multiply(shape, near.of(self._by_strays[term - _STRAYS.start]), out=row)
             else:
-                np.multiply(self._basis.j_omega, strays[term - _STRAYS.start], out=row)
+                np.multiply(shape, per_series if term < _SHUNT.start else per_shunt, out=row)
         return rows
-
-    @cached_property
-    def _half_inverses(self) -> tuple[Complexes, Complexes]:
-        return 0.5 / self._series, 0.5 / self._shunt
-
-    def _stray_slopes(self, shack: State, probe: Probe) -> tuple[Complexes, ...]:
-        """For a unit of the port's impedance, of its admittance, and of the leads' impedance."""
-        port_z, port_y, lead_z = np.outer(self._stray_values, self._basis.j_omega)
-        node_v = shack.voltage - port_z * shack.current
-        near = self._uniform.probe_before(probe)
-        per_ampere = near.current - near.voltage * lead_z
-        return (
-            (per_ampere * port_y - near.voltage) * shack.current,
-            -per_ampere * node_v,
-            -near.voltage * (shack.current - port_y * node_v),
-        )

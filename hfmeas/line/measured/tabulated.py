@@ -230,10 +230,10 @@ class _Sensitivity:
     def sources(self) -> tuple[str, ...]:
         return self.measured.sources + self.departures.sources
 
-    def along(self, probe: Probe) -> Complexes:
-        rows = np.empty((len(self.departures.sources), len(self.uniform.z0_ohm)), complex)
-        self.departures.fill(rows, probe, *self.uniform.slopes(probe))
-        return np.vstack([self.measured.along(probe), rows])
+    def fill(self, rows: Complexes, probe: Probe) -> None:
+        measured = len(self.measured.sources)
+        self.measured.fill(rows[:measured], probe)
+        self.departures.fill(rows[measured:], probe, *self.uniform.slopes(probe))
 
 
 def common_span(sweeps: Mapping[str, Sweep]) -> tuple[float, float]:

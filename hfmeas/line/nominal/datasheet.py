@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, complexes
+from hfmeas.arrays import Complexes, Floats, single
 from hfmeas.errors import InputError, Notice
 from hfmeas.line.base import (
     HIGHEST_COAX_OHM,
@@ -229,44 +229,45 @@ class _Response(LineResponse):
         return np.sqrt(sigma**2 + self.doubt.variance) if tolerance else sigma
 
     def deviations(self, shack: State) -> Sensitivity:
-        return _Sensitivity(self, Uniform(self.abcd, self.z0_ohm, self.propagation, shack))
+        return _Sensitivity(
+            self, Uniform(self.abcd, self.z0_ohm, self.propagation, shack).roughly()
+        )
 
 
 class _Sensitivity:
     def __init__(self, response: _Response, line: Uniform) -> None:
         self._line, tolerances = line, response.tolerances
-        loss = response._sigma(tolerances.loss, tolerances.longer_than(response.length_m))
-        self._z0_change = response._sigma(tolerances.z0) + 1j * response.doubt.z0_angle
+        loss = single(response._sigma(tolerances.loss, tolerances.longer_than(response.length_m)))
+        self._z0_change = single(response._sigma(tolerances.z0) + 1j * response.doubt.z0_angle)
         if not tolerances.z0:
-            self._z0_change = 0j
+            self._z0_change = single(0j)
         # The loss scales Im Z0, and j Im Z0/Z0 = (t² + jt)/(1 + t²), where t = Im Z0/Re Z0.
         tilt = line.z0_ohm.imag / line.z0_ohm.real
         across = loss * tilt / (1 + tilt * tilt)
-        self._loss_changes = _joined(across * tilt, across), loss * line.propagation.real
+        self._loss_changes = across * (tilt + 1j), loss * line.propagation.real
         self._shunt = tolerances.loss_tangent / 2 / COVERAGE_FACTOR if tolerances.loss else 0.0
-        self._phase_change = 1j * response.phase_sigmas()[1]
+        self._phase_change = 1j * single(response.phase_sigmas()[1])
         self._by_strays: State | None = None
         sources = [Z0_TOLERANCE, LOSS_TOLERANCE]
         if self._shunt:
             sources.append(LOSS_TOLERANCE)
         if not tolerances.length_is_stated:
-            j_omega = (2j * math.pi / COVERAGE_FACTOR) * response.frequency_hz
+            j_omega = (2j * math.pi / COVERAGE_FACTOR) * single(response.frequency_hz)
             if abs(line.z0_ohm[len(j_omega) // 2]) < HIGHEST_COAX_OHM:
-                self._by_strays = State(j_omega * _LEADS_H * line.start.current, complexes(0))
+                change = State(j_omega * _LEADS_H * line.start.current, single(0j))
             else:
-                self._by_strays = State(complexes(0), j_omega * _WALL_F * line.start.voltage)
+                change = State(single(0j), j_omega * _WALL_F * line.start.voltage)
+            self._by_strays = line.abcd.toward_antenna(change)
             sources.append(LENGTH_TOLERANCE)
         self.sources = (*sources, LENGTH_TOLERANCE)
 
-    def along(self, probe: Probe) -> Complexes:
+    def fill(self, rows: Complexes, probe: Probe) -> None:
         line = self._line
         by_z0, by_propagation = line.slopes(probe)
-        rows = [
-            by_z0 * self._z0_change,
-            by_z0 * self._loss_changes[0] + by_propagation * self._loss_changes[1],
-        ]
+        rows[0] = by_z0 * self._z0_change
+        rows[1] = by_z0 * self._loss_changes[0] + by_propagation * self._loss_changes[1]
         if self._shunt:
-            rows.append(self._shunt * (1j * by_z0 + by_propagation * line.propagation.imag))
+            rows[2] = self._shunt * (1j * by_z0 + by_propagation * line.propagation.imag)
         if self._by_strays is not None:
-            rows.append(line.abcd.probe_before(probe).of(self._by_strays))
-        return np.array([*rows, by_propagation * self._phase_change])
+            rows[-2] = probe.of(self._by_strays)
+        rows[-1] = by_propagation * self._phase_change
