@@ -134,14 +134,17 @@ def ratio_limits(
     """
     k2 = COVERAGE_FACTOR**2
     a = bottom * bottom - k2 * bottom_variance
-    b = top * bottom - k2 * covariance
+    product = top * bottom
+    b = product - k2 * covariance
     # b² − ac, expanded so that its two largest terms cancel on paper and not in rounding.
-    spread = top_variance * bottom**2 - 2 * covariance * top * bottom + bottom_variance * top**2
-    discriminant = k2 * (spread - k2 * (top_variance * bottom_variance - covariance**2))
+    discriminant = top_variance * a
+    discriminant += bottom_variance * top * top
+    discriminant -= covariance * (b + product)
     with np.errstate(all="ignore"):
-        root = np.sqrt(np.where(a > 0, np.maximum(discriminant, 0), discriminant))
-        first, second = (b - root) / a, (b + root) / a
-    return np.minimum(first, second), np.maximum(first, second), a
+        discriminant[(discriminant < 0) & (a > 0)] = 0  # That is rounding.
+        reach = np.sqrt(k2 * discriminant) / np.abs(a)
+        middle = b / a
+        return middle - reach, middle + reach, a
 
 
 def interval_columns(intervals: Mapping[str, Interval]) -> dict[str, Floats]:

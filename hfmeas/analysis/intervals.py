@@ -129,14 +129,15 @@ class Scatter:
 
 def hull(slices: Interval, value: Floats) -> Interval:
     """Over the rows. It takes in the value itself, which their rounding might just miss."""
-    return Interval(
-        np.fmin(np.fmin.reduce(slices.low), value), np.fmax(np.fmax.reduce(slices.high), value)
-    )
+    low, high = np.atleast_2d(slices.low, slices.high)
+    return Interval(np.fmin(np.fmin.reduce(low), value), np.fmax(np.fmax.reduce(high), value))
 
 
 def swr_interval(size: Floats, sigma: Floats) -> Interval:
-    """From |Γ| and its standard deviation."""
+    """From |Γ| and its standard deviation. Over the rows, if these are slices."""
     bounds = Interval.around(size, sigma, least=0)
+    if size.ndim > 1:
+        bounds = Interval(np.fmin.reduce(bounds.low), np.fmax.reduce(bounds.high))
     low, high = swr_of(bounds.low), swr_of(bounds.high)
     np.copyto(high, np.inf, where=(bounds.high >= 1) & (bounds.low < 1))
     return Interval(low, high)

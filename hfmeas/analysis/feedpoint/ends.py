@@ -88,8 +88,7 @@ def _analyse(
             if power_w is not None:
                 block.add_stress(power_w)
             if not values:
-                values = {k: np.empty(len(sweep), v.dtype) for k, v in block.values.items()}
-                intervals = {k: Interval(*np.empty((2, len(sweep)))) for k in block.intervals}
+                values, intervals = _room_for(block, len(sweep))
             for key, value in block.values.items():
                 values[key][part] = value
             for key, interval in block.intervals.items():
@@ -119,3 +118,13 @@ def _analyse(
         intervals_leave_out=left_out(line, reading),
         warnings=tuple(dict.fromkeys(notices)),
     )
+
+
+def _room_for(block: Block, points: int) -> tuple[dict[str, Any], dict[str, Interval]]:
+    """Empty arrays for a whole sweep. Memory comes much quicker in a few large pieces."""
+    values: dict[str, Any] = {}
+    for dtype in {value.dtype for value in block.values.values()}:
+        keys = [key for key, value in block.values.items() if value.dtype == dtype]
+        values.update(zip(keys, np.empty((len(keys), points), dtype), strict=True))
+    bounds = np.empty((len(block.intervals), 2, points))
+    return values, {key: Interval(*pair) for key, pair in zip(block.intervals, bounds, strict=True)}
