@@ -13,8 +13,8 @@ from hfmeas.uncertainty import COVERAGE_FACTOR, resistor_tolerance
 # 95 % bounds of how one end differs from the next: 3 cm of wire, and a small resistor's body.
 # What all ends have in common, the antenna has too, and that is no error.
 _STRAY_H, _STRAY_F = 25e-9, 0.4e-12
-# Crude ends go this far. Their strays show only by their difference, and so may be larger than it.
-_MOST_STRAY_H, _MOST_STRAY_F, _LAG_MARGIN = 80e-9, 10e-12, 1.3
+# Crude ends go this far.
+_MOST_STRAY_H, _MOST_STRAY_F = 80e-9, 10e-12
 _MOST_COMMON_F = 1.5e-12
 
 
@@ -46,9 +46,11 @@ class Terminations:
         """
         lag_s, common_s = strays_s
         step, load_ohm = share / COVERAGE_FACTOR, abs(self.load_ohm)
-        stray_h = math.hypot(_STRAY_H, min(_LAG_MARGIN * lag_s * load_ohm, _MOST_STRAY_H))
-        stray_f = math.hypot(_STRAY_F, min(_LAG_MARGIN * lag_s / load_ohm, _MOST_STRAY_F))
-        hidden_s = max(lag_s, min(common_s, _MOST_COMMON_F * load_ohm))
+        # An error that shows but is left uncorrected counts as one standard deviation.
+        lag_s *= COVERAGE_FACTOR
+        stray_h = math.hypot(_STRAY_H, min(lag_s * load_ohm, _MOST_STRAY_H))
+        stray_f = math.hypot(_STRAY_F, min(lag_s / load_ohm, _MOST_STRAY_F))
+        hidden_s = lag_s + min(common_s, _MOST_COMMON_F * load_ohm)
         j_omega, moved = 2j * math.pi * frequency_hz * step, []
         for name in names:
             voltage, current = self.state(name, frequency_hz)
@@ -58,7 +60,7 @@ class Terminations:
                 moved.append((name, State(voltage, current + j_omega * stray_f * voltage)))
             if name == "load":
                 # A large stray lowers the resistance too, by the square of its angle.
-                turn = 2 * math.pi * frequency_hz * _LAG_MARGIN * hidden_s
+                turn = 2 * math.pi * frequency_hz * hidden_s
                 scale = 1 + step * np.hypot(resistor_tolerance(self.load_ohm.real), turn * turn)
                 moved.append((name, State(voltage * scale, current)))
         return moved

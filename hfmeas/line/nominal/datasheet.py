@@ -36,6 +36,8 @@ _MOST_LOSS_DB = 300.0
 # 95 % bounds for what lies at the shack end, unless the length is stated as known: adapters or
 # loose leads, which coax feels most; and a wall or window frame, which two-wire line does.
 _LEADS_H, _WALL_F = 60e-9, 8e-12
+# Brick and damp wood at HF.
+_WALL_LOSS_TANGENT = 0.1
 # Below about 100 kHz a loss curve is far outside its data. Following it there would take a
 # resistance that grows without end, so R = 2α·Re Z0 counts no more than this much of Z0's rise.
 _MOST_Z0_RISE = 1.25
@@ -256,7 +258,8 @@ class _Sensitivity:
             if abs(line.z0_ohm[len(j_omega) // 2]) < HIGHEST_COAX_OHM:
                 change = State(j_omega * _LEADS_H * line.start.current, single(0j))
             else:
-                change = State(single(0j), j_omega * _WALL_F * line.start.voltage)
+                wall_f = _WALL_F * (1 - 1j * _WALL_LOSS_TANGENT)
+                change = State(single(0j), j_omega * wall_f * line.start.voltage)
             self._by_strays = line.abcd.toward_antenna(change)
             sources.append(LENGTH_TOLERANCE)
         self.sources = (*sources, LENGTH_TOLERANCE)
