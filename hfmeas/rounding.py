@@ -28,7 +28,12 @@ def with_interval(value: float, low: float, high: float) -> str:
         decimals = _decimals_for(far)
         return f"{_fixed(value, decimals)} +-{_fixed(far, decimals)}"
     decimals = _decimals_for(max(near, far / 20))
-    return f"{_fixed(value, decimals)} ({_fixed(low, decimals)}..{_fixed(high, decimals)})"
+
+    def shown(number: float) -> str:
+        # A far bound must not round an SWR of 4 to 0.
+        return _fixed(number, max(decimals, -_exponent(number)) if low > 0 else decimals)
+
+    return f"{shown(value)} ({shown(low)}..{shown(high)})"
 
 
 def _open_ended(value: float, bound: str) -> str:

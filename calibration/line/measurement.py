@@ -12,13 +12,14 @@ import numpy as np
 from hfmeas.arrays import Floats, floats
 from hfmeas.errors import Notice
 from hfmeas.line.base import HIGHEST_COAX_OHM, per_metre_columns
+from hfmeas.line.measured.departures import ends_delay_s
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
 from hfmeas.line.measured.terminations import Terminations
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
+from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, combined, interval_columns
+from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, combined, interval_columns
 
 from .fit import Fit
 
@@ -118,6 +119,10 @@ def line_figures(line: FittedLine | TabulatedLine, frequency_hz: Floats) -> dict
     z0_ohm, propagation = line.z0_at(frequency_hz), line.propagation_at(frequency_hz)
     relative_z0, propagation_change = line.constant_deviations(frequency_hz)
     z0_change, omega = relative_z0 * z0_ohm, 2 * math.pi * frequency_hz
+    delay_change = propagation_change.imag / omega
+    if line.quality.doubts_ends:
+        by_ends = ends_delay_s(typical_magnitude(z0_ohm)) / COVERAGE_FACTOR
+        delay_change = np.vstack([delay_change, np.full(len(omega), by_ends)])
     values = {
         "z0_r_ohm": (z0_ohm.real, z0_change.real),
         "z0_x_ohm": (z0_ohm.imag, z0_change.imag),
@@ -125,7 +130,7 @@ def line_figures(line: FittedLine | TabulatedLine, frequency_hz: Floats) -> dict
             DB_PER_NEPER * propagation.real,
             DB_PER_NEPER * propagation_change.real,
         ),
-        "delay_s": (propagation.imag / omega, propagation_change.imag / omega),
+        "delay_s": (propagation.imag / omega, delay_change),
     }
     columns = {key: value for key, (value, _) in values.items()}
     never_negative = {"matched_loss_db": 0.0} if isinstance(line, FittedLine) else {}

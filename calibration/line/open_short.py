@@ -129,7 +129,8 @@ def measure_line(
     if fit is not None:
         least_s = (length_m or 0) / SPEED_OF_LIGHT
         notices += checks.step_notices(frequency_hz, max(measurement.delay_s, least_s))
-    if isinstance(line, TabulatedLine):
+    # Without a load, unlike ends make a path seem to have gain, and that has its own warning.
+    if isinstance(line, TabulatedLine) and (load is not None or line.z0_ohm is None):
         notices += gain_notices(line, frequency_hz)
     if load is None and (fit is not None or expected_z0_ohm is not None):
         winding = fit.winding if fit else 0.0
@@ -194,7 +195,9 @@ def _choose_line(
     fitted = fit.as_line(plain.quality, plain.span_hz, plain.length_m)
     raw = (poor or _has_flat_loss(fitted)) and checks.looks_uncorrected(plain.sweeps, frequency_hz)
     notices = [checks.UNCORRECTED] if raw else []
-    if method == "tabulate" or (method == "auto" and unfit):
+    # A stated error leaves the misfit out of the intervals, and with a load the table has none.
+    inexact = fitted.quality.exceeds_stated_errors
+    if method == "tabulate" or (method == "auto" and (unfit or (with_load and inexact))):
         if unfit:
             notices.append(checks.non_uniform_notice(misfit, with_load))
         # The sweeps hold what the model missed. Only an assumed symmetry leaves some of it unknown.

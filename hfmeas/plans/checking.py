@@ -24,6 +24,7 @@ from hfmeas.files.sweeps import read_sweep
 from hfmeas.instruments.addresses import simulated_bench
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.instruments.sweeper import Settings
+from hfmeas.jobs.inputs.feed import with_tolerances
 from hfmeas.line.base import Line
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
@@ -61,9 +62,11 @@ class CheckedPlan:
         """A new session, or the one that this same plan began there."""
         plan = self.plan
         # The address may change between runs, as when a port gets another number.
-        content = plan.model_dump_json(
-            exclude={"analyzer": {"address", "driver", "baud", "reconnect_for"}}
-        )
+        left_out = {"analyzer": {"address", "driver", "baud", "reconnect_for"}}
+        if plan.line is not None and plan.line.length_tolerance is None:
+            # Folders that were begun before there was such a key must still be recognised.
+            left_out["line"] = {"length_tolerance"}
+        content = plan.model_dump_json(exclude=left_out)
         plan_hash = hashlib.sha256(content.encode()).hexdigest()[:16]
         if Session.exists(folder):
             session = Session.open(folder)
@@ -162,8 +165,13 @@ def _as_corrected(sweep: Sweep, calibration: Calibration | None) -> Sweep:
 
 def _line(table: LineTable, folder: Path) -> Line | None:
     if table.z0 and table.vf and table.loss and table.length:
-        return typed_line(table.z0, table.vf, table.loss, table.length)
-    return parse_feed(table.use, table.length, wet=table.wet, folder=folder) if table.use else None
+        line: Line = typed_line(table.z0, table.vf, table.loss, table.length)
+    elif table.use:
+        line = parse_feed(table.use, table.length, wet=table.wet, folder=folder)
+    else:
+        return None
+    stated = table.length_tolerance
+    return with_tolerances(line, {} if stated is None else {"length": stated})
 
 
 def _grid(settings: Settings) -> Any:

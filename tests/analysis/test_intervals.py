@@ -88,7 +88,8 @@ def test_coverage_of_swr_voltage_and_the_line_itself(method):
 def test_datasheet_tolerances_cover_the_lines_that_they_allow(section, antenna_ohm):
     rng, shares = np.random.default_rng(5), []
     loss = LossCurve.from_figure(db_per_100m=section["loss_db_per_100m"], at_hz=10e6)
-    nominal = DatasheetLine(**{k: v for k, v in section.items() if "loss" not in k}, loss=loss)
+    figures = {key: value for key, value in section.items() if "loss" not in key}
+    nominal = DatasheetLine(**figures, loss=loss, tolerances=Tolerances(length=0.005), causal=True)
     antenna = Sweep.from_impedance(HF[::8], antenna_ohm)
     for z0, factor, lossy, length in (
         1 + rng.standard_normal((150, 4)) * [0.03, 0.01, 0.2, 0.005] / 1.96
@@ -98,6 +99,7 @@ def test_datasheet_tolerances_cover_the_lines_that_they_allow(section, antenna_o
             velocity_factor=nominal.velocity_factor * factor,
             length_m=nominal.length_m * length,
             loss=LossCurve(0, loss.root_db_per_m * lossy),
+            causal=True,
         )
         truth = predict(antenna, real)
         shack = Sweep.from_impedance(HF[::8], truth.input_impedance_ohm)

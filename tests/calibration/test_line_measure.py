@@ -109,7 +109,8 @@ def test_per_metre_values_match_a_scikit_rf_line(cli):
 def test_a_known_load_makes_a_non_uniform_path_exact(description):
     bench = SimulatedBench(description | {"noise": 1e-5})
     sweeps = open_and_short(bench)
-    assert codes(measure_line(**sweeps)) == {"non-uniform-line"}
+    by_balun = {"transformer-suspected"} if "fixture" in description else set()
+    assert codes(measure_line(**sweeps)) == {"non-uniform-line"} | by_balun
     found = measure_line(**sweeps, load=swept(bench, "load"), load_ohm=470)
     assert codes(found) == {"non-uniform-line"}
     assert found.z0_ohm == pytest.approx(450, rel=0.1)

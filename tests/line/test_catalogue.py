@@ -209,7 +209,7 @@ def test_rains_intervals_reach_from_a_dry_line_to_an_icy_one(real, antenna_ohm):
 
 
 def test_a_stated_loss_tolerance_covers_rain_too(cli):
-    command = "predict --z 440 --at 28MHz --line window-450:20m --wet"
+    command = "predict --z 440 --at 28MHz --line window-450:20m --wet --length-tolerance 1%"
     wide, narrow = (cli.json(command + more)["points"][0] for more in ("", " --loss-tolerance 5%"))
     assert wide["total_loss_high_db"] > 2 * wide["total_loss_db"]
     assert narrow["total_loss_high_db"] < 1.2 * narrow["total_loss_db"]

@@ -63,12 +63,24 @@ def test_a_limit_is_judged_by_its_interval(cli, most, verdict):
     assert "Trend: SWR" in Path("out/report.html").read_text(encoding="utf-8")
 
 
+def test_a_stated_length_narrows_a_plans_intervals(cli):
+    widths = []
+    for folder, stated in (("paced", ""), ("taped", "\nlength_tolerance = '0.2%'")):
+        figures = f"z0 = 450\nvf = 0.91\nloss = '0.27dB/100m@10MHz'\nlength = '18m'{stated}"
+        write_plan()
+        plan = Path("plan.toml")
+        plan.write_text(plan.read_text().replace('use = "window-450:18m"', figures))
+        point = cli.json(f"run plan.toml -o {folder}")["points"][0]
+        widths.append(point["x_high_ohm"] - point["x_low_ohm"])
+    assert widths[1] < widths[0] / 2
+
+
 def test_limits_on_z0_imbalance_and_drift(cli):
     Path("longer.toml").write_text("antenna.arm_length_m = 20.5")
     cli.json("sweep --vna sim:nanovna?bench=longer.toml -o baseline.s1p")
     write_plan(
-        "[symmetry]\nmeasure = true\n[[limit]]\nmin_z0 = 440\n"
-        "max_z0 = 445\nmax_imbalance = '20%'\nmax_drift = 0.01",
+        "[symmetry]\nmeasure = true\n[[limit]]\nmin_z0 = 430\n"
+        "max_z0 = 435\nmax_imbalance = '20%'\nmax_drift = 0.01",
         top="baseline = 'baseline.s1p'",
     )
     Path("plan.toml").write_text(

@@ -4,13 +4,16 @@ import json
 from functools import reduce
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import hfmeas
 from promises import surface
 from support.paths import ROOT, source_text
+from support.sweeps import COAX, write_bench_files
 
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
+SOUND_LINE = "tdr antenna.s1p --vf 0.9 --length 18m"
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -75,8 +78,17 @@ def test_commands_and_flags(released):
         assert not added, command
 
 
+def keys_with_a_true_fault():
+    cable = [COAX, COAX | {"z0_ohm": 93, "length_m": 3}, COAX]
+    write_bench_files({"line": cable}, np.linspace(1e6, 100e6, 401))
+    command = "tdr open.s1p --vf 0.66"
+    return surface.json_keys([command])[command]
+
+
 def test_json_keys(released, cli):
     now = surface.json_keys(released["json_keys"])
+    # The release found a fault on this sound line. The keys of a true one stand in for it.
+    now[SOUND_LINE] = {*now[SOUND_LINE], *keys_with_a_true_fault()}
     lost = {line: set(keys) - set(now[line]) for line, keys in released["json_keys"].items()}
     assert {line: keys for line, keys in lost.items() if keys} == {}
 

@@ -1,6 +1,6 @@
-"""One file of each format, as version 1 wrote it. They must open in every later release.
+"""One file of each format, as each version wrote it. They must open in every later release.
 
-All were made on the simulated bench of `bench.toml` there. Never regenerate them.
+All were made on the simulated bench of version 1's `bench.toml`. Never regenerate them.
 """
 
 import shutil
@@ -67,3 +67,13 @@ def test_plan_and_its_unfinished_folder(stored):
 
 def test_catalogue(stored):
     assert stored.json("line list mine --catalogue catalogue.toml")["points"][0]["z0_ohm"] == 450
+
+
+@pytest.mark.parametrize(
+    ("kind", "within"),
+    [("fitted", 0.002), ("tabulated", 0.002), ("datasheet", 0.03), ("geometry", 0.06)],
+)
+def test_lines_of_version_2(stored, kind, within):
+    shutil.copy(FIXTURES / "version-2" / f"line-{kind}.json", "newer.json")
+    result = stored.json("feedpoint sweep.s1p --cal calibration.json --line newer.json")
+    assert is_the_antenna(result, within)

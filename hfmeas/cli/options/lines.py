@@ -47,7 +47,9 @@ class LineOptions:
     z0_tolerance: Annotated[str | None, _tolerance("z0", "the catalogue's or 3 %")] = None
     vf_tolerance: Annotated[str | None, _tolerance("vf", "the catalogue's or 1 %")] = None
     loss_tolerance: Annotated[str | None, _tolerance("loss", "the catalogue's or 20 %")] = None
-    length_tolerance: Annotated[str | None, _tolerance("length", "3 % and 0.6 m")] = None
+    length_tolerance: Annotated[
+        str | None, _tolerance("length", "5 %, and 1.5 m longer still,")
+    ] = None
 
     @property
     def given(self) -> bool:

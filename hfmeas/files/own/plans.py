@@ -67,6 +67,7 @@ class LineTable(_Table):
     use: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
     measure: bool = False
     length: Length | None = None
+    length_tolerance: Annotated[float, _typed(units.parse_tolerance)] | None = None
     wet: bool = False
     z0: Ohms | None = None
     vf: Annotated[float, _typed(units.parse_velocity_factor)] | None = None
@@ -79,6 +80,8 @@ class LineTable(_Table):
             raise InputError("give one of: use; measure = true; or z0, vf, loss and length.")
         if any(figures) and not all([*figures, self.length]):
             raise InputError("a line from figures needs all of z0, vf, loss and length.")
+        if self.measure and self.length_tolerance is not None:
+            raise InputError("a measured line has intervals of its own: drop length_tolerance.")
         if self.wet and not self.use:
             raise InputError("wet is for window line from the catalogue: name it with use.")
         return self

@@ -24,9 +24,7 @@ class NamedFeed:
 
     def build(self) -> Line:
         line = parse_feed(self.parts, self.length_m, wet=self.wet, catalogue=self.catalogue)
-        if self.tolerances and not isinstance(line, DatasheetLine | GeometryLine | Chain):
-            raise InputError("A measured line has intervals of its own: leave out the tolerances.")
-        return _with_tolerances(line, self.tolerances)
+        return with_tolerances(line, self.tolerances)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +40,7 @@ class TypedFeed:
 
     def build(self) -> Line:
         line = typed_line(self.z0_ohm, self.velocity_factor, self.loss, self.length_m, self.only_hz)
-        return _with_tolerances(line, self.tolerances)
+        return with_tolerances(line, self.tolerances)
 
 
 Feed = NamedFeed | TypedFeed | Line
@@ -52,7 +50,13 @@ def line_of(feed: Feed) -> Line:
     return feed if isinstance(feed, Line) else feed.build()
 
 
-def _with_tolerances(line: Line, tolerances: Mapping[str, float]) -> Line:
+def with_tolerances(line: Line, tolerances: Mapping[str, float]) -> Line:
+    if tolerances and not isinstance(line, DatasheetLine | GeometryLine | Chain):
+        raise InputError("A measured line has intervals of its own: leave out the tolerances.")
+    return _where_they_apply(line, tolerances)
+
+
+def _where_they_apply(line: Line, tolerances: Mapping[str, float]) -> Line:
     if isinstance(line, DatasheetLine | GeometryLine):
         stated = dict(tolerances)
         if "loss" in stated:  # It covers all of the loss, that of rain included.
@@ -60,6 +64,6 @@ def _with_tolerances(line: Line, tolerances: Mapping[str, float]) -> Line:
         return replace(line, tolerances=replace(line.tolerances, **stated))
     if isinstance(line, Chain):
         return Chain(
-            [_with_tolerances(p, tolerances) if isinstance(p, Line) else p for p in line.parts]
+            [_where_they_apply(p, tolerances) if isinstance(p, Line) else p for p in line.parts]
         )
     return line

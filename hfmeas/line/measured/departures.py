@@ -50,6 +50,11 @@ def drift_between(first: str, second: str) -> float:
     return math.sqrt(min(abs(apart.total_seconds()) / _FULL_DRIFT_S, 1.0))
 
 
+def ends_delay_s(z0_ohm: float) -> float:
+    """The 95 % bound of the delay that the open and the short add to the line's own."""
+    return min(_END_H / z0_ohm, _END_F * z0_ohm)
+
+
 class Departures:
     """Rows of errors, as of `Sensitivity`, for the uniform line that ends at the antenna."""
 
@@ -99,8 +104,7 @@ class Departures:
 
     def _add_ends(self, stray_s: float) -> None:
         z0_ohm, j_omega = self._z0_ohm, 2j * math.pi / COVERAGE_FACTOR * single(self._frequency_hz)
-        delay_s = min(_END_H / z0_ohm, _END_F * z0_ohm)
-        self._rows.append((LINE_ENDS, {"propagation": j_omega * delay_s}))
+        self._rows.append((LINE_ENDS, {"propagation": j_omega * ends_delay_s(z0_ohm)}))
         if stray_s:
             self._rows += [
                 (LINE_ENDS, {"series": j_omega * min(_END_H, _STRAY_MARGIN * stray_s * z0_ohm)}),

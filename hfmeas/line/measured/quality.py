@@ -50,6 +50,11 @@ class Quality:
         return math.sqrt(1 - (expected / self.misfit) ** 2) if 0 < expected < self.misfit else 0.0
 
     @property
+    def exceeds_stated_errors(self) -> bool:
+        expected = self.gamma_noise + _EXPECTED_MISFIT * self.gamma_error
+        return self.gamma_error_is_stated and self.misfit > expected
+
+    @property
     def doubts_ends(self) -> bool:
         return not (self.gamma_error_is_stated or self.ends_are_stated)
 

@@ -36,8 +36,8 @@ _MOST_LOSS_DB = 300.0
 # 95 % bounds for what lies at the shack end, unless the length is stated as known: adapters or
 # loose leads, which coax feels most; and a wall or window frame, which two-wire line does.
 _LEADS_H, _WALL_F = 60e-9, 8e-12
-# Brick and damp wood at HF.
-_WALL_LOSS_TANGENT = 0.1
+# Dry brick and wood at HF.
+_WALL_LOSS_TANGENT = 0.04
 # Below about 100 kHz a loss curve is far outside its data. Following it there would take a
 # resistance that grows without end, so R = 2α·Re Z0 counts no more than this much of Z0's rise.
 _MOST_Z0_RISE = 1.25
