@@ -72,8 +72,8 @@ def sweep_noise(frequency_hz: Floats, traces: Sequence[Trace], otherwise: float)
         return Noise.even(otherwise, len(frequency_hz))
     with np.errstate(all="ignore"):
         powers = [_powers(trace, usable) for trace in traces]
-    floors = [_floor(high, low, otherwise) for high, low in powers]
-    floor = floors[int(np.argmin([np.mean(high[::4] ** 0.25) for high, _ in powers]))]
+    smoothest = min(powers, key=lambda pair: float(np.mean(pair[0][::4] ** 0.25)))
+    floor = _floor(*smoothest, otherwise)
     bursts = np.min([_bursts(high, low) for high, low in powers], axis=0)
     local = np.where(bursts > _BURST * floor, _BURST_MARGIN * bursts, floor)
     places = np.arange(len(frequency_hz)) - _ORDER // 2

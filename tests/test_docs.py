@@ -91,10 +91,9 @@ def test_every_command_has_an_example_and_every_option_named_exists():
         for sub_name, leaf in getattr(command, "commands", {"": command}).items():
             assert f"hfmeas {name} {sub_name}".strip() in manual
             options |= {spelling for parameter in leaf.params for spelling in parameter.opts}
-    named = set(
-        re.findall(r"(?<=[ `])--[a-z][a-z0-9-]*\b", re.sub(r"(?s)```text.*?```", "", manual))
-    )
-    assert {option for option in named - options if not option.startswith("--hfmeas")} <= {"--with"}
+    about_hfmeas = re.sub(r"(?s)```text.*?```|uv run [^\n`]*benchmarks/[^\n]*", "", manual)
+    named = set(re.findall(r"(?<=[ `])--[a-z][a-z0-9-]*\b", about_hfmeas))
+    assert {option for option in named - options if not option.startswith("--hfmeas")} == set()
 
 
 def test_every_code_is_explained():

@@ -17,7 +17,7 @@ from hfmeas.reflection import swr_of
 from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
 
 # Slices 30 degrees apart on the region's outline miss its extremes by 3 % of its width at most.
-_EVEN_SHARES = np.sin(np.linspace(-math.pi / 2, math.pi / 2, 7, dtype=np.float32))[:, np.newaxis]
+_EVEN_SHARES = np.sin(np.linspace(-math.pi / 3, math.pi / 3, 5, dtype=np.float32))[:, np.newaxis]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,17 +114,27 @@ class Scatter:
         x_peak = np.arccos(np.minimum(2 * size / (1 + size * size), 1))
         to_peaks = np.array([-angle, math.pi - angle, x_peak - angle, -x_peak - angle])
         to_peaks -= 2 * math.pi * np.floor(to_peaks / (2 * math.pi))
-        onward, back = to_peaks / ahead, (2 * math.pi - to_peaks) / behind
-        peaks = np.where(onward < back, np.minimum(onward, 1), -np.minimum(back, 1))
-        evenly = np.broadcast_to(_EVEN_SHARES, (len(_EVEN_SHARES), len(gamma)))
-        shares = np.vstack([evenly, peaks[(np.abs(peaks) < 1).any(axis=1)]])
+        from_peaks = 2 * math.pi - to_peaks
+        # A peak that is out of reach gives the nearer end, so the ends need no slices of their own.
+        is_ahead = to_peaks - ahead < from_peaks - behind
+        shares = np.empty((len(_EVEN_SHARES) + len(to_peaks), len(gamma)), np.float32)
+        shares[: len(_EVEN_SHARES)] = _EVEN_SHARES
+        peaks = np.where(is_ahead, to_peaks / ahead, -from_peaks / behind)
+        np.clip(peaks, -1, 1, out=shares[len(_EVEN_SHARES) :])
         angles = shares * np.where(shares > 0, ahead, behind)
         turn = np.empty(angles.shape, np.complex64)
         turn.real, turn.imag = np.cos(angles), np.sin(angles)
         moved, rest = gamma * turn, 1 - shares * shares
         # The turn is really about the complex Z0, which lies a little off the chart's centre.
-        moved += (0.5j * tilt).astype(np.complex64) * (1 - turn) * (1 + gamma * moved)
-        return Scatter(moved, reference_ohm, power * rest, square * rest * (turn * turn))
+        shift = gamma * moved
+        shift += 1
+        shift *= 1 - turn
+        shift *= (0.5j * tilt).astype(np.complex64)
+        moved += shift
+        turn *= turn
+        turn *= square
+        turn *= rest
+        return Scatter(moved, reference_ohm, power * rest, turn)
 
 
 def hull(slices: Interval, value: Floats) -> Interval:
