@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from hfmeas.errors import Notice
+from hfmeas.instrument_state import state_notices
 from hfmeas.sweep import Provenance, Sweep
 
 OVER_PERFECT_GROUND = Provenance(settings={"ground": "perfect"})
@@ -21,7 +22,7 @@ _PERFECT_GROUND = Notice(
 
 
 def origin_notices(sweep: Sweep) -> list[Notice]:
-    return noted_notices(sweep.provenance.settings)
+    return noted_notices(sweep.provenance.settings) + state_notices(sweep)
 
 
 def noted_notices(settings: Mapping[str, str | float]) -> list[Notice]:

@@ -22,7 +22,7 @@ from hfmeas.errors import InputError
 from hfmeas.reflection import SPEED_OF_LIGHT
 
 from .accessories import balance_impedance, coupler_path, in_series, return_loss_bridge
-from .description import Connection, Description, Section, describe, read_description
+from .description import Connection, Description, ErrorBox, Section, describe, read_description
 
 _OPEN_OHM, _SHORT_OHM = 1e13, 1e-11
 
@@ -141,16 +141,19 @@ class SimulatedBench:
         """S11 and S21 with noise: as the receiver sees them, or after its own correction."""
         hz, box = np.maximum(floats(frequency_hz), 1.0), self.description.analyzer
         truth = self.scattering(hz)
-        turn = np.exp(-2j * math.pi * hz * box.delay_s)
-        directivity, match = box.directivity * np.exp(0.6j) * turn, box.source_match * -1j * turn
-        tracking = box.tracking * turn**2
+        directivity, match, tracking = _error_terms(box, hz)
         raw = tracking * truth / [1 - match * truth[0], np.ones(len(hz))]
         size = self.description.noise * math.sqrt(bandwidth_hz / 1e3) * box.tracking
         raw += size * (self.random.standard_normal((2, len(hz), 2)) @ [1, 1j])
         if not corrected:
             return np.array([raw[0] + directivity, raw[1]])
-        s11 = raw[0] / (tracking + match * raw[0]) + box.residual * np.exp(2.1j) * turn
-        return np.array([s11, raw[1] / tracking])
+        if (span := box.calibration) is not None:
+            # As a NanoVNA does it: straight lines between the points, and the end terms beyond.
+            grid = np.linspace(span.start_hz, span.stop_hz, span.points)
+            held, match, tracking = (np.interp(hz, grid, term) for term in _error_terms(box, grid))
+            raw[0] += directivity - held
+        residual = box.residual * np.exp(2.1j - 2j * math.pi * hz * box.delay_s)
+        return np.array([raw[0] / (tracking + match * raw[0]) + residual, raw[1] / tracking])
 
     def _through_fixture(self, hz: Floats, impedance: Complexes) -> Complexes:
         fixture, j_omega = self.description.fixture, 2j * math.pi * hz
@@ -158,6 +161,16 @@ class SimulatedBench:
         if fixture.magnetizing_inductance_h:
             admittance += 1 / (j_omega * fixture.magnetizing_inductance_h)
         return np.asarray(j_omega * fixture.series_inductance_h + 1 / admittance)
+
+
+def _error_terms(box: ErrorBox, hz: Floats) -> tuple[Complexes, Complexes, Complexes]:
+    """Directivity, source match and tracking."""
+    turn = np.exp(-2j * math.pi * hz * box.delay_s)
+    return (
+        box.directivity * np.exp(0.6j) * turn,
+        box.source_match * -1j * turn,
+        box.tracking * turn**2,
+    )
 
 
 def _constants(section: Section, hz: Floats) -> tuple[Complexes, Complexes]:

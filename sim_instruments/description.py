@@ -2,9 +2,9 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from hfmeas.errors import InputError
 
@@ -39,6 +39,18 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
+class Span(Table):
+    start_hz: Positive
+    stop_hz: Positive
+    points: Annotated[int, Field(ge=2, le=100_001)] = 101
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.stop_hz <= self.start_hz:
+            raise ValueError("stop_hz must lie above start_hz")
+        return self
+
+
 class ErrorBox(Table):
     """Between the receiver and the port. Sizes are magnitudes; a delay turns their phases."""
 
@@ -48,6 +60,8 @@ class ErrorBox(Table):
     delay_s: NotNegative = 1.2e-9
     calibrated: bool = True
     """Whether the instrument holds a correction of its own, switched on."""
+    calibration: Span | None = None
+    """Where that correction was made. The panel is then set to it. If not given, it is exact."""
     residual: Fraction = 0.0
     """The directivity error which that correction leaves."""
 

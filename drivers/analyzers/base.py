@@ -13,7 +13,8 @@ from typing import Self
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError, InstrumentError
+from hfmeas.errors import InputError, InstrumentError, Notice
+from hfmeas.instrument_state import NOT_RESTORED
 from hfmeas.sweep import Correction, Provenance, Sweep
 from hfmeas.units import format_frequency, format_span
 
@@ -49,6 +50,8 @@ class Setup:
 
     correction: Correction
     settings: Mapping[str, str | float] = field(default_factory=dict)
+    """Among them those of `instrument_state`, from which warnings follow."""
+    reference_ohm: float = 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +66,8 @@ class Analyzer(Linked, ABC):
     """An open analyzer; use it in a `with` block. `open_analyzer` makes one."""
 
     info: AnalyzerInfo
+    warnings: tuple[Notice, ...] = ()
+    """What to know before the first sweep, such as harm that it may do."""
 
     def identify(self) -> Self:
         """Ask the instrument what it is. This comes before any sweep."""
@@ -110,20 +115,28 @@ class Analyzer(Linked, ABC):
                     first = part.stop
                     if progress:
                         progress((repeat + first / points) / average)
-            correction = self._correction(setup)
+            setup = self._as_measured(setup)
+        settings: dict[str, str | float] = {
+            "spacing": spacing,
+            "average": average,
+            **setup.settings,
+        }
+        if left := self._check_restoring():
+            settings[NOT_RESTORED] = ", ".join(left)
         freedom = 2 * points * (average - 1)
         provenance = Provenance(
             source=self._link.name,
             instrument=f"{self.info.name} {self.info.firmware}".strip(),
-            settings={"spacing": spacing, "average": average, **setup.settings},
+            settings=settings,
             time=started,
-            correction=correction,
+            correction=setup.correction,
             gamma_noise=math.sqrt(squares / freedom / average) if freedom >= 20 else None,
         )
         return Sweep(
             frequency_hz,
             mean[0],
             s21=mean[1] if s21 else None,
+            reference_ohm=setup.reference_ohm,
             provenance=provenance,
         )
 
@@ -147,12 +160,16 @@ class Analyzer(Linked, ABC):
     def _measure(self, segment: Segment, request: Request) -> Trace:
         """All of the segment's points. Raises GarbledError rather than return a doubtful one."""
 
-    def _correction(self, setup: Setup) -> Correction:
+    def _as_measured(self, setup: Setup) -> Setup:
         """For instruments that decide on their correction only once the span is set."""
-        return setup.correction
+        return setup
 
     @abstractmethod
     def _restore(self) -> None: ...
+
+    def _not_restored(self) -> list[str]:
+        """The settings that, read back after `_restore`, are not as they were found."""
+        return []
 
     @contextlib.contextmanager
     def _set_up(self, request: Request) -> Iterator[Setup]:
@@ -166,6 +183,15 @@ class Analyzer(Linked, ABC):
                 self._link.retrying(self._restore, self._resynchronise)
             raise
         self._link.retrying(self._restore, self._resynchronise)
+
+    def _check_restoring(self) -> list[str]:
+        """The sweep is good whatever this finds, so it is never lost to an error here."""
+        if self._link.is_first_dialogue:
+            return []
+        try:
+            return self._link.retrying(self._not_restored, self._resynchronise)
+        except InstrumentError:
+            return ["all of them, since it stopped answering"]
 
     def _trace(self, segment: Segment, request: Request) -> Trace:
         def measure() -> Trace:

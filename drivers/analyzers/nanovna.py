@@ -17,7 +17,7 @@ from hfmeas.arrays import Floats
 from hfmeas.errors import InstrumentError
 from hfmeas.sweep import Correction
 
-from ..transports.link import REPLY_TIMEOUT_S, GarbledError, Link
+from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from .grid import Segment, rounded_steps, segments
 from .nanovna_shell import PROMPT, Shell
@@ -177,7 +177,7 @@ class NanoVna(Analyzer):
         command = f"scan {segment.start_hz} {segment.stop_hz} {segment.points}"
         mask, channels = (7, 2) if request.s21 else (3, 1)
         grid = rounded_steps(segment.start_hz, segment.stop_hz, segment.points)
-        timeout_s = REPLY_TIMEOUT_S + segment.points * (0.015 + 2.5 / self._bandwidth_hz)
+        timeout_s = self._link.timeout_s + segment.points * (0.015 + 2.5 / self._bandwidth_hz)
         self._shell.busy_for_s = timeout_s
         if self._is_binary:
             mask |= _BINARY_BIT | _NO_CORRECTION_BITS * request.raw

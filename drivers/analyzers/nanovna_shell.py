@@ -1,6 +1,6 @@
 """The command shell of the NanoVNA: echo, reply, prompt."""
 
-from ..transports.link import REPLY_TIMEOUT_S, GarbledError, Link
+from ..transports.link import GarbledError, Link
 
 PROMPT = b"ch> "
 
@@ -17,7 +17,7 @@ class Shell:
         self.link.write(command.encode("ascii") + b"\r")
         self.link.read_until(command.encode("ascii") + b"\r\n")
 
-    def lines(self, timeout_s: float = REPLY_TIMEOUT_S, most: int = 20_000) -> list[str]:
+    def lines(self, timeout_s: float | None = None, most: int = 20_000) -> list[str]:
         reply = self.link.read_until(PROMPT, timeout_s, most).decode("latin-1")
         if reply and not reply.endswith("\n"):
             raise GarbledError("a line of the reply is cut short")
@@ -41,5 +41,5 @@ class Shell:
         self.link.forget()
         self.link.write(b"\r" + mark + b"\r")
         busy_for_s, self.busy_for_s = self.busy_for_s, 0.0
-        self.link.read_until(mark + b"\r\n", REPLY_TIMEOUT_S + busy_for_s, most=200_000)
+        self.link.read_until(mark + b"\r\n", self.link.timeout_s + busy_for_s, most=200_000)
         self.lines()

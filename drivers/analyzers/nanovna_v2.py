@@ -13,7 +13,7 @@ import numpy as np
 from hfmeas.arrays import Complexes
 from hfmeas.errors import InstrumentError
 
-from ..transports.link import REPLY_TIMEOUT_S, GarbledError, Link
+from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from .grid import Segment, equal_steps, segments
 
@@ -41,7 +41,7 @@ class NanoVnaV2(Analyzer):
         """NULs complete any half-sent command; the run of replies to INDICATE marks the present."""
         self._link.forget()
         self._link.write(bytes(8) + bytes([_INDICATE]) * 12)
-        timeout_s = REPLY_TIMEOUT_S + 5 * _SLOWEST_POINT_S * self._reading
+        timeout_s = self._link.timeout_s + 5 * _SLOWEST_POINT_S * self._reading
         self._reading = False
         self._link.read_until(b"2" * 12, timeout_s, most=100_000)
         self._link.drain(0.02)
@@ -115,7 +115,7 @@ class NanoVnaV2(Analyzer):
         self._reading = True
         # Record by record, so that the wait allows for slow points but not for a dead unit.
         data = b"".join(
-            self._link.read_exactly(_RECORD.itemsize, REPLY_TIMEOUT_S + _SLOWEST_POINT_S)
+            self._link.read_exactly(_RECORD.itemsize, self._link.timeout_s + _SLOWEST_POINT_S)
             for _ in range(count)
         )
         self._reading = False

@@ -6,6 +6,7 @@ docs/instruments.md says what each family's commands were taken from.
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -112,8 +113,9 @@ class ScpiAnalyzer(Analyzer):
         self._bandwidth_hz = max(_number(bandwidth), 1) if bandwidth else _SLOWEST_BANDWIDTH_HZ
         return Setup("unknown", {"bandwidth_hz": self._bandwidth_hz} if bandwidth else {})
 
-    def _correction(self, setup: Setup) -> Correction:
-        return self._corrections.pop() if len(self._corrections) == 1 else "unknown"
+    def _as_measured(self, setup: Setup) -> Setup:
+        correction = self._corrections.pop() if len(self._corrections) == 1 else "unknown"
+        return replace(setup, correction=correction)
 
     def _restore(self) -> None:
         self._scpi.write(*self._dialect.tidy)

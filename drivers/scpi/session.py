@@ -7,7 +7,7 @@ import numpy as np
 from hfmeas.arrays import Floats
 from hfmeas.errors import InstrumentError
 
-from ..transports.link import REPLY_TIMEOUT_S, GarbledError, Link
+from ..transports.link import GarbledError, Link
 
 _MOST_ERRORS = 50
 _ERROR_BITS = 0x3C
@@ -26,7 +26,7 @@ class ScpiSession:
         for command in commands:
             self.link.write(command.encode("ascii") + b"\n")
 
-    def query(self, command: str, timeout_s: float = REPLY_TIMEOUT_S, most: int = 2000) -> str:
+    def query(self, command: str, timeout_s: float | None = None, most: int = 2000) -> str:
         self.write(command)
         return self._line(timeout_s, most, skip="" if command == "*IDN?" else self.identity)
 
@@ -94,10 +94,10 @@ class ScpiSession:
             self.link.drain(0.2)
             return
         self.write("*IDN?")
-        self.link.read_until(self.identity.encode(), REPLY_TIMEOUT_S + busy_for_s, most=10**6)
+        self.link.read_until(self.identity.encode(), self.link.timeout_s + busy_for_s, most=10**6)
         self.link.read_until(b"\n")
 
-    def _line(self, timeout_s: float, most: int, skip: str) -> str:
+    def _line(self, timeout_s: float | None, most: int, skip: str) -> str:
         for _ in range(10):
             data = self.link.read_until(b"\n", timeout_s, most)
             line = data.decode("ascii", errors="ignore").strip()

@@ -13,6 +13,7 @@ REPLY_TIMEOUT_S = 2.0
 ATTEMPTS = 3
 
 _CHUNK = 65_536
+_MOST_QUOTED = 80
 # A reply that is still trickling in gets this long to finish, plus a time per byte expected.
 _GRACE_S = 10.0
 _SLOWEST_BYTE_S = 1e-3
@@ -27,21 +28,36 @@ class GarbledError(InstrumentError):
 
 
 class Link:
-    """`timeout_s` is the wait for the first byte; after that, bytes must keep coming."""
+    """`timeout_s` is the wait for the first byte; after that, bytes must keep coming.
 
-    def __init__(self, transport: Transport, name: str) -> None:
-        self.name = name
+    A transcript of version 1 answers only what was asked then. While one is replayed,
+    `is_first_dialogue` tells a driver to send exactly that.
+    """
+
+    def __init__(
+        self,
+        transport: Transport,
+        name: str,
+        *,
+        timeout_s: float | None = None,
+        is_first_dialogue: bool = False,
+    ) -> None:
+        self.name, self.is_first_dialogue = name, is_first_dialogue
+        self.timeout_s = timeout_s or REPLY_TIMEOUT_S
         self._transport = transport
         self._buffer = bytearray()
+        self._asked, self._heard = b"", b""
 
     def write(self, data: bytes) -> None:
         _log.debug("%s <- %r", self.name, data)
+        self._asked, self._heard = data, b""
         self._transport.write(data)
 
     def read_until(
-        self, marker: bytes, timeout_s: float = REPLY_TIMEOUT_S, most: int = 20_000
+        self, marker: bytes, timeout_s: float | None = None, most: int = 20_000
     ) -> bytes:
         """What comes before `marker`, which is consumed too."""
+        timeout_s = timeout_s or self.timeout_s
         deadline, searched = _deadline(timeout_s, most), 0
         while (position := self._buffer.find(marker, searched)) < 0:
             if len(self._buffer) > most:
@@ -50,7 +66,8 @@ class Link:
             self._fill(_CHUNK, timeout_s, deadline)
         return self._take(position + len(marker))[:position]
 
-    def read_exactly(self, count: int, timeout_s: float = REPLY_TIMEOUT_S) -> bytes:
+    def read_exactly(self, count: int, timeout_s: float | None = None) -> bytes:
+        timeout_s = timeout_s or self.timeout_s
         deadline = _deadline(timeout_s, count)
         while len(self._buffer) < count:
             self._fill(count - len(self._buffer), timeout_s, deadline)
@@ -79,9 +96,17 @@ class Link:
     def close(self) -> None:
         self._transport.close()
 
+    @property
+    def last_exchange(self) -> str:
+        """The last command and the start of its reply, for a message."""
+        asked, heard = (
+            ascii(data.decode("latin-1").strip()) for data in (self._asked, self._heard)
+        )
+        return f"sent {asked[:_MOST_QUOTED]}, received {heard if self._heard else 'nothing'}"
+
     def retrying(self, action: Callable[[], _T], recover: Callable[[], None]) -> _T:
         """Run `action`; after a garbled reply, `recover` and run it again, a few times at most."""
-        problems: list[GarbledError] = []
+        problems: list[str] = []
         failed_recoveries = 0
         while len(problems) < ATTEMPTS and failed_recoveries < 2:
             try:
@@ -93,10 +118,10 @@ class Link:
             except GarbledError as error:
                 _log.info("%s: %s", self.name, error)
                 if not failed_recoveries:
-                    problems.append(error)
+                    problems.append(f"{error} ({self.last_exchange})")
         raise InstrumentError(
             f"{self.name} does not answer properly: {problems[-1]}. Check the cable, close other "
-            "programs that use it, or switch it off and on.",
+            "programs that use it, or switch it off and on. If it is only slow, give --timeout.",
             code="bad-reply",
         )
 
@@ -108,6 +133,7 @@ class Link:
         data = self._transport.read(most, timeout_s)
         _log.debug("%s -> %r", self.name, data)
         self._buffer += data
+        self._heard = (self._heard + data[:_MOST_QUOTED])[:_MOST_QUOTED]
         return data
 
     def _take(self, count: int) -> bytes:

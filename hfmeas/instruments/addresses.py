@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from hfmeas.sim_instruments.bench import SimulatedBench
     from hfmeas.sim_instruments.servers import Server
 
+_LONGEST_TIMEOUT_S = 3600
+
 
 @dataclass(kw_only=True)
 class Port:
@@ -25,6 +27,7 @@ class Port:
     address: str
     driver: str | None = None
     baud: int | None = None
+    timeout_s: float | None = None
     record: Path | None = None
     overwrite: bool = False
 
@@ -74,13 +77,18 @@ def open_link(
     baud: int,
     bench: SimulatedBench | None,
     record: PathLike | None,
+    timeout_s: float | None = None,
 ) -> tuple[Link, str | None]:
     """The link, and the driver for it: as given, else as far as the address tells."""
     if not address.strip() or "\0" in address:
         raise InputError("The address is empty. `hfmeas devices` lists what is attached.")
     if record is not None:
         check_writable(record, overwrite=False)
-    transport, implied = _open(address, baud, bench)
+    if timeout_s is not None and not 0 < timeout_s <= _LONGEST_TIMEOUT_S:
+        raise InputError(
+            f"The timeout must be above zero and at most an hour, not {timeout_s:g} s."
+        )
+    transport, implied, version = _open_replay(address) or (*_open(address, baud, bench), None)
     driver = driver or implied
     if record is not None:
         from hfmeas.drivers.transports.recording import RecordingTransport
@@ -88,24 +96,29 @@ def open_link(
 
         try:
             writer = TranscriptWriter(
-                record, Heading(address=address, driver=driver), overwrite=False
+                record, Heading(address=address, driver=driver), overwrite=False, version=version
             )
         except BaseException:
             transport.close()
             raise
         transport = RecordingTransport(transport, writer)
-    return Link(transport, address), driver
+    return Link(transport, address, timeout_s=timeout_s, is_first_dialogue=version == 1), driver
+
+
+def _open_replay(address: str) -> tuple[Transport, str | None, int] | None:
+    """With the recorded driver, and the transcript's version."""
+    if not address.lower().startswith("replay:"):
+        return None
+    from hfmeas.drivers.transports.recording import ReplayTransport
+    from hfmeas.files.own.transcripts import read_transcript
+
+    heading, version, events = read_transcript(address.partition(":")[2])
+    return ReplayTransport(events, address), heading.driver, version
 
 
 def _open(address: str, baud: int, bench: SimulatedBench | None) -> tuple[Transport, str | None]:
     if is_simulated(address):
         return _open_simulated(address, bench)
-    if address.lower().startswith("replay:"):
-        from hfmeas.drivers.transports.recording import ReplayTransport
-        from hfmeas.files.own.transcripts import read_transcript
-
-        heading, events = read_transcript(address.partition(":")[2])
-        return ReplayTransport(events, address), heading.driver
     if is_visa_resource(address):
         return VisaTransport.open(address), None if address.upper().startswith("ASRL") else "scpi"
     if address.lower().startswith("socket://"):

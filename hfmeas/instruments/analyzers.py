@@ -41,17 +41,19 @@ def open_analyzer(
     baud: int | None = None,
     bench: SimulatedBench | None = None,
     record: PathLike | None = None,
+    timeout_s: float | None = None,
 ) -> Analyzer:
     """Open and identify the analyzer at an ADDRESS.
 
     `bench` stands behind a `sim:` address. `record` names a new file for a transcript of all bytes.
+    `timeout_s` is the wait for a reply, beyond the time that a sweep should take.
     """
     if driver is not None and driver not in ANALYZER_DRIVERS:
         raise InputError(f"There is no driver {driver!r}, only {', '.join(ANALYZER_DRIVERS)}.")
     if address.lower() == "auto":
         only = _only_analyzer()
         address, driver = only.address, driver or only.driver
-    link, driver = open_link(address, driver, baud or _BAUDS[0], bench, record)
+    link, driver = open_link(address, driver, baud or _BAUDS[0], bench, record, timeout_s)
     try:
         driver = driver or discovery.probe(link)
         if driver in ANALYZER_DRIVERS:
@@ -63,7 +65,7 @@ def open_analyzer(
     if driver is not None:
         raise InputError(f"{address} is a power meter, not an analyzer. Give it as --detector.")
     if is_serial_port(address) and baud is None and record is None:
-        return open_analyzer(address, baud=_BAUDS[1])
+        return open_analyzer(address, baud=_BAUDS[1], timeout_s=timeout_s)
     raise InstrumentError(
         f"No analyzer answers at {address}. Check that it is switched on (a RigExpert in PC "
         "mode), or give --baud and --driver.",
@@ -77,6 +79,7 @@ class AnalyzerPort(Port):
             self.address,
             driver=self.driver,
             baud=self.baud,
+            timeout_s=self.timeout_s,
             bench=self.bench,
             record=self.fresh_record(),
         )

@@ -41,6 +41,7 @@ def open_detector(
     columns: ColumnFormat | None = None,
     bench: SimulatedBench | None = None,
     record: PathLike | None = None,
+    timeout_s: float | None = None,
 ) -> Detector:
     """Open and identify the detector at an ADDRESS. `columns` describes a home-built sketch."""
     driver = "columns" if columns else driver
@@ -52,7 +53,7 @@ def open_detector(
             "`hfmeas devices` lists them."
         )
     link, driver = open_link(
-        address, driver, baud or DETECTOR_DRIVERS[driver or "bridge"][1], bench, record
+        address, driver, baud or DETECTOR_DRIVERS[driver or "bridge"][1], bench, record, timeout_s
     )
     try:
         driver = driver or probe_detector(link)
@@ -66,7 +67,7 @@ def open_detector(
     if driver is not None:
         raise InputError(f"{address} is an analyzer, not a detector. Give it as --vna.")
     if is_serial_port(address) and baud is None and record is None:
-        return open_detector(address, baud=9600)
+        return open_detector(address, baud=9600, timeout_s=timeout_s)
     raise InstrumentError(
         f"No detector answers at {address}. Give --baud and --driver.", code="no-reply"
     )
@@ -98,6 +99,7 @@ class DetectorPort(Port):
             self.address,
             driver=self.driver,
             baud=self.baud,
+            timeout_s=self.timeout_s,
             columns=self.columns,
             bench=self.bench,
             record=self.fresh_record(),

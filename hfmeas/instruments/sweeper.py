@@ -13,6 +13,7 @@ from hfmeas.calibration.sol import Calibration
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.grid import Spacing
 from hfmeas.errors import Notice
+from hfmeas.instrument_state import restoring_notices
 from hfmeas.sweep import Provenance, Sweep
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ class Sweeper:
         settings, calibration = self.settings, self.calibration
         if calibration is None:
             sweep = self.analyzer.sweep(**asdict(settings), progress=progress)
-            return Taken(sweep, sweep, self._bandwidth_notices(sweep))
+            return Taken(sweep, sweep, self._notices(sweep))
         calibration.check_applies(floats([settings.start_hz, settings.stop_hz]), Provenance())
         # The unit's own correction must be as it was for the standards.
         made_on = calibration.short.provenance.correction
@@ -91,12 +92,15 @@ class Sweeper:
             settings, raw=made_on != "instrument", s21=settings.s21 or calibration.via_bridge
         )
         sweep = self.analyzer.sweep(**asdict(settings), progress=progress)
-        notices = self._bandwidth_notices(sweep)
+        notices = self._notices(sweep)
         if made_on == "unknown" and sweep.provenance.settings.get("own_correction") == "on":
             notices += (_BYPASSED,)
         noted = {**sweep.provenance.settings, "calibration": calibration.id}
         raw = replace(sweep, provenance=replace(sweep.provenance, settings=noted))
         return Taken(raw, calibration.apply(sweep), notices)
+
+    def _notices(self, sweep: Sweep) -> tuple[Notice, ...]:
+        return (*self._bandwidth_notices(sweep), *restoring_notices(sweep))
 
     def _bandwidth_notices(self, sweep: Sweep) -> tuple[Notice, ...]:
         wanted_hz, got_hz = (

@@ -145,7 +145,7 @@ def test_the_v2_driver_sends_the_manuals_bytes_and_no_more(tmp_path):
     lines = [{"format": "hfmeas-transcript", "version": 1, "address": "COM3", "driver": None}]
     lines += [{"time_s": 0, "kind": kind, "data": data.decode("latin-1")} for kind, data in events]
     Path(tmp_path / "t.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
-    wire = ReplayTransport(read_transcript(tmp_path / "t.jsonl")[1], "t")
+    wire = ReplayTransport(read_transcript(tmp_path / "t.jsonl").events, "t")
     analyzer = NanoVnaV2(Link(wire, "t")).identify()
     assert analyzer.sweep(start_hz=7e6, stop_hz=7e6, points=1).s11 == [0.5j]
     assert (analyzer.info.name, list(wire.left_over)) == ("NanoVNA V2 Plus", [])

@@ -1,6 +1,7 @@
 """One file of each format, as each version wrote it. They must open in every later release.
 
-All were made on the simulated bench of version 1's `bench.toml`. Never regenerate them.
+Unless a test says otherwise, all were made on the simulated bench of version 1's `bench.toml`.
+Never regenerate them.
 """
 
 import shutil
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hfmeas import SimulatedBench, read_sweep
+from hfmeas import SimulatedBench, open_analyzer, open_detector, read_power, read_sweep
 from support.paths import FIXTURES
 from support.sweeps import column, impedances
 
@@ -77,3 +78,32 @@ def test_lines_of_version_2(stored, kind, within):
     shutil.copy(FIXTURES / "version-2" / f"line-{kind}.json", "newer.json")
     result = stored.json("feedpoint sweep.s1p --cal calibration.json --line newer.json")
     assert is_the_antenna(result, within)
+
+
+METERS = ("lp100a", "w2")
+TRANSCRIPTS = sorted(path.stem for path in (STORED / "transcripts").glob("*.jsonl"))
+
+
+@pytest.mark.parametrize("model", [name for name in TRANSCRIPTS if name not in METERS])
+def test_each_analyzers_transcript_replays_to_its_sweeps(model):
+    """Recorded on the default bench without noise, from the probe on."""
+    bench = SimulatedBench({"noise": 0})
+    with open_analyzer(f"replay:{STORED / 'transcripts' / model}.jsonl") as analyzer:
+        plain = analyzer.sweep(start_hz=3e6, stop_hz=12e6, points=4)
+        raw = analyzer.sweep(
+            start_hz=7e6,
+            stop_hz=7.2e6,
+            points=3,
+            raw=True,
+            bandwidth_hz=100,
+            s21=model != "rigexpert",
+        )
+    for sweep in (plain, raw):
+        truth = bench.read(sweep.frequency_hz, corrected=sweep.provenance.correction != "none")
+        assert sweep.s11 == pytest.approx(truth[0], abs=3e-4)
+
+
+@pytest.mark.parametrize("model", METERS)
+def test_each_meters_transcript_replays_from_the_probe_on(model):
+    with open_detector(f"replay:{STORED / 'transcripts' / model}.jsonl") as detector:
+        assert read_power(detector).forward_w == pytest.approx(100, rel=0.05)

@@ -9,7 +9,7 @@ from hfmeas.cli.output import Output
 from hfmeas.cli.terminal import operator
 from hfmeas.errors import InputError
 from hfmeas.jobs.inputs.sources import EachStep, Source, Steps
-from hfmeas.units import FREQUENCY
+from hfmeas.units import DURATION, FREQUENCY
 
 from .files import Files
 from .groups import option, parsed, required
@@ -28,9 +28,16 @@ class Wire:
         str | None, option("--driver", "NAME", "The protocol, if it is not detected.", _ANALYZER)
     ] = None
     baud: Annotated[int | None, option("--baud", "N", "For a true serial port.", _ANALYZER)] = None
+    timeout: Annotated[
+        str | None, option("--timeout", "TIME", "The wait for a reply; 2s unless given.", _ANALYZER)
+    ] = None
     record: Annotated[
         Path | None, option("--record", "FILE", "Log all bytes, for replay:FILE.", _ANALYZER)
     ] = None
+
+    @property
+    def timeout_s(self) -> float | None:
+        return parsed(self.timeout, DURATION.parse)
 
 
 @dataclass
@@ -49,6 +56,7 @@ class Connection(Wire):
             ),
             driver=self.driver,
             baud=self.baud,
+            timeout_s=self.timeout_s,
             record=self.record,
             overwrite=output.force,
         )

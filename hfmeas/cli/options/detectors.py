@@ -51,6 +51,7 @@ class DetectorConnection(Wire):
             ),
             driver=self.driver,
             baud=self.baud,
+            timeout_s=self.timeout_s,
             columns=self._columns(),
             record=self.record,
             overwrite=output.force,

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from hfmeas.errors import InputError
 from hfmeas.files.atomic import PathLike, unwritable, write_atomically
@@ -11,7 +11,7 @@ from hfmeas.files.text import read_text
 from .records import Record, parse_stored, validated
 
 _FORMAT = "hfmeas-transcript"
-_VERSION = 1
+_VERSION = 2
 
 EventKind = Literal["write", "read", "lost"]
 
@@ -19,6 +19,14 @@ EventKind = Literal["write", "read", "lost"]
 class Heading(Record):
     address: str
     driver: str | None
+
+
+class Transcript(NamedTuple):
+    """The versions are alike in form. They differ in what the drivers asked."""
+
+    heading: Heading
+    version: int
+    events: list[tuple[EventKind, bytes]]
 
 
 class Event(Record):
@@ -30,8 +38,11 @@ class Event(Record):
 
 
 class TranscriptWriter:
-    def __init__(self, path: PathLike, heading: Heading, *, overwrite: bool) -> None:
-        first = {"format": _FORMAT, "version": _VERSION, **heading.model_dump()}
+    def __init__(
+        self, path: PathLike, heading: Heading, *, overwrite: bool, version: int | None = None
+    ) -> None:
+        """`version` is for the record of a replay, which repeats an older dialogue."""
+        first = {"format": _FORMAT, "version": version or _VERSION, **heading.model_dump()}
         write_atomically(path, json.dumps(first) + "\n", overwrite=overwrite)
         self._path = Path(path)
         self._stream = self._path.open("ab", buffering=0)
@@ -47,7 +58,7 @@ class TranscriptWriter:
         self._stream.close()
 
 
-def read_transcript(path: PathLike) -> tuple[Heading, list[tuple[EventKind, bytes]]]:
+def read_transcript(path: PathLike) -> Transcript:
     first, *lines = read_text(path).split("\n")
     heading, events = parse_stored(first, str(path), _FORMAT, _VERSION, Heading), []
     # What follows the last line break is empty, or was cut off by a crash.
@@ -57,4 +68,4 @@ def read_transcript(path: PathLike) -> tuple[Heading, list[tuple[EventKind, byte
             events.append((event.kind, event.data.encode("latin-1")))
         except (ValueError, RecursionError):
             raise InputError(f"{path}, line {number}: this is no event of a transcript.") from None
-    return heading, events
+    return Transcript(heading, json.loads(first)["version"], events)
