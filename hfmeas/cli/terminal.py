@@ -49,7 +49,8 @@ def ask(question: str) -> str:
 def operator() -> "Operator":
     from hfmeas.sessions.steps import Operator
 
-    return Operator(ask, tell, progress_bar)
+    is_present = all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
+    return Operator(ask, tell, progress_bar, is_present=is_present)
 
 
 @contextlib.contextmanager

@@ -100,7 +100,7 @@ class Sweeper:
         return Taken(raw, calibration.apply(sweep), notices)
 
     def _notices(self, sweep: Sweep) -> tuple[Notice, ...]:
-        return (*self._bandwidth_notices(sweep), *restoring_notices(sweep))
+        return (*self.analyzer.warnings, *self._bandwidth_notices(sweep), *restoring_notices(sweep))
 
     def _bandwidth_notices(self, sweep: Sweep) -> tuple[Notice, ...]:
         wanted_hz, got_hz = (

@@ -1,6 +1,5 @@
 """Listing and checking analyzers."""
 
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from hfmeas.instruments.analyzers import AnalyzerPort, find_devices
 from hfmeas.instruments.selftest import Outcome, selftest
 from hfmeas.report.view import View
+from hfmeas.sessions.steps import Operator
 from hfmeas.table import Table
 
 from .result import Result
@@ -28,14 +28,15 @@ def list_devices() -> Result:
     return Result(Table({"devices": records}), [view])
 
 
-def check_analyzer(port: AnalyzerPort, tell: Callable[[str], None]) -> Result:
+def check_analyzer(port: AnalyzerPort, operator: Operator) -> Result:
     """A transcript is always kept, for a bug report."""
     if port.record is None:
         port = replace(port, record=Path(f"selftest-{datetime.now():%Y%m%d-%H%M%S}.jsonl"))
     outcomes = []
     with port.open() as analyzer:
+        operator.forewarn(analyzer.warnings)
         for outcome in selftest(analyzer):
-            tell(f"{outcome.check}: {_word(outcome)}")
+            operator.tell(f"{outcome.check}: {_word(outcome)}")
             outcomes.append(outcome)
     passed = all(outcome.passed for outcome in outcomes)
     facts = {

@@ -12,7 +12,7 @@ from typing import Any
 
 from hfmeas.bands import BANDS, band_named
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.errors import HfmeasError, InputError, InstrumentError
+from hfmeas.errors import HfmeasError, InputError, InstrumentError, Notice
 from hfmeas.files.own.catalogue import catalogue_line
 from hfmeas.instruments.addresses import simulated_bench
 from hfmeas.instruments.analyzers import open_analyzer
@@ -39,6 +39,7 @@ class Instrument:
     address: str
     driver: str | None = None
     baud: int | None = None
+    timeout_s: float | None = None
 
 
 class Worker:
@@ -54,6 +55,7 @@ class Worker:
         self._paused = self._stopping = False
         self._trouble = self._message = ""
         self._sweeps = 0
+        self._forewarned: set[Notice] = set()
         self._requests: queue.Queue[tuple[Callable[[], None], Future[None]]] = queue.Queue()
         self._thread = threading.Thread(target=self._work, daemon=True)
         self.shown: Shown | None = None
@@ -99,12 +101,23 @@ class Worker:
 
     def _sweep(self) -> None:
         try:
-            taken = self._sweeper(self._setup.settings_for(self._setup.band)).take()
-            self._show(taken)
-            self._trouble, self._sweeps = "", self._sweeps + 1
+            sweeper = self._sweeper(self._setup.settings_for(self._setup.band))
+            if not self._pauses_to_warn(sweeper.analyzer):
+                self._show(sweeper.take())
+                self._sweeps += 1
+            self._trouble = ""
         except HfmeasError as error:
             self._lose(error)
         self._publish()
+
+    def _pauses_to_warn(self, analyzer: Analyzer) -> bool:
+        """Once for each harm that a sweep may do, so that the user can prevent it."""
+        unheard = [notice for notice in analyzer.warnings if notice not in self._forewarned]
+        if unheard:
+            self._forewarned.update(unheard)
+            self._paused = True
+            self._message = " ".join([*(n.message for n in unheard), "Release Pause to go on."])
+        return bool(unheard)
 
     def _show(self, taken: Taken) -> None:
         setup = self._setup
@@ -121,7 +134,11 @@ class Worker:
         if self._analyzer is None:
             chosen = self._instruments[self._chosen]
             self._analyzer = open_analyzer(
-                chosen.address, driver=chosen.driver, baud=chosen.baud, bench=self._bench
+                chosen.address,
+                driver=chosen.driver,
+                baud=chosen.baud,
+                timeout_s=chosen.timeout_s,
+                bench=self._bench,
             )
         return Sweeper(
             self._analyzer, settings, self._setup.calibration if corrected else None, self._bench

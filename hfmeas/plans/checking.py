@@ -62,7 +62,7 @@ class CheckedPlan:
         """A new session, or the one that this same plan began there."""
         plan = self.plan
         # The address may change between runs, as when a port gets another number.
-        left_out = {"analyzer": {"address", "driver", "baud", "reconnect_for"}}
+        left_out = {"analyzer": {"address", "driver", "baud", "timeout", "reconnect_for"}}
         if plan.line is not None and plan.line.length_tolerance is None:
             # Folders that were begun before there was such a key must still be recognised.
             left_out["line"] = {"length_tolerance"}

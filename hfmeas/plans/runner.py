@@ -52,7 +52,7 @@ class Runner:
             once = [s for s in session.manifest.steps if s not in steps and not session.count(s)]
             first_run = min(map(session.count, steps)) + 1
             if first_run <= session.manifest.repeats:
-                self._connect()
+                self._operator.forewarn(self._connect().warnings)
                 self._note("resumed" if resumed else "started", f"at run {first_run}")
             if once:
                 self._operator.tell(NEVER_TRANSMIT)
@@ -127,7 +127,11 @@ class Runner:
             table = self._checked.plan.analyzer
             address = self._checked.address
             self._analyzer = open_analyzer(
-                address, driver=table.driver, baud=table.baud, bench=self._bench
+                address,
+                driver=table.driver,
+                baud=table.baud,
+                timeout_s=table.timeout,
+                bench=self._bench,
             )
         return self._analyzer
 

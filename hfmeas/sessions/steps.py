@@ -1,10 +1,11 @@
 """The steps of guided procedures: what to connect, and what to beware of."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
+from hfmeas.errors import Notice
 from hfmeas.instruments.sweeper import Sweeper, Taken
 
 NEVER_TRANSMIT = "Never transmit into the analyzer: disconnect or switch off the transmitter first."
@@ -41,9 +42,18 @@ class Operator:
     ask: Callable[[str], str]
     tell: Callable[[str], None]
     progress: Progress = lambda label: contextlib.nullcontext()
+    is_present: bool = False
+    """Whether someone sits at a terminal. A script must never be held up by a question."""
 
     def confirm(self, instruction: str) -> None:
         self.ask(f"{instruction} Then press Enter.")
+
+    def forewarn(self, warnings: Sequence[Notice]) -> None:
+        """Of what the first sweep may do to the analyzer, while there is time to stop."""
+        for notice in warnings:
+            self.tell(f"Before sweeping: {notice.message}")
+        if warnings and self.is_present:
+            self.ask("Press Enter to go on, or Ctrl-C to stop.")
 
 
 def guided(

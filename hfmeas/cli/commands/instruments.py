@@ -2,7 +2,8 @@
 
 from hfmeas.cli.options.analyzers import Connection
 from hfmeas.cli.options.groups import with_groups
-from hfmeas.cli.output import Output, tell
+from hfmeas.cli.output import Output
+from hfmeas.cli.terminal import operator
 from hfmeas.errors import InstrumentError
 
 
@@ -21,7 +22,7 @@ def selftest(connection: Connection, output: Output) -> None:
     from hfmeas.jobs.analyzers import check_analyzer
 
     output.check()
-    result = check_analyzer(connection.port(output), tell)
+    result = check_analyzer(connection.port(output), operator())
     output.show(result)
     if not result.passed:
         transcript = result.table.summary["transcript"]

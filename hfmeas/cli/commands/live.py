@@ -55,7 +55,7 @@ def live(
     simulator = Instrument("Simulator", _SIMULATOR)
     if sources.vna is not None:
         instruments = [
-            Instrument(sources.vna, sources.vna, sources.driver, sources.baud),
+            Instrument(sources.vna, sources.vna, sources.driver, sources.baud, sources.timeout_s),
             simulator,
         ]
     else:

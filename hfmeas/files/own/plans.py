@@ -57,6 +57,7 @@ class AnalyzerTable(_Table):
     address: str
     driver: str | None = None
     baud: Count | None = None
+    timeout: Annotated[float, Field(le=3600), _typed(units.DURATION.parse)] | None = None
     calibration: str | None = None
     gamma_noise: Annotated[Ratio, Field(le=0.2)] | None = None
     gamma_error: Annotated[Ratio, Field(le=0.2)] | None = None

@@ -38,6 +38,7 @@ class FromAnalyzer:
     @contextlib.contextmanager
     def sweeper(self) -> Iterator[Sweeper]:
         with self.port.open() as analyzer:
+            self.operator.forewarn(analyzer.warnings)
             yield Sweeper(analyzer, self.settings, self.calibration, self.port.bench)
 
     def raw_path(self, infix: str) -> Path | None:

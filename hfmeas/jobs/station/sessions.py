@@ -79,6 +79,8 @@ def run_session(
         lacking = _lacking(session, retake)
         if lacking and port.bench is None:
             operator.tell(NEVER_TRANSMIT)
+        if lacking:
+            operator.forewarn(analyzer.warnings)
         guide(session, lacking, analyzer, port.bench, operator)
     return report_session(session)
 
