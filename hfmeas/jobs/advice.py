@@ -14,7 +14,7 @@ from hfmeas.analysis.advice.tune import tune
 from hfmeas.analysis.feedpoint.ends import feedpoint, predict
 from hfmeas.analysis.feedpoint.result import Feedpoint
 from hfmeas.arrays import Floats, floats, within
-from hfmeas.bands import overview_rows
+from hfmeas.bands import BANDS, overview_rows
 from hfmeas.errors import InputError
 from hfmeas.files.feeds import parse_balun, parse_feed
 from hfmeas.line.base import Line
@@ -29,6 +29,7 @@ from .inputs.feed import Feed, line_of
 from .inputs.sources import UNSTATED, Source, StatedErrors
 from .result import Result
 
+_POINTS_ACROSS_BAND = 7
 _MOST_LENGTHS = 100_000
 _USUAL_REACH_M = 20.0
 
@@ -116,8 +117,9 @@ def find_best_feeder(
     last = line.lines[-1] if isinstance(line, Chain) else line
     others = {name: parse_feed([name], 1.0, catalogue=search.catalogue) for name in search.lines}
     others |= {label: _with_z0(last, z0_ohm) for label, z0_ohm in search.z0s_ohm.items()}
+    judged = _at_frequencies(sweep, frequencies_hz)
     result = optimize(
-        _at_frequencies(sweep, frequencies_hz),
+        judged,
         line,
         lengths_m=search.lengths_m(last.length_m),
         at_antenna=at_antenna,
@@ -130,6 +132,7 @@ def find_best_feeder(
         max_voltage_v=max_voltage_v,
         gamma_noise=errors.gamma_noise,
         gamma_error=errors.gamma_error,
+        limit_sweep=_across_bands(sweep, judged.frequency_hz),
     )
     return Result(result.to_table(), [optimization_view(result)]).after(notices)
 
@@ -155,6 +158,21 @@ def _at_frequencies(sweep: Sweep, wanted_hz: Sequence[float]) -> Sweep:
     nearest = {int(abs(grid - hz).argmin()) for hz in wanted_hz}
     chosen = sorted(nearest or {index for _, index in overview_rows(grid)})
     return replace(sweep, frequency_hz=grid[chosen], s11=sweep.s11[chosen], s21=None)
+
+
+def _across_bands(sweep: Sweep, judged_hz: Floats) -> Sweep | None:
+    """Some points from edge to edge of each band that is judged at its typical frequency."""
+    grid, chosen = sweep.frequency_hz, list[int]()
+    for band in BANDS:
+        inside = np.flatnonzero(within(grid, band.start_hz, band.stop_hz))
+        if inside.size and grid[abs(grid - band.typical_hz).argmin()] in judged_hz:
+            places = np.linspace(0, inside.size - 1, _POINTS_ACROSS_BAND).round().astype(int)
+            chosen += np.unique(inside[places]).tolist()
+    return (
+        replace(sweep, frequency_hz=grid[chosen], s11=sweep.s11[chosen], s21=None)
+        if chosen
+        else None
+    )
 
 
 def _with_z0(line: Line, z0_ohm: float) -> Line:

@@ -95,6 +95,7 @@ def monitor_detector(
 ) -> Result:
     """Until the time or the count is reached, or Ctrl-C. `show` gets each row with its view."""
     states, alarms, row = Counter[str](), Counter[str](), dict[str, Any]()
+    first_raised: dict[str, str] = {}
     with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
         monitor = stack.enter_context(watch.connected())
         name, ends_at = monitor.open().info.name, time.monotonic() + (duration_s or math.inf)
@@ -103,7 +104,9 @@ def monitor_detector(
             if writer is not None:
                 writer.add([[_logged(row[key]) for key in COLUMNS]])
             states[row["state"]] += 1
-            alarms.update(row["alarms"].split())
+            for alarm in row["alarms"].split():
+                alarms[alarm] += 1
+                first_raised.setdefault(alarm, row["time"])
             show(row, power_view(row, name))
             if time.monotonic() >= ends_at:
                 break
@@ -111,7 +114,11 @@ def monitor_detector(
         raise KeyboardInterrupt
     summary = {"detector": name, "readings": states.total(), "states": states, "alarms": alarms}
     facts = [(f"Readings, {state}", str(number)) for state, number in states.items()]
-    facts += [(f"ALARM, {alarm}", f"in {number} readings") for alarm, number in alarms.items()]
+    summary["first_alarm_times"] = first_raised
+    facts += [
+        (f"ALARM, {alarm}", f"in {number} readings, first at {first_raised[alarm]}")
+        for alarm, number in alarms.items()
+    ]
     table = Table(summary, _as_points(row), tuple(monitor.notices.values()))
     return Result(table, [View(name, facts)], passed=not alarms)
 

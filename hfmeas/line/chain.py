@@ -63,7 +63,12 @@ class Chain(Line):
             beyond = _matrix(piece).then(beyond) if beyond else _matrix(piece)
 
     def notices(self, frequency_hz: Floats) -> list[Notice]:
-        return [notice for line in self.lines for notice in line.notices(frequency_hz)]
+        """One of each code, which speaks of every part that it concerns."""
+        messages: dict[str, dict[str, None]] = {}
+        for line in self.lines:
+            for notice in line.notices(frequency_hz):
+                messages.setdefault(notice.code, {})[notice.message] = None
+        return [Notice(code, " ".join(said)) for code, said in messages.items()]
 
 
 @dataclass(frozen=True, eq=False)

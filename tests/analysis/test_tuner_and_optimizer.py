@@ -19,8 +19,9 @@ from hfmeas import (
     optimize,
     predict,
     tune,
+    write_sweep,
 )
-from support.sweeps import codes, open_and_short, swept, write_bench_files
+from support.sweeps import codes, column, open_and_short, swept, write_bench_files
 
 loads = st.builds(complex, st.floats(1, 5000), st.floats(-3000, 3000))
 frequencies = st.floats(1.8e6, 30e6)
@@ -198,3 +199,21 @@ def test_advice_from_the_command_line(cli):
     assert "dB less loss on" in cli(f"{command} --try-z0 600 --try-balun 4").out
     arms = cli.json("optimize --dipole 10m --height 10m --try-arm 20m --line L600:15m --band 80m")
     assert arms["summary"]["best"][0]["antenna"] == "arms of 20m"
+
+
+def test_a_voltage_limit_holds_at_the_bands_edges_too(cli):
+    """On 80 m a short doublet's SWR is far higher at the lower edge than in the middle."""
+    grid = np.linspace(3.5e6, 3.8e6, 13)
+    antenna_ohm = SimulatedBench({"antenna": {"arm_length_m": 14}}).antenna_impedance(grid)
+    write_sweep(Sweep.from_impedance(grid, antenna_ohm), "antenna.s1p")
+    line = "--z0 450 --vf 0.91 --loss 0.3dB/100m@10MHz --length"
+    volts = column(cli.json(f"predict antenna.s1p {line} 60m --power 1kW"), "max_voltage_v")
+    search = f"optimize --antenna antenna.s1p {line} 60m --min-length 50m --max-length 70m"
+    search += " --band 80m --no-tuner --power 1kW --max-voltage"
+    assert "No length keeps" in cli.error(f"{search} {(volts[0] + volts[6]) / 2:.0f}V")
+    assert cli.json(f"{search} {1.1 * volts[0]:.0f}V")["summary"]["length_m"] >= 50
+
+
+def test_each_generic_name_in_a_chain_is_warned_of(cli):
+    warned = cli.json("predict --z 50 --at 7MHz --line RG-58:5m --line RG-8:5m")["warnings"]
+    assert all(f"sold as {name}." in warned[0]["message"] for name in ("RG-58", "RG-8"))

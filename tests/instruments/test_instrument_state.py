@@ -1,5 +1,7 @@
 """The warnings that follow from what a driver noted, and the wait for a reply."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -75,3 +77,9 @@ def test_the_timeout_is_what_is_waited():
 @pytest.mark.parametrize("typed", ["0s", "2h", "soon"])
 def test_a_bad_timeout_is_refused(cli, typed):
     assert cli.error(f"sweep --vna sim:nanovna --timeout {typed}")
+
+
+def test_an_alarm_says_when_it_was_first_raised(cli):
+    done = cli("detector monitor --detector sim:bridge --at 3.65MHz --count 2 --max-swr 1.5")
+    assert done.status == 1
+    assert re.search(r"in 2 readings, first at \d{4}-", done.out)

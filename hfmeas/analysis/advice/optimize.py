@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hfmeas.analysis.feedpoint.deembed import deembed
 from hfmeas.analysis.feedpoint.reading import shack_reading
 from hfmeas.analysis.feedpoint.transfer import Transfer
-from hfmeas.arrays import Complexes, Floats, floats
+from hfmeas.arrays import Complexes, Flags, Floats, floats
 from hfmeas.errors import InputError, Notice
 from hfmeas.line.baluns import Lumped
 from hfmeas.line.base import Abcd, Line, LineResponse, Run, State, line_frequencies
@@ -68,12 +69,14 @@ def optimize(
     max_voltage_v: float | None = None,
     gamma_noise: float | None = None,
     gamma_error: float | None = None,
+    limit_sweep: Sweep | None = None,
 ) -> Optimization:
     """The least total loss at the worst of the sweep's frequencies, tuner and balun included.
 
     `sweep` was measured at the shack end of `line`, unless it is `at_antenna`. The length varied is
     that of the line next to the antenna. `balun` follows the tuner. Each of the `other_...` is
-    tried in place of the present one. Lengths that exceed a voltage limit are left out.
+    tried in place of the present one. Lengths that exceed a voltage limit are left out. The
+    present antenna must keep it at the points of `limit_sweep` too, such as its bands' edges.
     """
     frequency_hz, lengths = line_frequencies(sweep.frequency_hz), np.unique(floats(lengths_m))
     limits = _Limits(tuner, power_w, max_voltage_v)
@@ -98,21 +101,15 @@ def optimize(
                 code="negative-resistance",
             )
 
-        def losses(
-            choice: Sequence[str], lengths: Floats, load_ohm: Complexes | None = None
-        ) -> Floats:
-            if load_ohm is None:
-                load_ohm = (choices[0][choice[0]].impedance_ohm if choice[0] else antenna_ohm)[
-                    :, np.newaxis
-                ]
-            return _losses(
-                frequency_hz,
-                load_ohm,
-                choices[1][choice[1]],
-                choices[2][choice[2]],
-                lengths,
-                limits,
-            )
+        guarded = limit_sweep if at_antenna or limit_sweep is None else deembed(limit_sweep, line)
+
+        def losses(choice: Sequence[str], lengths: Floats) -> Floats:
+            load_ohm = choices[0][choice[0]].impedance_ohm if choice[0] else antenna_ohm
+            feed = choices[1][choice[1]], choices[2][choice[2]]
+            loss_db = _losses(frequency_hz, load_ohm[:, np.newaxis], *feed, lengths, limits)
+            if guarded is not None and not choice[0]:
+                loss_db[:, _exceeds_voltage(guarded, *feed, lengths, limits)] = np.inf
+            return loss_db
 
         present_m = floats(_runs(line, line.evaluate(frequency_hz[:1]))[0].line.length_m or 0)
         ranges = [
@@ -137,6 +134,7 @@ def optimize(
         }
         points["saving_db"] = present_db - best_db
         notices = line.notices(frequency_hz) + origin_notices(sweep)
+        notices += [n for n in choices[1][choice[1]].notices(frequency_hz) if n not in notices]
         if transfer is not None and not choice[0]:
             drawn = _likely_antennas(transfer, same_line=not choice[1])
             savings = _losses(frequency_hz, drawn, line, balun, present_m, relaxed)
@@ -209,6 +207,18 @@ def _losses(
                 loss_db[np.abs(peak([run], state, "voltage").level) * scale > limit_v] = np.inf
         rows.append(np.nan_to_num(loss_db, nan=np.inf, posinf=np.inf))
     return np.array(rows)
+
+
+def _exceeds_voltage(
+    antenna: Sweep, line: Line, balun: Lumped | None, lengths_m: Floats, limits: _Limits
+) -> Flags:
+    """For each length. No tuner's loss is counted on to lower the voltage."""
+    known = antenna.impedance_ohm.real > 0
+    frequency_hz, load_ohm = antenna.frequency_hz[known], antenna.impedance_ohm[known, np.newaxis]
+    loss_db = _losses(frequency_hz, load_ohm, line, balun, lengths_m, replace(limits, tuner=None))
+    return np.asarray(
+        np.isinf(loss_db).any(axis=0) if known.any() else np.zeros_like(lengths_m, bool)
+    )
 
 
 def _good_ranges(lengths_m: Floats, worst_db: Floats) -> list[dict[str, Any]]:
