@@ -13,6 +13,7 @@ PANEL_START, PANEL_STOP, PANEL_POINTS = "panel_start_hz", "panel_stop_hz", "pane
 OWN_CALIBRATION = "own_calibration"
 EXACT, INTERPOLATED, EXTRAPOLATED = "exact", "interpolated", "extrapolated"
 SWITCHED_ITSELF_OFF = "switched itself off"
+LOST = "lost"
 # These hold words for a warning: what alters the data and was left on, and what was not put back.
 PROCESSING, NOT_RESTORED = "processing", "not_restored"
 
@@ -51,6 +52,13 @@ def _calibration_notices(sweep: Sweep) -> list[Notice]:
     if state in (EXTRAPOLATED, SWITCHED_ITSELF_OFF):
         found = f"The analyzer's calibration does not cover {swept}, so the results are wrong."
         return [Notice("outside-own-calibration", f"{found} {_REMEDY}")]
+    if state == LOST:
+        message = (
+            "The analyzer's calibration was not saved, and its firmware did not use it for this "
+            "sweep, so the results are wrong. Calibrate it again and save that before you sweep, "
+            "or use `hfmeas cal sol` and --cal."
+        )
+        return [Notice("own-calibration-lost", message)]
     start_hz, stop_hz, points = (settings.get(k) for k in (PANEL_START, PANEL_STOP, PANEL_POINTS))
     if state == EXACT or sweep.provenance.correction == "none":
         return []

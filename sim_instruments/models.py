@@ -8,7 +8,8 @@ from urllib.parse import unquote
 
 from hfmeas.errors import InputError
 
-from .analyzers.nanovna import FIRMWARE, SimulatedNanoVna
+from .analyzers.nanovna import SimulatedNanoVna
+from .analyzers.nanovna_firmware import FIRMWARE
 from .analyzers.nanovna_v2 import HARDWARE, SimulatedV2
 from .analyzers.rigexpert import SimulatedRigExpert
 from .bench import SimulatedBench

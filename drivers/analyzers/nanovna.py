@@ -1,194 +1,186 @@
-"""NanoVNA, -H, -H4, -F and SV4401A, through their text shell.
+"""NanoVNA, -H, -H4, -F, the SV4401A, SV6301A and JNCRadio, through their text shell.
 
 Reference: `main.c` of ttrftech/NanoVNA and of DiSlord/NanoVNA-D. `scan start stop points mask`
 sweeps once and leaves the unit paused. Mask bits: 1 frequency, 2 S11, 4 S21; on firmware that has
 `scan_bin` also 8 no correction, 16 no electrical delay, 32 no S21 offset, 128 binary.
 """
 
-import math
 import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
+from hfmeas import instrument_state as state
 from hfmeas.arrays import Floats
-from hfmeas.errors import InstrumentError
-from hfmeas.sweep import Correction
+from hfmeas.errors import InstrumentError, Notice
 
 from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from .grid import Segment, rounded_steps, segments
+from .nanovna_firmware import Firmware, ask_firmware
+from .nanovna_panel import SLOWEST_LISTED_HZ, Panel, grid_slack_hz, longest_sweep_s
 from .nanovna_shell import PROMPT, Shell
 
+_NO_CORRECTION_BIT, _RAW_BITS, _BINARY_BIT = 0x08, 0x38, 0x80
+# Loading the same calibration again changes its terms by rounding at most; noise is larger.
+_SAME_TERMS = 1e-5
 
-@dataclass(frozen=True)
-class _Model:
-    name: str
-    fewest_points: int
-    most_points: int
-    min_hz: float
-    max_hz: float
-
-
-# Longest name first, since each holds the next.
-_MODELS = (
-    _Model("NanoVNA-F_V3", 51, 801, 50e3, 6.3e9),
-    _Model("NanoVNA-F_V2", 51, 101, 50e3, 3e9),
-    _Model("NanoVNA-H 4", 2, 101, 1600, 2e9),
-    _Model("NanoVNA-H", 2, 101, 1600, 2e9),
-    _Model("NanoVNA-F", 2, 101, 50e3, 1.5e9),
-    _Model("SV4401A", 101, 1001, 50e3, 4.4e9),
-    _Model("NanoVNA", 2, 101, 50e3, 2.7e9),
+_UNSAVED_CALIBRATION = Notice(
+    "unsaved-calibration",
+    "With every sweep from a computer, this firmware loads the calibration that was last saved. "
+    "One that was not saved is lost: save it on the analyzer first. Raw sweeps leave it alone.",
 )
-_NO_CORRECTION_BITS = 0x38
-_BINARY_BIT = 0x80
-_CAL_FLAGS = {"load", "open", "short", "thru", "isoln", "Es", "Er", "Et", "cal'ed"}
-_LARGEST_BANDWIDTH_CODE = 511
-_SLOWEST_LISTED_HZ = 10.0
 
 
 class NanoVna(Analyzer):
+    _firmware: Firmware
+    _panel: Panel
+
     def __init__(self, link: Link) -> None:
         super().__init__(link)
         self._shell = Shell(link)
-        self._model = _MODELS[-1]
-        self._commands: set[str] = set()
         self._scan_prints = True
-        self._bandwidth_hz = _SLOWEST_LISTED_HZ
-        self._found: dict[str, list[str]] = {}
-        self._undo: dict[str, str] = {}
+        self._bandwidth_hz = SLOWEST_LISTED_HZ
+        self._terms_found: Floats | None = None
+        self._last_start_hz = 0
 
     def _resynchronise(self) -> None:
         self._shell.resynchronise()
 
     def _identify(self) -> AnalyzerInfo:
+        if not self._link.is_first_dialogue:
+            self._shell.expect_prompt()
         self._shell.resynchronise()
-        self._commands = set(re.findall(r"[a-z_]+", " ".join(self._shell.ask_twice("help"))))
-        about = "\n".join(self._shell.ask("info"))
-        firmware = " ".join(self._shell.ask_twice("version"))
-        if "tinysa" in (about + firmware).lower():
-            raise InstrumentError(f"{self._link.name} is a tinySA, which cannot measure S11.")
-        if "scan" not in self._commands:
-            raise InstrumentError(
-                f"The firmware of {self._link.name} ({firmware!a}) has no scan command. Update it."
-            )
-        model = next((model for model in _MODELS if model.name in about), _MODELS[-1])
-        version = tuple(map(int, re.findall(r"\d+", firmware)[:2]))
-        most = model.most_points
-        if stated := re.search(r"\[p:([1-9]\d\d\d?),", about):
-            most = int(stated[1])
-        elif model.name == "NanoVNA-F_V2" and version >= (0, 2):
-            most = 301 if version >= (0, 5) else 201
-        self._model = _Model(model.name, model.fewest_points, most, model.min_hz, model.max_hz)
-        self._scan_prints = model.name != "SV4401A"
+        firmware = self._firmware = ask_firmware(self._shell)
+        self._scan_prints = firmware.model.has_mask
+        # Without a pause, since the `resume` after it would do the very harm.
+        if firmware.reloads_calibration and Panel(self._shell, firmware).correction_now() != "none":
+            self.warnings = (_UNSAVED_CALIBRATION,)
         return AnalyzerInfo(
-            name=model.name,
-            firmware=firmware.encode("ascii", "replace").decode(),
-            min_hz=1600 if self._is_binary else model.min_hz,
-            max_hz=model.max_hz,
+            name=firmware.model.name,
+            firmware=firmware.version,
+            min_hz=1600 if firmware.is_binary else firmware.model.min_hz,
+            max_hz=firmware.model.max_hz,
         )
 
-    @property
-    def _is_binary(self) -> bool:
-        return "scan_bin" in self._commands
-
     def _remember(self, request: Request) -> None:
-        self._undo = {}
-        self._found = {
-            command: self._shell.ask_twice(command) if command in self._commands else ["?"]
-            for command in ("sweep", "cal", "edelay", "bandwidth")
-        }
+        self._panel = Panel(self._shell, self._firmware)
 
     def _prepare(self, request: Request) -> Setup:
-        if span := re.fullmatch(r"(\d+) (\d+) (\d+)", " ".join(self._found["sweep"])):
-            # Only DiSlord's line of firmware lets a scan change the panel's number of points.
-            self._undo["sweep"] = f"sweep {span[1]} {span[2]}" + (
-                f" {span[3]}" if self._is_binary else ""
-            )
+        panel = self._panel
+        panel.stop()
         settings: dict[str, str | float] = {}
-        if bandwidth_hz := self._set_bandwidth(request.bandwidth_hz):
+        if bandwidth_hz := panel.set_bandwidth(request.bandwidth_hz):
             settings["bandwidth_hz"] = bandwidth_hz
-        self._bandwidth_hz = bandwidth_hz or _SLOWEST_LISTED_HZ
-        correction = _correction_of(self._found["cal"])
+        self._bandwidth_hz = bandwidth_hz or SLOWEST_LISTED_HZ
+        correction = panel.correction
         settings["own_correction"] = {"instrument": "on", "none": "off"}.get(correction, "unknown")
-        delay = re.fullmatch(r"-?\d+(?:[.,]\d+)?", " ".join(self._found["edelay"]))
-        delay_ps = float(delay[0].replace(",", ".")) if delay else 0.0
+        if panel.span:
+            keys = (state.PANEL_START, state.PANEL_STOP, state.PANEL_POINTS)
+            settings.update(zip(keys, panel.span, strict=True))
+        is_at_risk = panel.holds_own_terms and correction == "instrument" and not request.raw
+        self._terms_found = self._error_terms() if is_at_risk else None
         if not request.raw:
-            return Setup(
-                correction, settings | ({"edelay_s": delay_ps * 1e-12} if delay_ps else {})
-            )
-        if not self._is_binary:
-            if delay_ps:
-                self._change("edelay", "0", back=f"{delay_ps:.3f}")
-            if correction == "unknown":
-                raise InstrumentError(
-                    f"The {self.info.name} does not say whether its own correction is on, so it "
-                    "cannot give raw data. Sweep the standards and all else without --raw."
-                )
-            if correction == "instrument":
-                self._change("cal", "off", back="on")
-                if _correction_of(self._shell.ask_twice("cal")) != "none":
-                    raise GarbledError("its own correction will not switch off")
-        return Setup("none", settings)
+            return Setup(correction, settings | self._processing(request))
+        if self._firmware.mask_gives_raw:
+            return Setup("none", settings)
+        panel.make_raw()
+        if correction != "unknown" or self._firmware.is_binary:
+            return Setup("none", settings)
+        if self._link.is_first_dialogue:
+            raise InstrumentError(f"The {self.info.name} does not say whether it corrects.")
+        return Setup("unknown", settings)
 
-    def _change(self, command: str, value: object, *, back: object) -> list[str]:
-        self._undo[command] = f"{command} {back}"
-        return self._shell.ask(f"{command} {value}")
+    def _processing(self, request: Request) -> dict[str, str | float]:
+        """It stays on, since the user may have set it to take out an adapter or a pad."""
+        settings: dict[str, str | float] = {}
+        found = []
+        if delay_ps := self._panel.delay_ps:
+            settings["edelay_s"] = delay_ps * 1e-12
+            found.append(f"an electrical delay of {delay_ps:g} ps")
+        if request.s21 and (offset_db := self._panel.s21_offset_db()):
+            found.append(f"an S21 offset of {offset_db:g} dB")
+        if found:
+            settings[state.PROCESSING] = " and ".join(found)
+        return settings
 
-    def _set_bandwidth(self, wanted_hz: float | None) -> float | None:
-        """The bandwidth now in force, if known: the widest on offer that is not above the wish."""
-        found = " ".join(self._found["bandwidth"])
-        if coded := _coded_bandwidth(found):
-            if wanted_hz is None:
-                return coded[1]
-            # Here the setting is a divisor of a base that differs between builds.
-            self._change("bandwidth", 0, back=coded[0])
-            code = math.ceil(self._coded_now(0) / wanted_hz - 1e-9) - 1
-            code = min(max(code, 0), _LARGEST_BANDWIDTH_CODE)
-            self._shell.ask(f"bandwidth {code}")
-            return self._coded_now(code)
-        listed = re.search(r"\{([\d|]+)\}", found)
-        if listed is None or wanted_hz is None:
+    def _as_measured(self, setup: Setup) -> Setup:
+        if self._calibration_gave_way():
+            return replace(setup, settings={**setup.settings, state.OWN_CALIBRATION: state.LOST})
+        return setup
+
+    def _calibration_gave_way(self) -> bool:
+        """No command tells whether a calibration is saved, but its terms show it afterwards."""
+        found, span = self._terms_found, self._panel.span
+        if found is None or span is None:
+            return False
+        # With no saved calibration to interpolate from, the panel's terms stay where they were.
+        terms = self._error_terms() if self._last_start_hz > span[0] else None
+        if terms is not None and np.array_equal(terms[0], found[0]):
+            return True
+        if not self._link.retrying(self._panel.return_to_span, self._resynchronise):
+            return False
+        terms = self._error_terms()
+        if terms is None or terms.shape != found.shape:
+            return False
+        return bool(np.abs(terms - found).max() > _SAME_TERMS)
+
+    def _error_terms(self) -> Floats | None:
+        """Some of those in use, if the unit tells. Without signs, whose loss would go unseen."""
+        # hugen's early `data 2` lists measurements, and DiSlord's line has no `cal data`.
+        command = "data 2" if self._firmware.is_binary else "cal data"
+        try:
+            lines = self._shell.ask(command)
+        except GarbledError:
+            self._link.retrying(self._resynchronise, self._resynchronise)
             return None
-        choices = [int(choice) for choice in listed[1].split("|") if choice]
-        chosen = max((choice for choice in choices if choice <= wanted_hz), default=min(choices))
-        # This firmware cannot report its bandwidth, so it gets its power-on value back.
-        self._change("bandwidth", chosen, back=1000 if 1000 in choices else max(choices))
-        return float(chosen)
-
-    def _coded_now(self, code: int) -> float:
-        coded = _coded_bandwidth(" ".join(self._shell.ask_twice("bandwidth")))
-        if coded is None or coded[0] != code:
-            raise GarbledError("it does not take the bandwidth")
-        return coded[1]
+        try:
+            return np.abs(_numbers(lines, len(lines), 2))
+        except GarbledError:
+            return None
 
     def _restore(self) -> None:
-        for command in self._undo.values():
-            self._shell.ask(command)
-        self._shell.ask("resume")
+        self._panel.restore()
+
+    def _not_restored(self) -> list[str]:
+        return self._panel.not_restored()
 
     def _segments(self, request: Request) -> Iterator[Segment]:
-        model = self._model
+        model = self._firmware.model
         return segments(request.grid, model.fewest_points, model.most_points, rounded_steps)
 
     def _measure(self, segment: Segment, request: Request) -> Trace:
         command = f"scan {segment.start_hz} {segment.stop_hz} {segment.points}"
         mask, channels = (7, 2) if request.s21 else (3, 1)
-        grid = rounded_steps(segment.start_hz, segment.stop_hz, segment.points)
-        timeout_s = self._link.timeout_s + segment.points * (0.015 + 2.5 / self._bandwidth_hz)
-        self._shell.busy_for_s = timeout_s
-        if self._is_binary:
-            mask |= _BINARY_BIT | _NO_CORRECTION_BITS * request.raw
+        sweep_s = longest_sweep_s(segment.points, self._bandwidth_hz)
+        timeout_s = self._link.timeout_s + sweep_s + self._panel.wait_s
+        self._shell.busy_for_s, self._last_start_hz = timeout_s, segment.start_hz
+        if self._firmware.is_binary:
+            mask |= _BINARY_BIT | self._bypass_bits(request)
             rows = self._scan_binary(command, mask, segment.points, channels, timeout_s)
         else:
             rows = self._scan_text(command, mask, segment.points, channels, timeout_s)
         self._shell.busy_for_s = 0.0
+        return Trace(self._measured_hz(segment, rows[:, 0]), (rows[:, 1::2] + 1j * rows[:, 2::2]).T)
+
+    def _bypass_bits(self, request: Request) -> int:
+        if request.raw:
+            return _RAW_BITS
+        # DiSlord's 1.0.66 corrects a scan even when its correction is switched off.
+        is_off = self._panel.correction == "none"
+        return _NO_CORRECTION_BIT if is_off and not self._firmware.mask_gives_raw else 0
+
+    def _measured_hz(self, segment: Segment, listed: Floats) -> Floats:
+        grid = rounded_steps(segment.start_hz, segment.stop_hz, segment.points)
+        slack_hz = 0 if self._link.is_first_dialogue else grid_slack_hz(segment.stop_hz)
+        if np.abs(listed - grid).max() <= slack_hz:
+            return listed
         # One NanoVNA-F V2 is on record as printing its frequencies in kHz.
-        if not (np.array_equal(rows[:, 0], grid) or np.abs(rows[:, 0] - grid / 1e3).max() < 1):
-            raise GarbledError("it measured other frequencies than those asked for")
-        return Trace(grid.astype(float), (rows[:, 1::2] + 1j * rows[:, 2::2]).T)
+        if np.abs(listed - grid / 1e3).max() < 1:
+            return grid.astype(float)
+        raise GarbledError("it measured other frequencies than those asked for")
 
     def _scan_binary(
         self, command: str, mask: int, points: int, channels: int, timeout_s: float
@@ -221,7 +213,7 @@ class NanoVna(Analyzer):
         else:
             rows = np.hstack([self._array("frequencies", points, 1), self._data(points, channels)])
         # Fixed decimals reveal any lost character but a minus sign. A second read reveals that.
-        if "data" in self._commands:
+        if "data" in self._firmware.commands:
             again = self._data(points, channels)
             if np.any((again == -rows[:, 1:]) & (again != 0)):
                 raise GarbledError("a sign was lost")
@@ -233,18 +225,8 @@ class NanoVna(Analyzer):
     def _array(self, command: str, points: int, columns: int) -> Floats:
         """After a short scan, the original firmware still lists its stale tail."""
         self._shell.send(command)
-        lines = self._shell.lines(most=100 * self._model.most_points + 1000)
+        lines = self._shell.lines(most=100 * self._firmware.model.most_points + 1000)
         return _numbers(lines[:points], points, columns)
-
-
-def _correction_of(reply: list[str]) -> Correction:
-    flags = set(" ".join(reply).split())
-    return "instrument" if "cal'ed" in flags else "none" if flags <= _CAL_FLAGS else "unknown"
-
-
-def _coded_bandwidth(reply: str) -> tuple[int, float] | None:
-    match = re.search(r"(\d+) \(([1-9]\d*) ?Hz\)", reply)
-    return (int(match[1]), float(match[2])) if match else None
 
 
 def _numbers(lines: list[str], points: int, columns: int) -> Floats:

@@ -2,7 +2,8 @@
 
 Reference: the V2 user manual UG1101, and `command_parser.cpp` of nanovna-v2/NanoVNA2-firmware.
 Little-endian, with no echo and no error reply. The unit sweeps freely and queues 32-byte records,
-which start at any index. It never applies its own calibration to them.
+which start at any index. They are raw, unless a LiteVNA is in mode 3. That mode is not used:
+nothing tells whether the unit holds a calibration, or for which span.
 """
 
 import struct
@@ -20,7 +21,7 @@ from .grid import Segment, equal_steps, segments
 _INDICATE, _READ, _READ_FIFO, _WRITE, _WRITE_2, _WRITE_8 = 0x0D, 0x10, 0x18, 0x20, 0x21, 0x23
 _START, _STEP, _POINTS, _VALUES_PER_POINT, _MODE, _FIFO = 0x00, 0x10, 0x20, 0x22, 0x26, 0x30
 _VERSION_REGISTERS = range(0xF0, 0xF5)
-_USB_MODE, _PANEL_MODE = 0, 2
+_USB_MODE, _PANEL_MODE, _CORRECTING_MODE = 0, 2, 3
 
 _RECORD = np.dtype([("waves", "<i4", 6), ("index", "<u2"), ("spare", "u1", 5), ("sum", "u1")])
 _MOST_POINTS = 1024
@@ -71,7 +72,14 @@ class NanoVnaV2(Analyzer):
 
     def _prepare(self, request: Request) -> Setup:
         self._write(_MODE, _USB_MODE)
+        if not self._link.is_first_dialogue and self._is_correcting():
+            raise GarbledError("it keeps applying its own calibration, as another program told it")
         return Setup("none")
+
+    def _is_correcting(self) -> bool:
+        """INDICATE ends the reply, so a unit that does not answer for its mode costs no wait."""
+        self._link.write(bytes([_READ, _MODE, _INDICATE]))
+        return self._link.read_until(b"2", most=1) == bytes([_CORRECTING_MODE])
 
     def _restore(self) -> None:
         self._write(_MODE, _PANEL_MODE)

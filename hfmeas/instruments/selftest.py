@@ -11,6 +11,8 @@ from hfmeas.sweep import Sweep
 
 _START_HZ, _STOP_HZ = 2e6, 28e6
 _AGREEMENT = 0.02
+# Old NanoVNA firmware works its grid out in 32-bit floats, which resolve 2 Hz here, and truncates.
+_GRID_SLACK_HZ = 4.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def _grid(analyzer: Analyzer) -> str:
     # More than the smaller units take at once, and in steps that are no whole number of hertz.
     sweep = _plain(analyzer, 106)
     off_hz = np.abs(sweep.frequency_hz - np.linspace(_START_HZ, _STOP_HZ, 106)).max()
-    _require(off_hz <= 1.5, f"The frequencies are off by up to {off_hz:.0f} Hz.")
+    _require(off_hz <= _GRID_SLACK_HZ, f"The frequencies are off by up to {off_hz:.0f} Hz.")
     return _agree(sweep, _plain(analyzer, 6))
 
 

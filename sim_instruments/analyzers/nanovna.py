@@ -4,7 +4,6 @@ import math
 import re
 import struct
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -14,43 +13,15 @@ from hfmeas.arrays import Complexes
 from ..bench import SimulatedBench
 from ..device import Device, Reply
 from ..faults import Faults
-
-
-@dataclass(frozen=True, kw_only=True)
-class Firmware:
-    line: Literal["original", "dislord", "f2"]
-    info: tuple[str, ...]
-    version: str
-    most_points: int = 101
-    min_hz: int = 50_000
-    max_hz: int = 2_700_000_000
-    has_mask: bool = True
-
-
-def _dislord(board: str, points: int, screen: str) -> Firmware:
-    version = f"Version: 1.2.43 [p:{points}, IF:12k, ADC:384k, Lcd:{screen}]"
-    info = (f"Board: {board}", version, "Architecture: ARMv7E-M")
-    return Firmware(line="dislord", info=info, version="1.2.43", most_points=points, min_hz=1600)
-
-
-FIRMWARE = {
-    "nanovna": Firmware(line="original", info=("NanoVNA", "Version: 0.8.0"), version="0.8.0"),
-    "nanovna-0.2": Firmware(line="original", info=(), version="0.2.3", has_mask=False),
-    "nanovna-h": _dislord("NanoVNA-H", 101, "320x240"),
-    "nanovna-h4": _dislord("NanoVNA-H 4", 401, "480x320"),
-    "nanovna-f": Firmware(
-        line="original", info=("NanoVNA-F",), version="1.0.3", max_hz=1_500_000_000
-    ),
-    "nanovna-f-v2": Firmware(
-        line="f2",
-        info=("Model:        NanoVNA-F_V2", "Frequency:    50k ~ 3GHz"),
-        version="0.3.0",
-        most_points=201,
-        max_hz=3_000_000_000,
-    ),
-}
+from .nanovna_firmware import Firmware
 
 _LISTED_BANDWIDTHS = (1000, 300, 100, 30, 10)
+# Unless the bench says where it was calibrated, the panel has steps that are fine enough for HF.
+_PANEL_STEP_HZ = 2_000_000
+# These run between the panel's sweeps. DiSlord's line breaks a sweep off for its other commands.
+_WAITING = {"original": ("cal", "data", "scan"), "dislord": ("cal",), "f2": ()}
+# A calibration that is not saved was made behind this much more cable than the saved one.
+_UNSAVED_DELAY_S = 5e-9
 
 
 class SimulatedNanoVna(Device):
@@ -63,6 +34,7 @@ class SimulatedNanoVna(Device):
         "panel-points": "the panel is set to an unusual number of points",
         "bandwidth-base": "bandwidth codes divide 1000 Hz, not 4000",
         "decimal-comma": "the decimal mark is a comma",
+        "slow-panel": "the panel is set to a narrow bandwidth, and a sweep of it takes long",
     }
 
     def __init__(self, bench: SimulatedBench, faults: Faults, firmware: Firmware) -> None:
@@ -75,12 +47,20 @@ class SimulatedNanoVna(Device):
         self._stored = np.zeros((2, firmware.most_points), dtype=complex)
         self._scanned: list[int] = []
         odd_points = faults.holds("panel-points") and firmware.line != "original"
-        self.span_hz = (firmware.min_hz, 900_000_000)
-        self.points = min(201, firmware.most_points - 50) if odd_points else 101
-        self.paused = False
+        self.points = min(201, firmware.most_points - 50) if odd_points else firmware.most_points
+        self.span_hz = (firmware.min_hz, (self.points - 1) * _PANEL_STEP_HZ)
+        if span := bench.description.analyzer.calibration:
+            self.span_hz = (round(span.start_hz), round(span.stop_hz))
+            self.points = min(span.points, firmware.most_points)
+        self.paused = self._sweeping = False
         self.correction_on = self._has_calibration
-        self.edelay_ps = 0.0
+        self.calibration: Literal["saved", "unsaved", "older", "never saved"] = "saved"
+        """Set `unsaved` for one made since the last save; a reload turns that into `older`."""
+        self._terms_for = self._frequencies()
+        self.edelay_ps = self.s21_offset_db = 0.0
         self.bandwidth = self._base_hz // 1000 - 1 if self._modern else 1000
+        if faults.holds("slow-panel") and "bandwidth" not in firmware.lacks:
+            self.bandwidth = self._base_hz // 100 - 1 if self._modern else 10
         self._handlers: dict[str, Callable[[list[str]], Reply | list[str]]] = {
             "help": self._help,
             "version": lambda _: ["0-2-1" if faults.holds("odd-version") else firmware.version],
@@ -88,17 +68,19 @@ class SimulatedNanoVna(Device):
             "sweep": self._sweep,
             "frequencies": lambda _: [str(hz) for hz in self._frequencies()],
             "data": self._data,
-            "pause": lambda _: self._pause(True),
-            "resume": lambda _: self._pause(False),
+            "pause": self._pause,
+            "resume": self._resume,
             "cal": self._cal,
             "edelay": self._edelay,
+            "info": lambda _: list(firmware.info),
+            "bandwidth": self._bandwidth,
         }
-        if firmware.info:
-            self._handlers["info"] = lambda _: list(firmware.info)
-        if firmware.line != "f2" and firmware.has_mask:
-            self._handlers["bandwidth"] = self._bandwidth
         if self._modern:
             self._handlers["scan_bin"] = lambda words: self._scan(words, 0x80)
+        if firmware.skip_bits & 0x20:
+            self._handlers["s21offset"] = self._s21_offset
+        for command in firmware.lacks:
+            del self._handlers[command]
 
     def connected(self) -> Iterator[Reply]:
         self._typed.clear()
@@ -113,6 +95,7 @@ class SimulatedNanoVna(Device):
                 yield Reply(bytes(echo) + b"\r\n")
                 echo.clear()
                 words, self._typed = self._typed.decode("latin-1").split(), bytearray()
+                yield self._wait_for_the_panel(words)
                 yield self._run(words)
             elif byte in (0x08, 0x7F):
                 echo += b"\x08 \x08" if self._typed else b""
@@ -122,6 +105,18 @@ class SimulatedNanoVna(Device):
                 echo.append(byte)
         if echo:
             yield Reply(bytes(echo))
+
+    def _wait_for_the_panel(self, words: list[str]) -> Reply:
+        """At worst its sweep has just begun."""
+        if not words or words[0] not in _WAITING[self._firmware.line]:
+            return Reply(b"")
+        is_sweeping, self._sweeping = self._sweeping or not self.paused, False
+        return Reply(b"", self.points * self._point_s(2) if is_sweeping else 0.0)
+
+    def _point_s(self, channels: int) -> float:
+        if self._modern:
+            return (1 / self._bandwidth_hz + 1e-4) * channels
+        return 0.003 + 2 / self._bandwidth_hz + (0.002 if self._firmware.line == "f2" else 0)
 
     def _run(self, words: list[str]) -> Reply:
         is_f2 = self._firmware.line == "f2"
@@ -133,33 +128,57 @@ class SimulatedNanoVna(Device):
         elif words:
             result = ["Command not recognised." if is_f2 else f"{words[0]}?"]
         reply = result if isinstance(result, Reply) else Reply(_text(result))
-        # The original firmware looks at its shell only between sweeps.
-        lag_s = 0.05 if self._firmware.line == "original" and not self.paused else 0
         prompt = b"ch> \r\nch> " if is_f2 else b"ch> "
-        return Reply(reply.data + prompt, reply.work_s + lag_s, reply.is_measurement)
+        return Reply(reply.data + prompt, reply.work_s, reply.is_measurement)
 
     def _help(self, words: list[str]) -> list[str]:
         if self._firmware.line == "f2":
             return ["There are all commands", *(f"{name}:    usage" for name in self._handlers)]
         return [f"Commands: {' '.join(self._handlers)}"]
 
-    def _pause(self, paused: bool) -> list[str]:
-        self.paused, self._scanned = paused, self._scanned if paused else []
+    def _pause(self, words: list[str]) -> list[str]:
+        # The original firmware finishes the sweep that it is in.
+        self._sweeping |= not self.paused and self._firmware.line == "original"
+        self.paused = True
         return []
 
+    def _resume(self, words: list[str]) -> list[str]:
+        self.paused, self._scanned = False, []
+        self._reload_calibration()
+        return []
+
+    def _reload_calibration(self) -> None:
+        if self.correction_on and self.calibration != "never saved":
+            self._terms_for = self._frequencies()
+            if self._firmware.reloads_calibration and self.calibration == "unsaved":
+                self.calibration = "older"
+
     def _frequencies(self) -> list[int]:
-        return self._scanned or _grid(*self.span_hz, self.points)
+        return self._scanned or self._firmware.grid(*self.span_hz, self.points)
+
+    def _error_terms(self) -> Complexes:
+        """Numbers that stand for the terms in use: they change with frequency and calibration."""
+        delay_s = 1e-9 + (_UNSAVED_DELAY_S if self.calibration == "unsaved" else 0)
+        return np.asarray(0.05 * np.exp(-4j * math.pi * delay_s * np.array(self._terms_for)))
 
     @property
     def _bandwidth_hz(self) -> float:
         return self._base_hz / (self.bandwidth + 1) if self._modern else self.bandwidth
 
     def _measure(self, frequencies: list[int], mask: int) -> Complexes:
-        skipped = mask if self._modern else 0
+        skipped = mask & self._firmware.skip_bits
         corrected = self.correction_on and not skipped & 0x08
         values = self.bench.read(frequencies, corrected=corrected, bandwidth_hz=self._bandwidth_hz)
+        if corrected and self.calibration == "older":
+            values *= np.exp(-4j * math.pi * _UNSAVED_DELAY_S * np.array(frequencies))
+        if corrected and self.calibration == "never saved":
+            # With nothing to interpolate from, each point gets the terms of the panel's point.
+            off_hz = np.array(frequencies) - np.resize(self._terms_for, len(frequencies))
+            values *= np.exp(-4j * math.pi * self.bench.description.analyzer.delay_s * off_hz)
         if not skipped & 0x10:
             values *= np.exp(2j * math.pi * 1e-12 * self.edelay_ps * np.array(frequencies))
+        if not skipped & 0x20:
+            values[1] *= 10 ** (self.s21_offset_db / 20)
         if self.faults.holds("uncalibrated"):
             values *= 10
         if self.faults.strikes("huge-values"):
@@ -176,13 +195,15 @@ class SimulatedNanoVna(Device):
         mask = forced | (_integer(words[3]) & 0xFFFF if len(words) == 4 else 0)
         if not 0 < start <= stop:
             return ["frequency range is invalid"]
-        if firmware.line == "f2" and not 51 <= points <= firmware.most_points:
-            return [f"sweep points exceeds range 51 -{firmware.most_points}"]
+        if firmware.line == "f2" and not firmware.fewest_points <= points <= firmware.most_points:
+            return [f"sweep points exceeds range {firmware.fewest_points} -{firmware.most_points}"]
         if not 0 < points <= firmware.most_points:
             return [f"sweep points exceeds range {firmware.most_points}"]
         # With one point the firmware divides by zero, and what it measures is anybody's guess.
-        self._scanned = _grid(start, stop, points) if points > 1 else [0]
+        self._scanned = firmware.grid(start, stop, points) if points > 1 else [0]
         self.paused = True
+        if not mask & firmware.skip_bits & 0x08:
+            self._reload_calibration()
         if self._modern:
             self.points = points
         channels = [channel for channel in (0, 1) if mask & (2 << channel)]
@@ -200,11 +221,7 @@ class SimulatedNanoVna(Device):
                 rows.append((0, np.zeros(len(channels), dtype=complex)))
             lines = [(f"{hz} " if mask & 1 else "") + self._numbers(row, " ") for hz, row in rows]
             data = _text(lines if mask & 7 else [])
-        if self._modern:
-            point_s = (1 / self._bandwidth_hz + 1e-4) * (len(channels) or 2)
-        else:
-            point_s = 0.003 + 2 / self._bandwidth_hz + (0.002 if firmware.line == "f2" else 0)
-        return Reply(data, points * point_s, is_measurement=True)
+        return Reply(data, points * self._point_s(len(channels) or 2), is_measurement=True)
 
     def _numbers(self, values: Complexes, ending: str = "") -> str:
         decimals = 6 if self._firmware.line == "f2" else 9
@@ -214,7 +231,9 @@ class SimulatedNanoVna(Device):
 
     def _data(self, words: list[str]) -> list[str]:
         channel = _integer(words[0]) if words else 0
-        if channel > 1:
+        if channel == 2:
+            return [self._numbers(term) for term in self._error_terms()[:, np.newaxis]]
+        if channel > 2:
             return ["usage: data [array]"]
         if not self.paused:
             self._measure(self._frequencies(), 0)
@@ -242,6 +261,7 @@ class SimulatedNanoVna(Device):
             return ["usage: sweep {start(Hz)} [stop(Hz)] [points]"]
         low, high = self._firmware.min_hz, self._firmware.max_hz
         self.span_hz, self._scanned = (min(max(start, low), high), min(max(stop, low), high)), []
+        self._reload_calibration()
         return []
 
     def _cal(self, words: list[str]) -> list[str]:
@@ -250,6 +270,8 @@ class SimulatedNanoVna(Device):
                 ("Es Er Et " if self._has_calibration else "")
                 + ("cal'ed " if self.correction_on else "")
             ]
+        if words[0] == "data" and self._firmware.line == "original":
+            return [self._numbers(self._error_terms()[:1])] * 5
         if words[0] not in ("on", "off", "reset"):
             return ["usage: cal [load|open|short|thru|isoln|done|reset|on|off]"]
         self._has_calibration &= words[0] != "reset"
@@ -259,8 +281,13 @@ class SimulatedNanoVna(Device):
     def _edelay(self, words: list[str]) -> list[str]:
         if not words:
             return [self._numbers(np.array([complex(self.edelay_ps)])).split()[0]]
-        number = re.match(r"-?\d+\.?\d*", words[0])
-        self.edelay_ps = float(number[0]) if number else 0.0
+        self.edelay_ps = _decimal(words[0])
+        return []
+
+    def _s21_offset(self, words: list[str]) -> list[str]:
+        if not words:
+            return [f"{self.s21_offset_db:.9f}"]
+        self.s21_offset_db = _decimal(words[0])
         return []
 
     def _bandwidth(self, words: list[str]) -> list[str]:
@@ -274,11 +301,6 @@ class SimulatedNanoVna(Device):
         return [f"usage: bandwidth {{{'|'.join(map(str, _LISTED_BANDWIDTHS))}}}"]
 
 
-def _grid(start: int, stop: int, points: int) -> list[int]:
-    steps = max(points - 1, 1)
-    return [start + (index * (stop - start) + steps // 2) // steps for index in range(points)]
-
-
 def _integer(word: str) -> int:
     """As the firmware reads it: up to the first character that is no digit."""
     match = re.match(r"0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+", word)
@@ -286,6 +308,11 @@ def _integer(word: str) -> int:
         return int(match[0], 0)
     digits = re.match(r"[0-9]+", word)
     return int(digits[0]) if digits else 0
+
+
+def _decimal(word: str) -> float:
+    number = re.match(r"-?\d+\.?\d*", word)
+    return float(number[0]) if number else 0.0
 
 
 def _text(lines: list[str]) -> bytes:

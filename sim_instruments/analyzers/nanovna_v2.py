@@ -41,6 +41,7 @@ class SimulatedV2(Device):
         "needs-usb-mode": "the version registers answer only in USB mode",
         "panel-averaging": "averaging on the panel slows every point",
         "dfu": "the unit is in firmware-update mode",
+        "left-correcting": "another program has told a LiteVNA to send corrected data",
     }
 
     def __init__(self, bench: SimulatedBench, faults: Faults, hardware: Hardware) -> None:
@@ -54,6 +55,8 @@ class SimulatedV2(Device):
             self._registers[0xF3:0xF5] = bytes([1, 1])
         if faults.holds("dfu"):
             self._registers[0xF3] = 0xFF
+        if faults.holds("left-correcting"):
+            self._registers[0x26] = 3
         self._queue: deque[bytes] = deque()
         self._next_index = 0
         self.usb_mode = False

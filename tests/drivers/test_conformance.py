@@ -61,7 +61,9 @@ def test_lands_on_the_requested_grid(model, points, spacing):
     analyzer, unit = connected(model)
     sweep = analyzer.sweep(**SPAN, points=points, spacing=spacing)
     wanted_hz = (np.geomspace if spacing == "log" else np.linspace)(1.8e6, 30e6, points)
-    assert np.abs(sweep.frequency_hz - wanted_hz).max() <= (0.5 if "vna" in model[:7] else 1.5)
+    # The firmware of nanovna-0.2 truncates its steps; the sweep has the frequencies it measured.
+    is_exact = "vna" in model[:7] and model != "nanovna-0.2"
+    assert np.abs(sweep.frequency_hz - wanted_hz).max() <= (0.5 if is_exact else 1.5)
     assert error_of(sweep, unit.bench) < 3 * tolerance(model)
 
 

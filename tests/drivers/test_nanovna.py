@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hfmeas import SimulatedBench
-from hfmeas.sim_instruments.analyzers.nanovna import FIRMWARE
+from hfmeas.sim_instruments.analyzers.nanovna_firmware import FIRMWARE
 from hfmeas.sim_instruments.models import Simulation
 from support.instruments import SPAN, connected
 
