@@ -136,22 +136,28 @@ class Panel:
 
     def restore(self) -> None:
         """May be repeated after a garbled reply."""
-        undo = dict(self._undo)
         # With its correction off, `resume` loads nothing, and an unsaved calibration survives.
-        last = undo.pop("cal", None) if self.holds_own_terms else None
+        later = ["cal"] if self.holds_own_terms and "cal" in self._undo else []
+        if later and (coded := _coded_bandwidth(self._found["bandwidth"])):
+            # `cal` will then wait for the unit's own sweep, so that is made quick.
+            self._change("bandwidth", 0, back=coded[0])
+            later.append("bandwidth")
         if not self._is_resumed:
+            sooner = [command for command in self._undo if command not in later]
             # Setting the span, even to what it is, can clear the marks of a recalled calibration.
             if self._firmware.reloads_calibration and self._is_as_found("sweep"):
-                undo.pop("sweep", None)
-            for command in undo.values():
-                self._shell.ask(command, self.wait_s)
-            if "cal" in undo and not self._is_first_dialogue:
-                # Now, since it would have to wait for a sweep after `resume`.
-                self._correction_after = self.correction_now()
+                sooner = [command for command in sooner if command != "sweep"]
+            self._put_back(sooner)
             self._shell.ask("resume")
             self._is_paused, self._is_resumed = False, True
-        if last:
-            self._shell.ask(last, self.wait_s)
+        self._put_back(later)
+
+    def _put_back(self, commands: list[str]) -> None:
+        for command in commands:
+            self._shell.ask(self._undo[command], self.wait_s)
+            if command == "cal" and not self._is_first_dialogue:
+                # At once, since later it would wait longer for the unit's own sweep.
+                self._correction_after = self.correction_now()
 
     def not_restored(self) -> list[str]:
         """A difference is asked about again, since a lost character makes one too."""

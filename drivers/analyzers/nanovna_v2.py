@@ -36,6 +36,7 @@ class NanoVnaV2(Analyzer):
         super().__init__(link)
         self._first_point_is_unsettled = False
         self._has_checksums = False
+        self._may_be_litevna = False
         self._reading = False
 
     def _resynchronise(self) -> None:
@@ -62,6 +63,8 @@ class NanoVnaV2(Analyzer):
                 f"{self._link.name} is in firmware-update mode. Switch it off and on again."
             )
         self._first_point_is_unsettled = (major, minor) <= (1, 1)
+        # Whatever its firmware, a LiteVNA does not call itself a Plus or Plus4.
+        self._may_be_litevna = hardware not in (3, 4)
         name, max_hz = _HARDWARE.get(hardware, ("NanoVNA V2", 6.3e9))
         if (hardware, major, minor) == (2, 2, 2):
             name, max_hz = "LiteVNA", 6.3e9
@@ -72,7 +75,7 @@ class NanoVnaV2(Analyzer):
 
     def _prepare(self, request: Request) -> Setup:
         self._write(_MODE, _USB_MODE)
-        if not self._link.is_first_dialogue and self._is_correcting():
+        if self._may_be_litevna and not self._link.is_first_dialogue and self._is_correcting():
             raise GarbledError("it keeps applying its own calibration, as another program told it")
         return Setup("none")
 

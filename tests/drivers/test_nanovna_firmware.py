@@ -44,6 +44,15 @@ def test_a_slow_panel_costs_no_time_where_pause_breaks_its_sweep():
     assert port._skipped_s == pytest.approx(101 / 100, rel=0.05)
 
 
+def test_keeping_a_calibration_does_not_wait_for_a_slow_panel():
+    port = simulated_port("nanovna-h4-1.0", "slow-panel", timing=True)
+    vna = identified("nanovna-h4-1.0", port)
+    began_s = port._skipped_s
+    vna.sweep(**SPAN, points=2, raw=True)
+    assert port._skipped_s - began_s < 1
+    assert port.device.bandwidth == 39
+
+
 @pytest.mark.parametrize("model", FIRMWARE)
 def test_the_default_panel_raises_no_warning(model):
     assert state_notices(connected(model)[0].sweep(start_hz=1e5, stop_hz=60e6, points=7)) == []
