@@ -16,6 +16,8 @@ SWITCHED_ITSELF_OFF = "switched itself off"
 LOST = "lost"
 # These hold words for a warning: what alters the data and was left on, and what was not put back.
 PROCESSING, NOT_RESTORED = "processing", "not_restored"
+# The points for which the unit gave no number, in words. They are not in the sweep.
+LEFT_OUT = "left_out"
 
 # Interpolated over this step, a calibration behind a metre of cable is off by about 0.002.
 _WIDEST_STEP_HZ = 2e6
@@ -26,6 +28,12 @@ _REMEDY = "Calibrate the analyzer over the span that you sweep, or use `hfmeas c
 
 def state_notices(sweep: Sweep) -> list[Notice]:
     settings, notices = sweep.provenance.settings, []
+    if left_out := settings.get(LEFT_OUT):
+        message = (
+            f"The analyzer gave no number (nan) for {left_out}, so the sweep has a gap there. "
+            "An impedance beyond its range does that, and so does a strong signal on the antenna."
+        )
+        notices.append(Notice("points-left-out", message))
     # A calibration of ours on top takes out whatever the unit did alike to standards and sweep.
     if sweep.provenance.correction != "hfmeas":
         notices += _calibration_notices(sweep)

@@ -26,6 +26,8 @@ class Device(ABC):
     """The faults of this family, beside those of the wire."""
     ABORTS_ON_INPUT: ClassVar[bool] = False
     """Whether any byte that comes in cancels the replies not yet sent."""
+    REPORT_BYTES: ClassVar[int] = 0
+    """The size of its USB HID reports, if it has those in place of a stream of bytes."""
 
     STREAMS: ClassVar[bool] = False
     boot_s = 0.0

@@ -11,7 +11,8 @@ from hfmeas.errors import InputError
 from .analyzers.nanovna import SimulatedNanoVna
 from .analyzers.nanovna_firmware import FIRMWARE
 from .analyzers.nanovna_v2 import HARDWARE, SimulatedV2
-from .analyzers.rigexpert import SimulatedRigExpert
+from .analyzers.rigexpert import SimulatedRigExpert, SimulatedZoom
+from .analyzers.sark import SimulatedSark
 from .bench import SimulatedBench
 from .detectors.devices import DETECTORS, SimulatedDetector
 from .device import Device
@@ -42,6 +43,8 @@ MODELS = {
         for name, hardware in HARDWARE.items()
     },
     "rigexpert": Model("rigexpert", SimulatedRigExpert.FAULTS, SimulatedRigExpert),
+    "rigexpert-zoom": Model("rigexpert-hid", SimulatedZoom.FAULTS, SimulatedZoom),
+    "sark-110": Model("sark", SimulatedSark.FAULTS, SimulatedSark),
     **{name: Model(name, detector.FAULTS, detector) for name, detector in DETECTORS.items()},
     **{name: Model("scpi", family.FAULTS, family) for name, family in FAMILIES.items()},
 }

@@ -117,6 +117,9 @@ class SimulatedPort:
         if kind == 0:
             self._free_at += self._random.uniform(0, 3 * _LATE_S)
             return data
+        if self.device.REPORT_BYTES:
+            # USB checks each report, so only a whole one can be lost.
+            return data[self.device.REPORT_BYTES :]
         if kind == 1:
             return data[:at]
         return data[:at] + data[at + (self._random.randint(2, 64) if kind == 2 else 1) :]

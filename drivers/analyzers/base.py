@@ -14,7 +14,7 @@ import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, InstrumentError, Notice
-from hfmeas.instrument_state import NOT_RESTORED
+from hfmeas.instrument_state import LEFT_OUT, NOT_RESTORED
 from hfmeas.sweep import Correction, Provenance, Sweep
 from hfmeas.units import format_frequency, format_span
 
@@ -68,6 +68,8 @@ class Analyzer(Linked, ABC):
     info: AnalyzerInfo
     warnings: tuple[Notice, ...] = ()
     """What to know before the first sweep, such as harm that it may do."""
+    _MAY_LEAVE_OUT_POINTS = False
+    """Whether nan is the unit's way to say that it cannot measure a point, and no fault."""
 
     def identify(self) -> Self:
         """Ask the instrument what it is. This comes before any sweep."""
@@ -111,7 +113,7 @@ class Analyzer(Linked, ABC):
                     # Welford's update: the repeats need not be kept.
                     change = trace.values[:, segment.kept] - mean[:, part]
                     mean[:, part] += change / (repeat + 1)
-                    squares += float(np.sum(np.abs(change[0]) ** 2)) * repeat / (repeat + 1)
+                    squares += float(np.nansum(np.abs(change[0]) ** 2)) * repeat / (repeat + 1)
                     first = part.stop
                     if progress:
                         progress((repeat + first / points) / average)
@@ -123,7 +125,10 @@ class Analyzer(Linked, ABC):
         }
         if left := self._check_restoring():
             settings[NOT_RESTORED] = ", ".join(left)
-        freedom = 2 * points * (average - 1)
+        if (unread := np.isnan(mean[0])).any():
+            settings[LEFT_OUT] = self._left_out(frequency_hz[unread], points)
+            frequency_hz, mean = frequency_hz[~unread], mean[:, ~unread]
+        freedom = 2 * len(frequency_hz) * (average - 1)
         provenance = Provenance(
             source=self._link.name,
             instrument=f"{self.info.name} {self.info.firmware}".strip(),
@@ -197,6 +202,8 @@ class Analyzer(Linked, ABC):
         def measure() -> Trace:
             trace = self._measure(segment, request)
             sound = np.all(np.abs(trace.values) < _LARGEST_READING, axis=0)
+            if self._MAY_LEAVE_OUT_POINTS and not self._link.is_first_dialogue:
+                sound |= np.isnan(trace.values[0])
             if not sound.all():
                 at_hz = trace.frequency_hz[np.argmin(sound)]
                 raise GarbledError(
@@ -206,6 +213,19 @@ class Analyzer(Linked, ABC):
             return trace
 
         return self._link.retrying(measure, self._resynchronise)
+
+    def _left_out(self, unread_hz: Floats, points: int) -> str:
+        low, high = format_frequency(unread_hz[0]), format_frequency(unread_hz[-1])
+        place = f"at {low}" if len(unread_hz) == 1 else f"between {low} and {high}"
+        words = f"{len(unread_hz)} of {points} points, {place}"
+        # With most of it missing, what is left is not the sweep that was asked for.
+        if 2 * len(unread_hz) > points:
+            raise InstrumentError(
+                f"The {self.info.name} gives no number (nan) for {words}. Check what is connected "
+                "to it, and that it covers those frequencies.",
+                code="bad-reply",
+            )
+        return words
 
     def _check(self, request: Request, average: int) -> None:
         info, grid = self.info, request.grid

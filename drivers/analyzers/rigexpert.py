@@ -2,7 +2,7 @@
 
 Reference: RigExpert's "Data exchange with RigExpert antenna analyzers". `FQ` and `SW` set centre
 and span in Hz; `FRX n` sends n + 1 lines of MHz,R,X and then OK. Any byte aborts a running command,
-so a command ends in CR alone.
+so a command ends in CR alone. The models' ranges are those of AntScope2's analyzerparameters.h.
 """
 
 import re
@@ -17,26 +17,39 @@ from ..transports.link import GarbledError
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from .grid import Segment, rounded_steps, segments
 
-IDENTITY = re.compile(rb"(?:AA-|Stick ?)\w+[ \w.]* \d+\s*\n")
+IDENTITY = re.compile(rb"(?:AA-\w|Stick|Match|MATCH|Zero ?II|Touch)[ \w.-]* \d[\d.]*\s*\n")
 
 _MOST_POINTS = 101
 _LINE_TIMEOUT_S = 3.0
-_ROW = re.compile(r"(\d+\.(\d+)), ?(-?\d+\.\d+|-?nan), ?(-?\d+\.\d+|-?nan)", re.IGNORECASE)
+# An OK that follows the version comes within this time.
+_QUIET_S = 0.05
+_VALUE = r"(-?\d+\.\d+|-?nan|-?inf)"
+_ROW = re.compile(rf"(\d+\.(\d+)), ?{_VALUE}, ?{_VALUE}", re.IGNORECASE)
 # Two readings of a point that differ by more than this in S11 call for a third.
 _AGREEMENT = 0.01
+# More points without a number than this are no accident, and asking for each would only be slow.
+_MOST_ASKED_ALONE = 5
+# Any other model's number is its highest frequency in MHz, and without one that is 1000.
+_HIGHEST_MHZ = {"AA-30.ZERO": 170, "STICK PRO": 600, "MATCH": 690, "MATCH U": 500}
+_FROM_60_KHZ = re.compile(r"AA-(30.ZERO|[35]5 ZOOM)")
 
 
 class RigExpert(Analyzer):
+    _MAY_LEAVE_OUT_POINTS = True
+    _WIRE_IS_CHECKED = False
+
     def _resynchronise(self) -> None:
         self._link.forget()
         self._link.write(b"\r")
-        self._link.drain(0.05)
+        self._link.drain(_QUIET_S)
         self._version()
 
     def _version(self) -> str:
         self._link.write(b"VER\r")
         for _ in range(2 * _MOST_POINTS):
-            if found := IDENTITY.search(self._link.read_until(b"\n", _LINE_TIMEOUT_S) + b"\n"):
+            if found := IDENTITY.search(self._any_line() + b"\n"):
+                if not self._link.is_first_dialogue:
+                    self._link.drain(_QUIET_S)
                 return found[0].decode().strip()
         raise GarbledError("it does not state its version")
 
@@ -44,20 +57,25 @@ class RigExpert(Analyzer):
         version = self._version()
         if self._version() != version:
             raise GarbledError("its version changes")
-        model, _, firmware = version.rpartition(" ")
-        # A model's number is its highest frequency in MHz.
-        highest = re.search(r"\d+", model)
+        model, _, firmware = version.partition(" REV ")[0].rpartition(" ")
+        key, number = model.upper(), re.search(r"\d+", model)
+        # One board under two spellings. The maker lists its first firmware up to 30 MHz only.
+        if key == "AA-30 ZERO" and not firmware.startswith("1"):
+            key = "AA-30.ZERO"
         return AnalyzerInfo(
             name=f"RigExpert {model}",
             firmware=firmware,
-            min_hz=60e3,
-            max_hz=float(highest[0]) * 1e6 if highest else 1e9,
+            min_hz=60e3 if _FROM_60_KHZ.match(key) or self._link.is_first_dialogue else 100e3,
+            max_hz=1e6 * _HIGHEST_MHZ.get(key, int(number[0]) if number else 1000),
             has_s21=False,
         )
 
+    def _any_line(self) -> bytes:
+        return self._link.read_until(b"\n", max(_LINE_TIMEOUT_S, self._link.timeout_s))
+
     def _line(self) -> str:
         for _ in range(10):
-            line = self._link.read_until(b"\n", _LINE_TIMEOUT_S).strip()
+            line = self._any_line().strip()
             if line and not IDENTITY.search(line + b"\n"):
                 return line.decode("latin-1")
         raise GarbledError("only empty lines come")
@@ -78,9 +96,23 @@ class RigExpert(Analyzer):
         return segments(request.grid, 1, _MOST_POINTS, rounded_steps, slack_hz=1)
 
     def _measure(self, segment: Segment, request: Request) -> Trace:
-        """A plain serial line can drop a digit or a sign unseen, so each point is read twice."""
+        grid = rounded_steps(segment.start_hz, segment.stop_hz, segment.points)
+        s11 = self._sweep(segment)
+        unread = np.flatnonzero(np.isnan(s11))
+        if len(unread) <= _MOST_ASKED_ALONE and not self._link.is_first_dialogue:
+            for index in unread:
+                hz = int(grid[index])
+                again = self._sweep(Segment(hz, hz, points=2, stride=1, wanted=2))
+                s11[index] = again[np.argmin(np.isnan(again))]
+        return Trace(grid.astype(float), s11[np.newaxis])
+
+    def _sweep(self, segment: Segment) -> Complexes:
         self._command(f"FQ{(segment.start_hz + segment.stop_hz) // 2}")
         self._command(f"SW{segment.stop_hz - segment.start_hz}")
+        return self._read(segment) if self._WIRE_IS_CHECKED else self._read_twice(segment)
+
+    def _read_twice(self, segment: Segment) -> Complexes:
+        """A plain serial line can drop a digit or a sign unseen."""
         first, second = self._read(segment), self._read(segment)
         s11, gap = (first + second) / 2, np.abs(first - second)
         if not np.all(gap < _AGREEMENT):
@@ -91,14 +123,16 @@ class RigExpert(Analyzer):
                 gap = np.where(closer, np.abs(third - other), gap)
             if np.any(gap > 5 * _AGREEMENT):
                 raise GarbledError("three readings of one point all differ")
-        grid = rounded_steps(segment.start_hz, segment.stop_hz, segment.points)
-        return Trace(grid.astype(float), s11[np.newaxis])
+        return np.asarray(s11)
 
     def _read(self, segment: Segment) -> Complexes:
         self._link.write(f"FRX{segment.points - 1}\r".encode())
-        impedances = []
+        impedances: list[complex] = []
         for hz in rounded_steps(segment.start_hz, segment.stop_hz, segment.points):
             line = self._line()
+            # If the version's OK came late, every OK since has been taken for the next one.
+            if line == "OK" and not impedances and not self._link.is_first_dialogue:
+                line = self._line()
             row = _ROW.fullmatch(line)
             # The unit steps in whole hertz, and prints only so many decimals.
             if row is None or abs(float(row[1]) * 1e6 - hz) > segment.points + 10 ** (
@@ -108,4 +142,5 @@ class RigExpert(Analyzer):
             impedances.append(complex(float(row[3]), float(row[4])))
         if self._line() != "OK":
             raise GarbledError("the sweep has too many points")
-        return reflection_of(np.array(impedances), 50.0)
+        is_read = np.isfinite(impedances)
+        return np.where(is_read, reflection_of(np.where(is_read, impedances, 0), 50.0), np.nan)

@@ -1,6 +1,7 @@
 """Byte streams to an instrument. A driver is handed one and never opens a port itself."""
 
 import contextlib
+import enum
 import errno
 import select
 import socket
@@ -19,6 +20,8 @@ _BUSY_PAUSE_S = 0.25
 _WRITE_TIMEOUT_S = 3.0
 # Changing a port's timeout reconfigures it, which upsets some USB serial drivers; so it is fixed.
 _POLL_S = 0.05
+# A unit that does not need DTR has answered by then. It is less than the wait of any probe.
+_WAKE_AFTER_S = 0.45
 
 
 class Transport(Protocol):
@@ -69,21 +72,40 @@ def is_busy(error: Exception, platform: str = sys.platform) -> bool:
     )
 
 
-class SerialTransport:
-    """A serial port or a pyserial URL."""
+class Wake(enum.Enum):
+    """The lines that are raised for a device that has sent nothing while they were low."""
 
-    def __init__(self, port: "Serial", name: str) -> None:
-        self._port, self._name = port, name
+    NEVER = enum.auto()
+    DTR = enum.auto()
+    DTR_AND_RTS = enum.auto()
+
+
+class SerialTransport:
+    """A serial port or a pyserial URL. It is opened with DTR and RTS low: either may key a rig.
+
+    Linux and macOS raise both on opening, whatever is asked, until pyserial lowers them.
+    """
+
+    def __init__(self, port: "Serial", name: str, wake: Wake = Wake.NEVER) -> None:
+        self._port, self._name, self._wake = port, name, wake
+        self._wake_at = time.monotonic() + _WAKE_AFTER_S
 
     @classmethod
-    def open(cls, address: str, baud: int) -> "SerialTransport":
+    def open(cls, address: str, baud: int, wake: Wake = Wake.NEVER) -> "SerialTransport":
         import serial
 
         for retries_left in reversed(range(_BUSY_RETRIES + 1)):
             try:
                 port = serial.serial_for_url(
-                    address, baud, timeout=_POLL_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+                    address,
+                    baud,
+                    timeout=_POLL_S,
+                    write_timeout=_WRITE_TIMEOUT_S,
+                    exclusive=True,
+                    do_not_open=True,
                 )
+                port.dtr = port.rts = False
+                port.open()
                 break
             except OSError as error:
                 # Just after plugging in, the operating system may be probing the port itself.
@@ -92,7 +114,7 @@ class SerialTransport:
                 time.sleep(_BUSY_PAUSE_S)
             except (ValueError, TypeError, KeyError) as error:
                 raise InputError(f"Cannot use the address {address!r}: {error}.") from None
-        return cls(port, address)
+        return cls(port, address, wake)
 
     def write(self, data: bytes) -> None:
         try:
@@ -104,8 +126,13 @@ class SerialTransport:
         deadline = time.monotonic() + timeout_s
         try:
             while not (data := self._port.read(1)):
+                if self._wake is not Wake.NEVER and time.monotonic() >= self._wake_at:
+                    self._raise_lines()
+                    # That resets some boards, which then need the whole wait.
+                    deadline = time.monotonic() + timeout_s
                 if time.monotonic() >= deadline:
                     return b""
+            self._wake = Wake.NEVER
             while len(data) < most and (waiting := self._port.in_waiting):
                 data += self._port.read(min(waiting, most - len(data)))
         except OSError:
@@ -115,6 +142,14 @@ class SerialTransport:
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._port.close()
+
+    def _raise_lines(self) -> None:
+        # A pseudo-terminal has no lines.
+        with contextlib.suppress(OSError):
+            self._port.dtr = True
+            if self._wake is Wake.DTR_AND_RTS:
+                self._port.rts = True
+        self._wake = Wake.NEVER
 
 
 class SocketTransport:

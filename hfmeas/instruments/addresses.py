@@ -1,4 +1,4 @@
-"""From an ADDRESS to an open link: serial, socket, VISA, simulated or replayed."""
+"""From an ADDRESS to an open link: serial, socket, VISA, USB HID, simulated or replayed."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hfmeas.drivers.discovery import hid_device
+from hfmeas.drivers.transports.hid import HidTransport, is_hid_address
 from hfmeas.drivers.transports.link import Link
 from hfmeas.drivers.transports.streams import SerialTransport, SocketTransport, Transport
 from hfmeas.drivers.transports.visa import VisaTransport, is_visa_resource
+from hfmeas.drivers.usb_identity import serial_port
 from hfmeas.errors import InputError
 from hfmeas.files.atomic import PathLike, check_writable
 
@@ -58,7 +61,7 @@ def is_simulated(address: str) -> bool:
 
 
 def is_serial_port(address: str) -> bool:
-    elsewhere = address.lower().startswith(("sim:", "replay:", "socket://"))
+    elsewhere = address.lower().startswith(("sim:", "replay:", "socket://", "hid:"))
     return not (elsewhere or is_visa_resource(address))
 
 
@@ -88,8 +91,13 @@ def open_link(
         raise InputError(
             f"The timeout must be above zero and at most an hour, not {timeout_s:g} s."
         )
-    transport, implied, version = _open_replay(address) or (*_open(address, baud, bench), None)
-    driver = driver or implied
+    transport, implied, version = _open_replay(address) or (
+        *_open(address, driver, baud, bench),
+        None,
+    )
+    # The owner of a RigExpert need not know that its two wires have a driver each.
+    if driver is None or (driver, implied) == ("rigexpert", "rigexpert-hid"):
+        driver = implied
     if record is not None:
         from hfmeas.drivers.transports.recording import RecordingTransport
         from hfmeas.files.own.transcripts import Heading, TranscriptWriter
@@ -116,14 +124,21 @@ def _open_replay(address: str) -> tuple[Transport, str | None, int] | None:
     return ReplayTransport(events, address), heading.driver, version
 
 
-def _open(address: str, baud: int, bench: SimulatedBench | None) -> tuple[Transport, str | None]:
+def _open(
+    address: str, driver: str | None, baud: int, bench: SimulatedBench | None
+) -> tuple[Transport, str | None]:
     if is_simulated(address):
         return _open_simulated(address, bench)
+    if is_hid_address(address):
+        device = hid_device(address)
+        if driver is not None and not device.kind.driver.startswith(driver):
+            raise InputError(f"{address} takes the driver {device.kind.driver}, not {driver}.")
+        return HidTransport.open(device), device.kind.driver
     if is_visa_resource(address):
         return VisaTransport.open(address), None if address.upper().startswith("ASRL") else "scpi"
     if address.lower().startswith("socket://"):
         return SocketTransport.open(address), None
-    return SerialTransport.open(address, baud), None
+    return SerialTransport.open(address, baud, serial_port(address).wake(driver)), None
 
 
 def _open_simulated(address: str, bench: SimulatedBench | None) -> tuple[Transport, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,10 +13,12 @@ from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.nanovna import NanoVna
 from hfmeas.drivers.analyzers.nanovna_v2 import NanoVnaV2
 from hfmeas.drivers.analyzers.rigexpert import RigExpert
+from hfmeas.drivers.analyzers.rigexpert_hid import RigExpertHid
+from hfmeas.drivers.analyzers.sark import Sark
 from hfmeas.drivers.scpi.analyzer import ScpiAnalyzer
 from hfmeas.drivers.scpi.dialects import DIALECTS
 from hfmeas.drivers.transports.link import Link
-from hfmeas.errors import InputError, InstrumentError
+from hfmeas.errors import HfmeasError, InputError, InstrumentError
 from hfmeas.files.atomic import PathLike
 
 from .addresses import Port, is_serial_port, open_link
@@ -27,6 +30,8 @@ ANALYZER_DRIVERS: dict[str, Callable[[Link], Analyzer]] = {
     "nanovna": NanoVna,
     "nanovna-v2": NanoVnaV2,
     "rigexpert": RigExpert,
+    "rigexpert-hid": RigExpertHid,
+    "sark": Sark,
     "scpi": ScpiAnalyzer,
     **{name: partial(ScpiAnalyzer, dialect=name) for name in DIALECTS},
 }
@@ -51,7 +56,7 @@ def open_analyzer(
     if driver is not None and driver not in ANALYZER_DRIVERS:
         raise InputError(f"There is no driver {driver!r}, only {', '.join(ANALYZER_DRIVERS)}.")
     if address.lower() == "auto":
-        only = _only_analyzer()
+        only = _only_analyzer(timeout_s)
         address, driver = only.address, driver or only.driver
     link, driver = open_link(address, driver, baud or _BAUDS[0], bench, record, timeout_s)
     try:
@@ -95,32 +100,60 @@ class Found:
 
 
 def find_devices() -> list[Found]:
-    """Everything attached. Only what has an analyzer's own USB identity is opened."""
-    found = []
-    for device in discovery.attached():
-        if device.driver is None:
-            found.append(Found(device, remark="not opened: it might key a transmitter"))
-            continue
-        try:
-            with open_analyzer(device.address, driver=device.driver) as analyzer:
-                found.append(Found(device, f"{analyzer.info.name} {analyzer.info.firmware}"))
-        except InstrumentError as error:
-            found.append(Found(device, remark=str(error)))
-    return found
+    """Everything attached. Only what may be an analyzer by its USB identity is opened."""
+    return [_examine(device) for device in discovery.attached()]
 
 
-def _only_analyzer() -> discovery.Attached:
-    likely = [device for device in discovery.attached() if device.driver]
+def likely_analyzers() -> list[discovery.Attached]:
+    """Those that can be opened with their driver, and be no other device."""
+    return [d for d in discovery.attached() if d.driver and not _doubt_about(d)]
+
+
+def _examine(device: discovery.Attached) -> Found:
+    if device.driver is None:
+        return Found(device, remark="not opened: it might key a transmitter")
+    if doubt := _doubt_about(device):
+        return Found(device, remark=str(doubt))
+    try:
+        with open_analyzer(device.address, driver=device.driver) as analyzer:
+            return Found(device, f"{analyzer.info.name} {analyzer.info.firmware}")
+    except HfmeasError as error:
+        return Found(device, remark=str(error))
+
+
+def _doubt_about(
+    device: discovery.Attached, timeout_s: float | None = None
+) -> InstrumentError | None:
+    """Why a port that any STM32 might have is not taken for a NanoVNA; None if it is one."""
+    if not device.is_doubtful:
+        return None
+    try:
+        link, _ = open_link(device.address, None, _BAUDS[0], None, None, timeout_s)
+        with contextlib.closing(link):
+            if discovery.has_prompt(link):
+                return None
+    except InstrumentError as error:
+        return error
+    return InstrumentError(
+        f"No analyzer answers at {device.address}, so it was left alone. If it is a NanoVNA, give "
+        f"--vna {device.address} --driver nanovna.",
+        code="no-reply",
+    )
+
+
+def _only_analyzer(timeout_s: float | None) -> discovery.Attached:
+    doubts = {d: _doubt_about(d, timeout_s) for d in discovery.attached() if d.driver}
+    likely = [device for device, doubt in doubts.items() if not doubt]
     if len(likely) > 1:
-        answering = [found for found in find_devices() if found.analyzer]
+        answering = [found for found in map(_examine, likely) if found.analyzer]
         if len(answering) > 1:
             choices = ", ".join(f"{f.device.address} ({f.analyzer})" for f in answering)
             raise InputError(f"Several analyzers are attached. Choose one with --vna: {choices}.")
         likely = [found.device for found in answering] or likely
-    if not likely:
-        raise InstrumentError(
-            "No analyzer was found. Check its cable and power. A RigExpert or a LAN instrument "
-            "must be named: see `hfmeas devices`.",
-            code="port-missing",
-        )
-    return likely[0]
+    if likely:
+        return likely[0]
+    raise next(iter(doubts.values()), None) or InstrumentError(
+        "No analyzer was found. Check its cable and power. A RigExpert on a serial port, or a LAN "
+        "instrument, must be named: see `hfmeas devices`.",
+        code="port-missing",
+    )

@@ -56,7 +56,7 @@ def open_detector(
         address, driver, baud or DETECTOR_DRIVERS[driver or "bridge"][1], bench, record, timeout_s
     )
     try:
-        driver = driver or probe_detector(link)
+        driver = driver or probe_detector(link, may_be_lp100a=baud != DETECTOR_DRIVERS["w2"][1])
         if driver in DETECTOR_DRIVERS:
             detector = ColumnReader(link, columns) if columns else DETECTOR_DRIVERS[driver][0](link)
             return detector.identify()
@@ -69,7 +69,9 @@ def open_detector(
     if is_serial_port(address) and baud is None and record is None:
         return open_detector(address, baud=9600, timeout_s=timeout_s)
     raise InstrumentError(
-        f"No detector answers at {address}. Give --baud and --driver.", code="no-reply"
+        f"No detector answers at {address}. Give --baud and --driver. Some boards send only "
+        "with DTR high, which --driver bridge or --driver columns allows.",
+        code="no-reply",
     )
 
 

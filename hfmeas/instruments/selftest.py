@@ -7,6 +7,7 @@ import numpy as np
 
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.errors import HfmeasError, InstrumentError
+from hfmeas.instrument_state import LEFT_OUT
 from hfmeas.sweep import Sweep
 
 _START_HZ, _STOP_HZ = 2e6, 28e6
@@ -38,7 +39,13 @@ def _require(condition: bool | np.bool_, problem: str) -> None:
 
 
 def _plain(analyzer: Analyzer, points: int) -> Sweep:
-    return analyzer.sweep(start_hz=_START_HZ, stop_hz=_STOP_HZ, points=points)
+    return _whole(analyzer.sweep(start_hz=_START_HZ, stop_hz=_STOP_HZ, points=points))
+
+
+def _whole(sweep: Sweep) -> Sweep:
+    left_out = sweep.provenance.settings.get(LEFT_OUT)
+    _require(not left_out, f"It gives no number for {left_out}.")
+    return sweep
 
 
 def _agree(first: Sweep, second: Sweep) -> str:
@@ -58,7 +65,7 @@ def _grid(analyzer: Analyzer) -> str:
 
 
 def _logarithmic(analyzer: Analyzer) -> str:
-    sweep = analyzer.sweep(start_hz=_START_HZ, stop_hz=_STOP_HZ, points=5, spacing="log")
+    sweep = _whole(analyzer.sweep(start_hz=_START_HZ, stop_hz=_STOP_HZ, points=5, spacing="log"))
     wanted_hz = np.geomspace(_START_HZ, _STOP_HZ, 5)
     _require(np.allclose(sweep.frequency_hz, wanted_hz, rtol=1e-6), "The frequencies are off.")
     middle_hz = sweep.frequency_hz[2]

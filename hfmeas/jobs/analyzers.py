@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 
+from hfmeas.drivers.discovery import blind_spots
 from hfmeas.instruments.analyzers import AnalyzerPort, find_devices
 from hfmeas.instruments.selftest import Outcome, selftest
 from hfmeas.report.view import View
@@ -16,10 +17,13 @@ from .result import Result
 def list_devices() -> Result:
     found = find_devices()
     records = [
-        asdict(f.device) | {"analyzer": f.analyzer or None, "remark": f.remark} for f in found
+        {key: getattr(f.device, key) for key in ("address", "description", "usb_id", "driver")}
+        | {"analyzer": f.analyzer or None, "remark": f.remark}
+        for f in found
     ]
     rows = [[f.device.address, f.device.usb_id, f.analyzer or f.device.description] for f in found]
     notes = [f"{f.device.address}: {f.remark}" for f in found if f.remark]
+    notes += blind_spots()
     notes.append("Name a LAN analyzer as TCPIP::HOST::5025::SOCKET, or try --vna sim:nanovna-h4.")
     if found:
         view = View("Attached devices", [], [[["Address", "USB id", "Device"], *rows]], notes)

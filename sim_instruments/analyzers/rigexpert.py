@@ -1,7 +1,8 @@
-"""A RigExpert AA-54 in PC mode."""
+"""A RigExpert AA-54 in PC mode, and an AA-55 ZOOM on USB HID."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -18,8 +19,12 @@ class SimulatedRigExpert(Device):
         "nan": "a point reads nan",
         "missing-rows": "a sweep returns two rows too few",
         "lost-sign": "a point's minus sign or leading digit is lost",
+        "ok-after-version": "its version is followed by OK",
     }
     ABORTS_ON_INPUT = True
+    version, max_hz = "AA-54 402", 54e6
+    blind_hz: tuple[float, ...] = ()
+    """Frequencies that read nan however often they are measured."""
 
     def __init__(self, bench: SimulatedBench, faults: Faults) -> None:
         super().__init__(bench, faults)
@@ -33,7 +38,9 @@ class SimulatedRigExpert(Device):
             word = command.decode("latin-1").strip().upper()
             match = re.fullmatch(r"(FQ|SW|FRX)([0-9]{1,10})", word)
             if word == "VER":
-                yield Reply(b"AA-54 402\r\n")
+                yield Reply(f"{self.version}\r\n".encode())
+                if self.faults.holds("ok-after-version"):
+                    yield Reply(b"OK\r\n")
             elif word in ("ON", "OFF"):
                 self.rf_on = word == "ON"
                 yield Reply(b"OK\r\n")
@@ -52,7 +59,8 @@ class SimulatedRigExpert(Device):
         start_hz = self._centre_hz - self._span_hz // 2
         grid = start_hz + np.arange(steps + 1) * self._span_hz // max(steps, 1)
         s11 = self.bench.read(grid, corrected=True)[0]
-        impedances = np.where(grid <= 54e6, 50 * (1 + s11) / (1 - s11), complex(np.nan, np.nan))
+        is_read = (grid <= self.max_hz) & ~np.isin(grid, self.blind_hz)
+        impedances = np.where(is_read, 50 * (1 + s11) / (1 - s11), complex(np.nan, np.nan))
         rows = [
             f"{hz / 1e6:.6f},{z.real:.2f},{z.imag:.2f}"
             for hz, z in zip(grid, impedances, strict=True)
@@ -68,3 +76,23 @@ class SimulatedRigExpert(Device):
         for number, row in enumerate(rows):
             yield Reply(row.encode() + b"\r\n", _POINT_S, number == hit, is_quiet=number != hit)
         yield Reply(b"OK\r\n")
+
+
+class SimulatedZoom(SimulatedRigExpert):
+    """The same text in reports: 07, a length, and that many bytes."""
+
+    FAULTS: ClassVar = {
+        name: effect for name, effect in SimulatedRigExpert.FAULTS.items() if name != "lost-sign"
+    }
+    REPORT_BYTES = 64
+    version, max_hz = "AA-55 ZOOM 135", 55e6
+
+    def receive(self, data: bytes) -> Iterator[Reply]:
+        for at in range(0, len(data), self.REPORT_BYTES):
+            report = data[at : at + self.REPORT_BYTES]
+            if len(report) < 2 or report[0] != 7:
+                continue
+            for reply in super().receive(report[2 : 2 + report[1]]):
+                # What follows the text is not cleared.
+                framed = bytes([7, len(reply.data)]) + reply.data
+                yield replace(reply, data=framed.ljust(self.REPORT_BYTES, b"9"))

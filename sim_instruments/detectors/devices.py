@@ -127,9 +127,20 @@ class SimulatedLp100a(_Meter):
 
 class SimulatedW2(_Meter):
     FAULTS: ClassVar = {"lower-case": "replies are in lower case"}
+    # Command sheet, revision D: these set, step or toggle something. P is the peak hold.
+    SETTING_LETTERS = "ACLMNOPWXYZ0123456789[]+-<>"
+
+    def __init__(self, bench: SimulatedBench, faults: Faults) -> None:
+        super().__init__(bench, faults)
+        self.changed_by = ""
+        """The letters that have changed a setting so far."""
 
     def receive(self, data: bytes) -> Iterator[Reply]:
-        for letter in data.decode("latin-1").upper():
+        for letter in data.upper().decode("latin-1"):
+            if letter in self.SETTING_LETTERS:
+                self.changed_by += letter
+            if letter == "P":
+                yield Reply(f"P{self.changed_by.count('P') % 2};".encode(), 0.01)
             watts, gamma = self.measure(0.01)
             watts *= abs(gamma) ** 2 if letter == "R" else 1
             decimals = 2 if watts < 200 else 1

@@ -12,6 +12,7 @@ from hfmeas.instruments.selftest import selftest
 from hfmeas.instruments.sweeper import Settings, Sweeper
 from hfmeas.sessions.steps import CALIBRATION_STEPS, guided
 from hfmeas.sim_instruments.models import MODELS, Simulation
+from support.hidapi import served
 from support.instruments import ANALYZERS, SPAN, connected, error_of, identified, simulated_port
 
 every_model = pytest.mark.parametrize("model", ANALYZERS)
@@ -20,14 +21,14 @@ SCPI = [name for name in ANALYZERS if MODELS[name].protocol == "scpi"]
 
 def tolerance(model):
     """What the model's own number format allows."""
-    return 3e-4 if model == "rigexpert" else 3e-6
+    return 3e-4 if model.startswith("rigexpert") else 3e-6
 
 
 @every_model
-def test_measures_the_antenna_within_its_noise_over_its_real_transport(model):
-    """A pty (TCP on Windows) for serial units, with the protocol probed; pyvisa for SCPI."""
+def test_measures_the_antenna_within_its_noise_over_its_real_transport(model, monkeypatch):
+    """A pty (TCP on Windows) for serial units, probed; pyvisa for SCPI; a fake hidapi for HID."""
     bench = SimulatedBench({"noise": 5e-4})
-    with Simulation(model, bench).server() as server, open_analyzer(server.address) as analyzer:
+    with served(model, bench, monkeypatch) as address, open_analyzer(address) as analyzer:
         station = Sweeper(analyzer, Settings(points=141, bandwidth_hz=1000), bench=bench)
         sweep = guided(station, "antenna", None).raw
         noise = 5e-4 * np.sqrt(sweep.provenance.settings.get("bandwidth_hz", 1000) / 1000)
@@ -70,7 +71,7 @@ def test_lands_on_the_requested_grid(model, points, spacing):
 @every_model
 def test_s21(model):
     analyzer, unit = connected(model, connected="choke")
-    if model == "rigexpert":
+    if model.startswith(("rigexpert", "sark")):
         with pytest.raises(InputError, match="one port"):
             analyzer.sweep(**SPAN, s21=True)
         return

@@ -25,7 +25,7 @@ def outcome(model, port):
             else "wrong"
         )
     # Both of a RigExpert's readings count, unless they differ by more than 0.01.
-    limit = 0.005 if model == "rigexpert" else 3e-6
+    limit = 0.005 if model.startswith("rigexpert") else 3e-6
     return "right" if len(sweep) == 101 and error_of(sweep, port.device.bench) < limit else "wrong"
 
 

@@ -37,7 +37,7 @@ def live(
     sources: Sources,
 ) -> None:
     """Serve a page that shows the feedpoint live while you trim. Its address is printed first."""
-    from hfmeas.drivers.discovery import attached
+    from hfmeas.instruments.analyzers import likely_analyzers
     from hfmeas.instruments.detectors import DetectorPort
     from hfmeas.jobs.detectors import Watch
     from hfmeas.jobs.station.setup import Setup
@@ -60,9 +60,7 @@ def live(
         ]
     else:
         found = [
-            Instrument(f"{d.address} ({d.driver})", d.address, d.driver)
-            for d in attached()
-            if d.driver
+            Instrument(f"{d.address} ({d.driver})", d.address, d.driver) for d in likely_analyzers()
         ]
         instruments = [*found, simulator, Instrument("Whichever USB analyzer is attached", "auto")]
     panel = None
