@@ -16,10 +16,12 @@ from hfmeas.units import format_frequency
 
 from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace
-from .grid import Segment
+from .grid import Segment, rounded_steps, segments
 
 _REPORT_BYTES = 18
 _VERSION, _MEASURE = 1, 2
+# The unit takes one point at a time. So many are taken again after a bad reply.
+_MOST_POINTS = 25
 _QUIET_S = 0.05
 _MOST_STALE_REPLIES = 10
 # By the high byte of the protocol's number.
@@ -80,19 +82,24 @@ class Sark(Analyzer):
         self._ask(_measuring(0, calibrated=True))
 
     def _segments(self, request: Request) -> Iterator[Segment]:
-        return (Segment(hz, hz, points=1, stride=1, wanted=1) for hz in request.grid.tolist())
+        return segments(request.grid, 1, _MOST_POINTS, rounded_steps)
 
     def _measure(self, segment: Segment, request: Request) -> Trace:
-        hz, s11 = segment.start_hz, np.array([cmath.nan], dtype=complex)
+        grid = rounded_steps(segment.start_hz, segment.stop_hz, segment.points)
+        impedances = np.array([self._impedance(hz, raw=request.raw) for hz in grid.tolist()])
+        is_read = np.isfinite(impedances)
+        s11 = np.where(is_read, reflection_of(np.where(is_read, impedances, 0), 50.0), np.nan)
+        return Trace(grid.astype(float), s11[np.newaxis])
+
+    def _impedance(self, hz: int, *, raw: bool) -> complex:
         # A point that gives no number gets a second chance.
         for _ in range(2):
-            reply = self._ask(_measuring(hz, calibrated=not request.raw))
+            reply = self._ask(_measuring(hz, calibrated=not raw))
             if reply[:1] != b"O" or _version_in(reply) == self._version:
                 raise GarbledError(f"it gives no reading at {format_frequency(hz)}")
             if cmath.isfinite(impedance := complex(*struct.unpack_from("<ff", reply, 1))):
-                s11 = reflection_of(np.array([impedance]), 50.0)
                 break
-        return Trace(np.array([float(hz)]), s11[np.newaxis])
+        return impedance
 
 
 def _measuring(hz: int, *, calibrated: bool) -> bytes:
