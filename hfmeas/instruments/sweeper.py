@@ -100,7 +100,9 @@ class Sweeper:
         return Taken(raw, calibration.apply(sweep), notices)
 
     def _notices(self, sweep: Sweep) -> tuple[Notice, ...]:
-        return (*self.analyzer.warnings, *self._bandwidth_notices(sweep), *restoring_notices(sweep))
+        # What an analyzer warns of concerns its own correction, which a raw sweep leaves alone.
+        foretold = () if sweep.provenance.correction == "none" else self.analyzer.warnings
+        return (*foretold, *self._bandwidth_notices(sweep), *restoring_notices(sweep))
 
     def _bandwidth_notices(self, sweep: Sweep) -> tuple[Notice, ...]:
         wanted_hz, got_hz = (

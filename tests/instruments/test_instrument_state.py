@@ -5,10 +5,14 @@ import re
 import numpy as np
 import pytest
 
-from hfmeas import InstrumentError, Provenance, SimulatedBench, Sweep, write_sweep
+from hfmeas import InstrumentError, Notice, Provenance, SimulatedBench, Sweep, write_sweep
 from hfmeas.drivers.analyzers.nanovna_v2 import NanoVnaV2
 from hfmeas.drivers.transports.link import Link
 from hfmeas.instrument_state import state_notices
+from hfmeas.instruments.sweeper import Settings
+from hfmeas.jobs.station.setup import Setup
+from hfmeas.live.worker import Instrument, Worker
+from hfmeas.sessions.steps import Operator
 from hfmeas.sim_instruments.models import Simulation
 from support.instruments import SPAN
 from support.sweeps import codes
@@ -83,3 +87,22 @@ def test_an_alarm_says_when_it_was_first_raised(cli):
     done = cli("detector monitor --detector sim:bridge --at 3.65MHz --count 2 --max-swr 1.5")
     assert done.status == 1
     assert re.search(r"in 2 readings, first at \d{4}-", done.out)
+
+
+def test_a_person_is_asked_before_the_harm_and_a_script_only_told():
+    harm = [Notice("unsaved-calibration", "Save it.")]
+    for is_present in (True, False):
+        said, asked = [], []
+        Operator(asked.append, said.append, is_present=is_present).forewarn(harm)
+        assert (said, len(asked)) == (["Before sweeping: Save it."], int(is_present))
+
+
+def test_the_live_page_waits_before_the_harm(tmp_path):
+    setup = Setup(tmp_path, Settings(points=11), None)
+    worker = Worker([Instrument("Old", "sim:nanovna")], setup)
+    worker._sweep()
+    assert (worker.state["status"], worker.state["sweeps"]) == ("paused", 0)
+    assert "save it" in worker.state["message"]
+    worker.actions["pause"]("", "")
+    worker._sweep()
+    assert (worker.state["status"], worker.state["sweeps"]) == ("sweeping", 1)
