@@ -93,6 +93,17 @@ def sweep(folder: Path) -> Iterator[Row]:
             yield Row("the same", "pynanovna", "not run: needs it, and a pty", "at most 1 x", False)
 
 
+def visa(folder: Path) -> Iterator[Row]:
+    span = {"start_hz": 1.8e6, "stop_hz": 30e6, "points": 1001}
+    for model in ("ena", "pna", "fieldfox", "znb", "sna", "cmt", "librevna", "sva"):
+        simulation = Simulation(model, hfmeas.SimulatedBench(), timing=True)
+        with simulation.server() as server, hfmeas.open_analyzer(server.address) as analyzer:
+            ours_s = best_s(lambda: analyzer.sweep(**span), 3)
+            measuring_s = server.port.measuring_s / 3
+        work = f"1,001-point sweep of `sim:{model}` with real timing, over a VISA socket"
+        yield at_most(work, "its own measuring time", ours_s / measuring_s, 1.05)
+
+
 def sol(folder: Path) -> Iterator[Row]:
     antenna = swept("antenna", 100_001)
     turn = np.exp(-2j * np.pi * antenna.frequency_hz * 3e-9)
@@ -181,7 +192,7 @@ def report(folder: Path) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    comparisons = (sweep, sol, deembedding, process, fit, optimizer, report)
+    comparisons = (sweep, visa, sol, deembedding, process, fit, optimizer, report)
     print("| Work | Against | Result | Target | |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for comparison in comparisons:

@@ -16,6 +16,8 @@ SWITCHED_ITSELF_OFF = "switched itself off"
 LOST = "lost"
 # These hold words for a warning: what alters the data and was left on, and what was not put back.
 PROCESSING, NOT_RESTORED = "processing", "not_restored"
+# Kept apart from the instrument's name, which stored calibrations are compared by.
+SERIAL_NUMBER = "serial_number"
 # The points for which the unit gave no number, in words. They are not in the sweep.
 LEFT_OUT = "left_out"
 

@@ -1,4 +1,4 @@
-"""Laboratory analyzers, through SCPI. `scpi_dialects` holds all that differs between families.
+"""Laboratory analyzers, through SCPI. `dialects` holds all that differs between families.
 
 docs/instruments.md says what each family's commands were taken from.
 """
@@ -6,131 +6,173 @@ docs/instruments.md says what each family's commands were taken from.
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats
 from hfmeas.errors import InputError, InstrumentError
-from hfmeas.sweep import Correction
+from hfmeas.instrument_state import SERIAL_NUMBER
 
 from ..analyzers.base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from ..analyzers.grid import Segment, frequency_grid, rounded_steps, segments
 from ..transports.link import GarbledError, Link
-from .dialects import DIALECTS, Dialect, Setting
+from .dialects import DIALECTS, Dialect, Setting, in_first_dialogue, on_borrowed_trace
+from .panel import Panel
+from .replies import agrees, bare, number
 from .session import ScpiSession
+from .state import SYSTEM_OHM, CorrectionLog, read_state
 
 _MODE_CHANGE_S = 20.0
 _POLL_S = 0.05
 _SLOWEST_BANDWIDTH_HZ = 10.0
-_WORDS = {"ON": "1", "TRUE": "1", "OFF": "0", "FALSE": "0"}
-_SAFE_VALUE = re.compile(r"[ -:<-~]{1,200}")
+# Not 0, and not a word that stands in for one.
+_SERIAL_NUMBER = re.compile(r"(?=.*[1-9])[\w/-]{1,40}")
 
 
 class ScpiAnalyzer(Analyzer):
-    """`dialect` names one of DIALECTS; by default the reply to *IDN? chooses."""
+    """`dialect` is one, or names one of DIALECTS; by default the reply to *IDN? chooses."""
 
     _dialect: Dialect
+    _panel: Panel
 
-    def __init__(self, link: Link, dialect: str | None = None) -> None:
+    def __init__(self, link: Link, dialect: Dialect | str | None = None) -> None:
         super().__init__(link)
-        self._scpi, self._named = ScpiSession(link), dialect
-        self._found: dict[Setting, str] = {}
-        self._corrections: set[Correction] = set()
+        self._scpi, self._given = ScpiSession(link), dialect
+        self._corrections = CorrectionLog()
         self._bandwidth_hz = _SLOWEST_BANDWIDTH_HZ
+        self._is_raw = self._needs_no_settling = False
 
     def _resynchronise(self) -> None:
         self._scpi.resynchronise()
 
     def _identify(self) -> AnalyzerInfo:
         identity = self._scpi.query_twice("*IDN?")
+        self._dialect = dialect = self._dialect_for(identity)
+        self._panel = Panel(self._scpi, dialect)
+        self._scpi.identity, self._scpi.error_query = identity, dialect.errors
+        maker, model, _, firmware = _fields(identity)
+        # The instrument shows its own limits, by not taking a setting.
+        return AnalyzerInfo(
+            name=f"{maker} {model}",
+            firmware=firmware,
+            min_hz=1,
+            max_hz=math.inf,
+            has_s21=any("{}" in command for command in (*dialect.define, dialect.data)),
+        )
+
+    def _dialect_for(self, identity: str) -> Dialect:
+        if isinstance(self._given, Dialect):
+            return self._given
         matches = (name for name, d in DIALECTS.items() if re.search(d.identity, identity, re.I))
-        name = self._named or next(matches, None)
+        name = self._given or next(matches, None)
         if name is None:
             raise InstrumentError(
                 f"{identity[:80]!a} is no analyzer that hfmeas knows. If it takes the commands of "
-                f"one, name that with --driver {'|'.join(DIALECTS)}."
+                f"one, name that with --driver {'|'.join(DIALECTS)}, or describe its own in a "
+                "file: --driver FILE.toml."
             )
-        self._dialect = DIALECTS[name]
-        self._scpi.identity, self._scpi.error_query = identity, self._dialect.errors
-        maker, model, _, firmware = (*(part.strip() for part in identity.split(",")), "", "", "")[
-            :4
-        ]
-        # The instrument shows its own limits, by not taking a setting.
-        return AnalyzerInfo(name=f"{maker} {model}", firmware=firmware, min_hz=1, max_hz=math.inf)
+        return in_first_dialogue(name) if self._link.is_first_dialogue else DIALECTS[name]
 
     def _remember(self, request: Request) -> None:
         dialect, scpi = self._dialect, self._scpi
+        scpi.find_error_query()
         scpi.errors()
-        if dialect.connect and scpi.query_if_known(f"{dialect.connect}?") in (
-            None,
-            "Not connected",
-        ):
-            scpi.write(dialect.connect)
-            scpi.check("connecting to the analyzer")
-        self._found = {}
+        if dialect.connect and scpi.expected(f"{dialect.connect}?") in (None, "Not connected"):
+            self._connect(dialect.connect)
         if (mode := dialect.mode) is not None:
-            found = scpi.query_if_known(f"{mode.header}?")
-            if not _agrees(found or "", mode.value or ""):
+            found = scpi.expected(f"{mode.header}?")
+            if not agrees(found or "", mode.value or ""):
                 scpi.write(f"{mode.header} {mode.value}")
                 scpi.query("*OPC?", _MODE_CHANGE_S)
                 self._link.drain(2 * dialect.settle_s)
-        headers = (dialect.spacing, dialect.start, dialect.stop, dialect.points, dialect.bandwidth)
-        noted = [Setting(header) for header in headers if header]
-        noted += [Setting(dialect.correction)] if dialect.correction_switches else []
-        for setting in (*noted, *dialect.settings):
-            found = scpi.query_if_known(f"{setting.header}?")
-            if found is not None and _SAFE_VALUE.fullmatch(found):
-                self._found[setting] = found
+        self._panel.remember()
 
-    def _knows(self, header: str | None) -> bool:
-        return any(setting.header == header for setting in self._found)
-
-    def _set(self, header: str, value: str) -> str:
-        """Returns what the instrument then reports, or else the value itself."""
-        self._scpi.write(f"{header} {value}")
-        return self._scpi.query_twice(f"{header}?") if self._knows(header) else value
-
-    def _insist(self, header: str, value: str) -> None:
-        if not _agrees(taken := self._set(header, value), value):
-            raise GarbledError(f"{header} stays at {taken[:20]!a} when set to {value}")
+    def _connect(self, command: str) -> None:
+        scpi = self._scpi
+        scpi.write(command)
+        scpi.check("connecting to the analyzer")
+        if not self._link.is_first_dialogue:
+            # A LibreVNA's identity now holds the serial number.
+            scpi.identity = scpi.query_twice("*IDN?")
 
     def _prepare(self, request: Request) -> Setup:
-        dialect = self._dialect
-        self._corrections = set()
+        dialect, panel = self._dialect, self._panel
         for setting in dialect.settings:
-            if setting.value and (self._knows(setting.header) or not setting.optional):
-                self._insist(setting.header, setting.value)
-        if dialect.spacing and self._knows(dialect.spacing):
-            self._insist(dialect.spacing, "LOG" if self._sweeps_log(request) else "LIN")
-        if request.raw and dialect.correction_switches:
-            self._insist(dialect.correction, "0")
-        bandwidth = self._found.get(Setting(dialect.bandwidth))
+            if setting.value and (panel.found(setting.header) or not setting.optional):
+                panel.insist(setting.header, setting.value)
+        if dialect.spacing and panel.found(dialect.spacing):
+            panel.insist(dialect.spacing, "LOG" if self._sweeps_log(request) else "LIN")
+        self._prepare_correction(raw=request.raw)
+        bandwidth = panel.found(dialect.bandwidth)
         if bandwidth and request.bandwidth_hz:
-            bandwidth = self._set(dialect.bandwidth, str(max(1, round(request.bandwidth_hz))))
+            bandwidth = panel.set(dialect.bandwidth, str(max(1, round(request.bandwidth_hz))))
             self._scpi.errors()  # A bandwidth that is out of range shows in the read-back.
         self._scpi.check("being set up")
-        self._bandwidth_hz = max(_number(bandwidth), 1) if bandwidth else _SLOWEST_BANDWIDTH_HZ
-        return Setup("unknown", {"bandwidth_hz": self._bandwidth_hz} if bandwidth else {})
+        self._bandwidth_hz = max(number(bandwidth), 1) if bandwidth else _SLOWEST_BANDWIDTH_HZ
+        settings = {**panel.sweep_as_found(), **read_state(self._scpi, self._dialect)}
+        if bandwidth:
+            settings["bandwidth_hz"] = self._bandwidth_hz
+        if _SERIAL_NUMBER.fullmatch(serial := _fields(self._scpi.identity)[2]):
+            settings[SERIAL_NUMBER] = serial
+        return Setup("unknown", settings)
+
+    def _prepare_correction(self, *, raw: bool) -> None:
+        dialect, panel = self._dialect, self._panel
+        can_switch = dialect.correction_switches
+        if not self._link.is_first_dialogue:
+            self._scpi.check("being set up")
+            # On a PNA the switch needs a selected measurement, and the user may have none.
+            self._make_trace()
+            if can_switch and panel.found(dialect.correction) is None:
+                panel.note(Setting(dialect.correction))
+            # What cannot be read could not be put back.
+            can_switch = panel.found(dialect.correction) is not None
+        self._is_raw = raw and can_switch
+        if self._is_raw:
+            panel.insist(dialect.correction, "0")
+        was_on = agrees(panel.found(dialect.correction) or "0", "1")
+        self._corrections = CorrectionLog(is_meant=was_on and not raw)
+
+    def _make_trace(self) -> None:
+        try:
+            self._define("S11")
+        except InstrumentError as error:
+            if error.code != "instrument-error" or self._dialect.borrowed_data is None:
+                raise
+            self._dialect = on_borrowed_trace(self._dialect)
 
     def _as_measured(self, setup: Setup) -> Setup:
-        correction = self._corrections.pop() if len(self._corrections) == 1 else "unknown"
-        return replace(setup, correction=correction)
+        # Raw readings have no reference; a calibration of ours must find them as it always did.
+        reference_ohm = 50.0 if self._is_raw else float(setup.settings.get(SYSTEM_OHM, 50))
+        settings = {**setup.settings, **self._corrections.settings}
+        return Setup(self._corrections.correction, settings, reference_ohm)
 
     def _restore(self) -> None:
-        self._scpi.write(*self._dialect.tidy)
-        for setting, value in self._found.items():
-            self._scpi.write((setting.put_back or setting.header + " {}").format(value.lstrip("+")))
-        self._scpi.errors()
+        self._panel.restore()
+
+    def _not_restored(self) -> list[str]:
+        return self._panel.not_restored()
 
     def _sweeps_log(self, request: Request) -> bool:
         return (
             request.spacing == "log"
             and len(request.grid) > 2
-            and self._knows(self._dialect.spacing)
+            and self._panel.found(self._dialect.spacing) is not None
         )
 
     def _segments(self, request: Request) -> Iterator[Segment]:
+        """Where a span is too narrow for the unit, each point begins a sweep of its own."""
+        least_hz, fewest = self._dialect.least_span_hz, self._dialect.fewest_points
+        first = 0
+        for segment in self._runs(request):
+            if segment.stop_hz - segment.start_hz >= least_hz:
+                yield segment
+            else:
+                for hz in request.grid[first : first + segment.wanted].tolist():
+                    yield Segment(hz, hz + least_hz, fewest, 1, 1)
+            first += segment.wanted
+
+    def _runs(self, request: Request) -> Iterator[Segment]:
         dialect = self._dialect
         if not self._sweeps_log(request):
             yield from segments(
@@ -148,10 +190,12 @@ class ScpiAnalyzer(Analyzer):
             grid = frequency_grid(segment.start_hz, segment.stop_hz, segment.points, "log").astype(
                 float
             )
-        traces = [self._trace_of(name, grid) for name in ("S11", "S21")[: 1 + request.s21]]
-        state = scpi.query_if_known(f"{dialect.correction}?")
-        is_off = state is not None and (_agrees(state, "0") or _agrees(state, "NONE"))
-        self._corrections.add("unknown" if state is None else "none" if is_off else "instrument")
+        traces = [self._trace_of("S11", grid)]
+        # The label is the selected trace's, and a one-port calibration leaves S21 without one.
+        label = scpi.optional(dialect.calibration) if dialect.calibration else None
+        if request.s21:
+            traces.append(self._trace_of("S21", grid))
+        self._corrections.add(dialect, scpi.expected(f"{dialect.correction}?"), label)
         return Trace(grid, np.array(traces))
 
     def _set_span(self, segment: Segment) -> None:
@@ -163,27 +207,35 @@ class ScpiAnalyzer(Analyzer):
         }
         self._scpi.write(*(f"{header} {value}" for header, value in wanted.values()))
         for name, (header, value) in wanted.items():
-            taken = _number(self._scpi.query_twice(f"{header}?"))
+            taken = number(self._scpi.query_expecting(f"{header}?", str(value)))
             if abs(taken - value) > 0.5:
                 raise InputError(
                     f"The {self.info.name} took {taken:.10g} as its {name}, not {value}. "
-                    "Stay within its range."
+                    f"Stay within its range. (Sent {header} {value}.)"
                 )
 
-    def _trace_of(self, parameter: str, grid: Floats) -> Complexes:
+    def _define(self, parameter: str) -> None:
         dialect, scpi = self._dialect, self._scpi
         scpi.write(*dialect.tidy)
         scpi.errors()
-        scpi.write(*(command.format(parameter) for command in dialect.define))
+        listed = scpi.optional(dialect.traces) if dialect.traces else None
+        if dialect.create and "HFMEAS" not in bare(listed or "").split(","):
+            scpi.write(*dialect.create)
+            scpi.check("making a trace")
+        if dialect.clean:
+            scpi.write(*dialect.clean)
+            scpi.errors()
+        scpi.write(*(command.replace("{}", parameter) for command in dialect.define))
         scpi.check(f"defining {parameter}")
-        self._sweep_once(len(grid))
+
+    def _trace_of(self, parameter: str, grid: Floats) -> Complexes:
+        dialect, scpi = self._dialect, self._scpi
+        self._define(parameter)
+        query = dialect.data.replace("{}", parameter)
+        self._sweep_once(len(grid), query)
         scpi.check("sweeping")
-        # The LibreVNA sends each point's frequency along with it.
-        width = 3 if "{}" in dialect.data else 2
-        rows = scpi.numbers(
-            dialect.data.format(parameter), width * len(grid), binary=dialect.binary
-        )
-        rows = rows.reshape(len(grid), width)
+        width = 3 if dialect.data_has_frequencies else 2
+        rows = scpi.numbers(query, width * len(grid), binary=dialect.binary).reshape(-1, width)
         frequency_hz = rows[:, 0] if width == 3 else grid
         if dialect.frequencies:
             frequency_hz = scpi.numbers(dialect.frequencies, len(grid), binary=dialect.binary)
@@ -191,37 +243,36 @@ class ScpiAnalyzer(Analyzer):
             raise GarbledError("it measured other frequencies than those asked for")
         return np.ascontiguousarray(rows[:, -2:]).view(complex)[:, 0]
 
-    def _sweep_once(self, points: int) -> None:
+    def _sweep_once(self, points: int, data_query: str) -> None:
         dialect, scpi = self._dialect, self._scpi
-        stated = scpi.query_if_known(dialect.sweep_time) if dialect.sweep_time else None
-        expected_s = max(_number(stated or "0"), points * (1 / self._bandwidth_hz + 1e-3))
+        stated = scpi.optional(dialect.sweep_time) if dialect.sweep_time else None
+        expected_s = max(number(stated or "0"), points * (1 / self._bandwidth_hz + 1e-3))
         # A two-port correction sweeps in both directions.
-        timeout_s = scpi.busy_for_s = 3 + 3 * min(expected_s, 3600)
+        timeout_s = scpi.busy_for_s = self._link.timeout_s + 1 + 3 * min(expected_s, 3600)
         scpi.write(*dialect.trigger)
-        if not _agrees(scpi.query("*OPC?", timeout_s), "1"):
+        if not agrees(scpi.query("*OPC?", timeout_s), "1"):
             raise GarbledError("it does not confirm the end of the sweep")
         scpi.busy_for_s = 0.0
-        self._link.drain(dialect.settle_s)
+        self._settle(points, data_query)
         for _ in range(math.ceil(timeout_s / _POLL_S)):
-            if not dialect.finished or _agrees(scpi.query(dialect.finished), "1"):
+            if not dialect.finished or agrees(scpi.query(dialect.finished), "1"):
                 return
             self._link.drain(_POLL_S)
         raise GarbledError("the sweep does not finish")
 
+    def _settle(self, points: int, data_query: str) -> None:
+        """Wait on, until the data have once been seen to be final as soon as *OPC? answers."""
+        dialect, scpi = self._dialect, self._scpi
+        if self._needs_no_settling or not dialect.settle_s:
+            return
+        if dialect.binary or self._link.is_first_dialogue:
+            self._link.drain(dialect.settle_s)
+            return
+        early = scpi.text(data_query, 3 * points)
+        self._link.drain(dialect.settle_s)
+        self._needs_no_settling = scpi.text(data_query, 3 * points) == early
 
-def _number(reply: str) -> float:
-    try:
-        if math.isfinite(value := float(reply)):
-            return value
-    except ValueError:
-        pass
-    raise GarbledError(f"{reply[:40]!a} came where a number was due")
 
-
-def _agrees(reply: str, value: str) -> bool:
-    """Allows for quotes, signs, long forms such as SWAPPED, and the spellings of on and off."""
-    got, wanted = (re.sub(r"[\"'+ ]", "", text).upper() for text in (reply, value))
-    got, wanted = _WORDS.get(got, got), _WORDS.get(wanted, wanted)
-    return got == wanted or (
-        wanted.isalpha() and re.fullmatch(rf"{wanted}[A-Z]*(,0|,64)?", got) is not None
-    )
+def _fields(identity: str) -> list[str]:
+    """Maker, model, serial number and firmware."""
+    return [*(part.strip() for part in identity.split(",")), "", "", ""][:4]

@@ -15,12 +15,22 @@ class Setting:
     """The command, with {} for the noted value, if it is not the header and that value."""
 
 
+@dataclass(frozen=True)
+class Check:
+    """Something that alters the data, unless `query` gives `harmless`. `words` name it."""
+
+    query: str
+    harmless: str
+    words: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Dialect:
     identity: str
     """A regular expression that matches the reply to *IDN?."""
     most_points: int
     fewest_points: int = 2
+    least_span_hz: int = 0
     mode: Setting | None = None
     """Sent only if it differs, since changing the mode resets the calibration."""
     connect: str | None = None
@@ -33,16 +43,35 @@ class Dialect:
     sweep_time: str | None = "SENS1:SWE:TIME?"
     correction: str = "SENS1:CORR:STAT"
     correction_switches: bool = True
+    correction_is_sure: bool = True
+    """Whether it can be believed when it reports no correction."""
+    calibration: str | None = None
+    """A query for the unit's word on its calibration at the present span."""
+    impedance: tuple[str, ...] = ()
+    """Queries for the system impedance; the first that is answered counts."""
+    power: str | None = "SOUR1:POW?"
+    checks: tuple[Check, ...] = ()
     settings: tuple[Setting, ...]
     tidy: tuple[str, ...] = ()
     """Sent before and after each measurement; errors from these are ignored."""
+    create: tuple[str, ...] = ()
+    """Makes our trace, unless the reply to `traces` lists it."""
+    traces: str | None = None
+    clean: tuple[str, ...] = ()
+    """Sent after that; errors from these are ignored."""
     define: tuple[str, ...] = ()
     """With {} for S11 or S21, as in `data`."""
     trigger: tuple[str, ...]
     finished: str | None = None
     """A query to repeat until it is TRUE, after *OPC? has answered."""
     settle_s: float = 0.0
+    resume: str | None = None
+    """Sent last of all, unless its query said that the unit was not sweeping."""
     data: str
+    borrowed_data: str | None = None
+    """Reads the user's own trace, if the unit refuses to make ours."""
+    borrowed_checks: tuple[Check, ...] = ()
+    data_has_frequencies: bool = False
     frequencies: str | None
     binary: bool = True
     """Little-endian 64-bit blocks, which `settings` must bring about; else text."""
@@ -51,6 +80,15 @@ class Dialect:
 
 _NO_AVERAGING = Setting("SENS1:AVER", "0", optional=True)
 _LITTLE_ENDIAN = Setting("FORM:BORD", "SWAP")
+_SYSTEM_IMPEDANCE = "SENS:CORR:IMP:INP:MAGN?"
+_OUTPUT = Check("OUTP?", "1", "its RF output is off")
+_EXTENSION = Check("SENS:CORR:EXT?", "0", "port extension")
+# Electrical delay is not among these: it acts only on formatted data, or on the user's own trace.
+_BENCH_TOP_CHECKS = (
+    replace(_EXTENSION, query="SENS1:CORR:EXT?"),
+    Check("CALC1:FSIM:STAT?", "0", "the fixture simulator"),
+    _OUTPUT,
+)
 
 _ENA_SETTINGS = (
     _NO_AVERAGING,
@@ -62,6 +100,8 @@ _ENA_SETTINGS = (
 _ENA = Dialect(
     identity=r"(Agilent|Keysight).*,E50[67]",
     most_points=1601,
+    impedance=(_SYSTEM_IMPEDANCE,),
+    checks=_BENCH_TOP_CHECKS,
     settings=(Setting("FORM:DATA", "REAL"), _LITTLE_ENDIAN, *_ENA_SETTINGS),
     tidy=("ABOR",),
     define=("CALC1:PAR1:DEF {}", "CALC1:PAR1:SEL"),
@@ -73,6 +113,7 @@ _COPPER_MOUNTAIN = replace(
     _ENA,
     identity=r"CMT|Copper Mountain|Planar",
     most_points=16001,
+    impedance=(_SYSTEM_IMPEDANCE, "SENS:CORR:PORT1:IMP:INP:MAGN?"),
     settings=(Setting("FORM:DATA", "ASC"), *_ENA_SETTINGS),
     sweep_time=None,
     data="CALC1:SEL:DATA:SDAT?",
@@ -90,6 +131,9 @@ _HANDHELD = Dialect(
     spacing=None,
     sweep_time="SENS:SWE:TIME?",
     correction="SENS:CORR:STAT",
+    impedance=(_SYSTEM_IMPEDANCE,),
+    power="SOUR:POW?",
+    checks=(_EXTENSION, Check("CALC:CORR:EDEL:TIME?", "0", "electrical delay")),
     # A FieldFox is always little-endian, and rejects FORM:BORD.
     settings=(
         Setting("FORM", "REAL,64"),
@@ -108,6 +152,9 @@ DIALECTS = {
     "pna": Dialect(
         identity=r"(Agilent|Keysight).*,(N52|E83[56]|E508|P93|P50|M9[38])",
         most_points=16001,
+        calibration="CALC1:CORR:IND?",
+        impedance=(_SYSTEM_IMPEDANCE,),
+        checks=_BENCH_TOP_CHECKS,
         settings=(
             Setting("FORM", "REAL,64"),
             _LITTLE_ENDIAN,
@@ -126,6 +173,13 @@ DIALECTS = {
     "znb": Dialect(
         identity=r"Rohde.*,Z[NV]",
         most_points=4001,
+        calibration="SENS1:CORR:SST?",
+        impedance=("SENS1:PORT1:ZREF?", _SYSTEM_IMPEDANCE),
+        checks=(
+            Check("SENS1:CORR:EDEL1:TIME?", "0", "an offset at port 1"),
+            Check("CALC1:TRAN:VNET:SEND:DEEM1?", "0", "de-embedding at port 1"),
+            _OUTPUT,
+        ),
         settings=(
             Setting("FORM", "REAL,64"),
             _LITTLE_ENDIAN,
@@ -145,10 +199,19 @@ DIALECTS = {
         identity=r"Siglent.*,S[VS]A",
         most_points=751,
         fewest_points=101,
+        least_span_hz=100,
         mode=Setting("INST:SEL", "VNA"),
         sweep_time=None,
         correction="CORR:COLL:METH:TYPE",
         correction_switches=False,
+        # After a calibration on its panel it still says NONE.
+        correction_is_sure=False,
+        checks=(
+            _EXTENSION,
+            Check("CALC:MATH:FUNC?", "OFF", "trace maths"),
+            Check("TRAC1:HOLD?", "OFF", "trace hold"),
+        ),
+        errors="*ESR?",
         # Only formatted data can be read, so the format must be real and imaginary parts.
         settings=(
             Setting("FORM", "ASC"),
@@ -173,6 +236,8 @@ DIALECTS = {
     "librevna": Dialect(
         identity=r"LibreVNA",
         most_points=4501,
+        # In zero span it gives times in place of frequencies.
+        least_span_hz=1,
         connect="DEV:CONN",
         mode=Setting("DEV:MODE", "VNA"),
         start="VNA:FREQ:START",
@@ -183,16 +248,52 @@ DIALECTS = {
         sweep_time=None,
         correction="VNA:CAL:ACTIVE",
         correction_switches=False,
+        power="VNA:STIM:LVL?",
         settings=(
             Setting("VNA:SWEEP", "FREQUENCY", optional=True),
             Setting("VNA:ACQ:AVG", "1", optional=True),
             Setting("VNA:ACQ:SINGLE"),
         ),
+        # The GUI's traces may be paused, de-embedded or carry maths. Before 1.6.1 it deletes none.
+        tidy=("VNA:TRAC:DEL HFMEAS",),
+        traces="VNA:TRAC:LIST?",
+        create=("VNA:TRAC:NEW HFMEAS",),
+        clean=("VNA:TRAC:RESUME HFMEAS", "VNA:TRAC:DEEMB:ACT HFMEAS FALSE"),
+        define=("VNA:TRAC:PARAM HFMEAS {}",),
         trigger=("VNA:ACQ:SINGLE TRUE",),
         finished="VNA:ACQ:FIN?",
-        data="VNA:TRAC:DATA? {}",
+        resume="VNA:ACQ:RUN",
+        data="VNA:TRAC:DATA? HFMEAS",
+        borrowed_data="VNA:TRAC:DATA? {}",
+        borrowed_checks=(
+            Check("VNA:TRAC:PAUSED? S11", "0", "a paused trace"),
+            Check("VNA:TRAC:DEEMB:ACT? S11", "0", "de-embedding"),
+        ),
+        data_has_frequencies=True,
         frequencies=None,
         binary=False,
         errors="*ESR?",
     ),
 }
+
+
+def on_borrowed_trace(dialect: Dialect) -> Dialect:
+    if dialect.borrowed_data is None:
+        return dialect
+    dialect = replace(dialect, data=dialect.borrowed_data, borrowed_data=None)
+    checks = dialect.checks + dialect.borrowed_checks
+    return replace(dialect, tidy=(), traces=None, create=(), clean=(), define=(), checks=checks)
+
+
+def in_first_dialogue(name: str) -> Dialect:
+    """The family as a transcript of version 1 has it."""
+    return replace(
+        on_borrowed_trace(DIALECTS[name]),
+        least_span_hz=0,
+        calibration=None,
+        impedance=(),
+        power=None,
+        checks=(),
+        resume=None,
+        errors="*ESR?" if name == "librevna" else "SYST:ERR?",
+    )

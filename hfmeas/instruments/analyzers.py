@@ -16,6 +16,7 @@ from hfmeas.drivers.analyzers.rigexpert import RigExpert
 from hfmeas.drivers.analyzers.rigexpert_hid import RigExpertHid
 from hfmeas.drivers.analyzers.sark import Sark
 from hfmeas.drivers.scpi.analyzer import ScpiAnalyzer
+from hfmeas.drivers.scpi.described import dialect_in, driver_from_file, is_dialect_file
 from hfmeas.drivers.scpi.dialects import DIALECTS
 from hfmeas.drivers.transports.link import Link
 from hfmeas.errors import HfmeasError, InputError, InstrumentError
@@ -53,14 +54,20 @@ def open_analyzer(
     `bench` stands behind a `sim:` address. `record` names a new file for a transcript of all bytes.
     `timeout_s` is the wait for a reply, beyond the time that a sweep should take.
     """
-    if driver is not None and driver not in ANALYZER_DRIVERS:
-        raise InputError(f"There is no driver {driver!r}, only {', '.join(ANALYZER_DRIVERS)}.")
+    if driver is not None and is_dialect_file(str(driver)):
+        driver = driver_from_file(str(driver))
+    elif driver is not None and driver not in ANALYZER_DRIVERS:
+        raise InputError(
+            f"There is no driver {driver!r}, only {', '.join(ANALYZER_DRIVERS)}, or a FILE.toml."
+        )
     if address.lower() == "auto":
         only = _only_analyzer(timeout_s)
         address, driver = only.address, driver or only.driver
     link, driver = open_link(address, driver, baud or _BAUDS[0], bench, record, timeout_s)
     try:
         driver = driver or discovery.probe(link)
+        if (dialect := dialect_in(driver)) is not None:
+            return ScpiAnalyzer(link, dialect).identify()
         if driver in ANALYZER_DRIVERS:
             return ANALYZER_DRIVERS[driver](link).identify()
     except BaseException:

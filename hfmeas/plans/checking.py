@@ -15,6 +15,7 @@ from hfmeas.arrays import covered, within
 from hfmeas.bands import band_edges
 from hfmeas.calibration.sol import Calibration
 from hfmeas.drivers.analyzers.grid import frequency_grid
+from hfmeas.drivers.scpi.described import driver_from_file, is_dialect_file
 from hfmeas.errors import InputError
 from hfmeas.files.feeds import parse_feed, typed_line
 from hfmeas.files.own.calibrations import read_calibration
@@ -108,8 +109,12 @@ def check_plan(path: Path, address: str | None = None) -> CheckedPlan:
                 r"(?<=[?&]bench=)[^&]*", lambda file: quote(str(folder / unquote(file[0]))), address
             )
         simulated_bench(address)
-        if plan.analyzer.driver not in (None, *ANALYZER_DRIVERS):
-            raise InputError(f"the driver must be one of {', '.join(ANALYZER_DRIVERS)}.")
+        if plan.analyzer.driver and is_dialect_file(plan.analyzer.driver):
+            plan.analyzer.driver = str(folder / plan.analyzer.driver)
+            driver_from_file(plan.analyzer.driver)
+        elif plan.analyzer.driver not in (None, *ANALYZER_DRIVERS):
+            drivers = ", ".join(ANALYZER_DRIVERS)
+            raise InputError(f"the driver must be one of {drivers}, or a FILE.toml.")
     with under("analyzer.calibration"):
         named = plan.analyzer.calibration
         calibration = read_calibration(folder / named) if named else None

@@ -1,9 +1,11 @@
 """The command sets of the SCPI families. Whatever a family lacks, it rejects."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from ..device import Reply
 from .analyzer import SimulatedScpiAnalyzer
+from .librevna import LibreVna
 from .parser import Choice, Number, ScpiError, Switch, illegal_value
 
 _PARAMETER = Choice("S11 S21 S12 S22")
@@ -35,6 +37,21 @@ class _Analyzer(SimulatedScpiAnalyzer):
         found = "SLOG" if self.faults.holds("polar-format") else "MLOG"
         self.setting(f"{calculate}:FORMat", "format", _FORMATS, found)
 
+    def add_keysight_processing(self) -> None:
+        self.add_system_impedance("SENSe#:")
+        self.add_port_extension("SENSe#:")
+        self.setting("CALCulate#:FSIMulator:STATe", "fixture", Switch())
+        self.setting(
+            "CALCulate#:FSIMulator:SENDed:ZCONversion:PORT#:Z0[:R]",
+            "fixture_ohm",
+            Number(1e-3, 1e7),
+            50,
+        )
+
+    def add_electrical_delay(self, calculate: str) -> None:
+        """It turns only the formatted data."""
+        self.setting(f"{calculate}:CORRection:EDELay:TIME", "delay_s", Number(-10, 10))
+
     def add_continuous(self) -> None:
         def initiate(words: list[str]) -> None:
             if self.state["continuous"]:
@@ -63,6 +80,8 @@ class Ena(_Analyzer):
         self.add_continuous()
         self.add_first_trace("CALCulate#")
         self.add_trace_format("CALCulate#[:SELected]")
+        self.add_keysight_processing()
+        self.add_electrical_delay("CALCulate#[:SELected]")
         self._armed = False
         self.setting("FORMat:DATA", "data_format", Choice(self.DATA_FORMATS), "ASC")
         self.setting("FORMat:BORDer", "byte_order", _BYTE_ORDER, "NORM")
@@ -110,6 +129,7 @@ class _NamedTraces(_Analyzer):
     """Families whose traces are created, selected and deleted by name."""
 
     QUOTE = '"'
+    EXTRAPOLATES = False
 
     def add_named_traces(self, create: str, first: str) -> None:
         self.traces = {first: "S21"}
@@ -147,10 +167,13 @@ class _NamedTraces(_Analyzer):
         if self.state["selected"] == name:
             self.state["selected"] = ""
 
-    def _data(self, words: list[str]) -> Reply:
-        kind = Choice("SDATa FDATa").parse(words)
+    def require_selection(self) -> None:
         if not self.state["selected"]:
             raise ScpiError(103, "CALC measurement selection set to none")
+
+    def _data(self, words: list[str]) -> Reply:
+        kind = Choice("SDATa FDATa").parse(words)
+        self.require_selection()
         before, self.state["parameter"] = (
             self.state["parameter"],
             self.traces[str(self.state["selected"])],
@@ -177,6 +200,20 @@ class Pna(_NamedTraces):
         self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda _: "+2")
         self.on("DISPlay:WINDow#:CATalog?", lambda _: '"1"')
         self.on("DISPlay:WINDow#:TRACe2:FEED", lambda _: None)
+        self.add_keysight_processing()
+        self.on("SENSe#:CORRection[:STATe]", self._switch_correction)
+        self.on("CALCulate#:CORRection[:STATe]:INDicator?", self._indicator)
+
+    def _switch_correction(self, words: list[str]) -> None:
+        self.require_selection()
+        self.state["correction"] = Switch().parse(words)
+        self.changed("correction")
+
+    def _indicator(self, words: list[str]) -> str:
+        self.require_selection()
+        if not self.is_corrected:
+            return "NONE"
+        return "INT" if self.is_interpolated else "MAST"
 
     def changed(self, key: str) -> None:
         super().changed(key)
@@ -196,6 +233,23 @@ class Znb(_NamedTraces):
         self.setting("SENSe#:SWEep:COUNt", "sweep_count", Number(1, 1e5, "{:.0f}"), 1)
         self.on("FORMat[:DATA]?", lambda _: str(self.state["data_format"]))
         self.on("CALCulate#:DATA:STIMulus?", lambda _: self.array_reply(self.frequencies()))
+        self.on("[SENSe#:]CORRection:SSTate?", lambda _: self._quoted(self._label()))
+        self.setting("[SENSe#:]PORT#:ZREFerence", "system_ohm", Number(1e-3, 1e7))
+        self.on("[SENSe#:]PORT#:ZREFerence?", lambda _: f"{self.number('system_ohm'):g},0")
+        # An offset has no switch of its own.
+        self.state["extension"] = 1
+        self.setting("[SENSe#:]CORRection:EDELay#[:TIME]", "extension_s", Number(-10, 10, "{:g}"))
+        self.state["fixture_ohm"] = 50
+        self.setting(
+            "CALCulate#:TRANsform:VNETworks:SENDed:DEEMbedding#[:STATe]", "fixture", Switch()
+        )
+
+    def _label(self) -> str:
+        if not self.bench.description.analyzer.calibrated:
+            return ""
+        if not self.is_corrected:
+            return "CAL OFF"
+        return "CAI" if self.is_interpolated else "CAL"
 
 
 class _Handheld(_Analyzer):
@@ -225,13 +279,22 @@ class FieldFox(_Handheld):
         self.add_formats("32")
         self.add_first_trace("CALCulate")
         self.add_trace_format("CALCulate[:SELected]")
+        self.add_system_impedance("[SENSe:]")
+        self.add_port_extension("[SENSe:]")
+        self.add_electrical_delay("CALCulate[:SELected]")
         self.on("CALCulate[:SELected]:DATA:SDATa?", lambda _: self.trace_reply())
         self.on("[SENSe:]FREQuency:DATA?", lambda _: self.array_reply(self.frequencies()))
 
 
 class Sva(_Handheld):
+    """It has no error queue, and no zero span."""
+
     IDENTITY = "Siglent Technologies,SVA1032X,SIMULATED,3.2.2.5.0"
-    FAULTS: ClassVar = _without("panel-log-sweep", "panel-averaging", "linefeed-in-block")
+    FAULTS: ClassVar = _without("panel-log-sweep", "panel-averaging", "linefeed-in-block") | {
+        "panel-calibration": "it was calibrated on its panel, and reports no calibration",
+        "unterminated-read": "a read with no query pending is an error, as over USB",
+    }
+    LEAST_SPAN_HZ = 100.0
     RANGE_HZ = (100e3, 3.2e9)
     POINTS = (101, 751)
     MODE = "VNA"
@@ -245,54 +308,21 @@ class Sva(_Handheld):
         self.state["bandwidth"] = 1e4
         self.setting("[SENSe:]BWIDth", "bandwidth", Number(1e4, 1e4), 1e4)
         self.setting("FORMat[:DATA]", "data_format", Choice("ASCii"), "ASC")
-        self.on(
-            "CORRection:COLLect:METHod:TYPE?",
-            lambda _: "SOLT1" if self.state["correction"] else "NONE",
-        )
+        self.on("[SENSe#:]CORRection:COLLect:METHod:TYPE?", self._method)
         self.on("CALCulate#[:SELected]:DATA:FDATa?", lambda _: self.trace_reply(formatted=True))
+        self.add_port_extension("[SENSe#:]")
+        functions = Choice("OFF DIVide MULtiply SUBtract ADD")
+        self.setting("CALCulate#[:SELected]:MATH:FUNCtion", "maths", functions, "OFF")
+        self.setting("TRACe#:HOLD", "hold", Choice("OFF MAX MIN"), "OFF")
 
+    def _method(self, words: list[str]) -> str:
+        is_remote = self.state["correction"] and not self.faults.holds("panel-calibration")
+        return "SOLT1" if is_remote else "NONE"
 
-class LibreVna(_Analyzer):
-    """The GUI's server: no error queue, and whole numbers only."""
-
-    IDENTITY = "LibreVNA,LibreVNA-GUI,SIMULATED,1.6.2"
-    FAULTS: ClassVar = _without("polar-format", "linefeed-in-block")
-    RANGE_HZ = (100e3, 6e9)
-
-    def build(self) -> None:
-        def whole(low: float, high: float) -> Number:
-            return Number(low, high, "{:.0f}")
-
-        self.state["averaging"], self._connected = 1, False
-        self.on("DEVice:CONNect", lambda _: setattr(self, "_connected", True))
-        self.on("DEVice:CONNect?", lambda _: "SIMULATED" if self._connected else "Not connected")
-        self.setting("DEVice:MODE", "mode", Choice("VNA SA GEN"), "VNA")
-        self.setting("VNA:SWEEP", "kind", Choice("FREQUENCY POWER"), "FREQUENCY")
-        self.setting("VNA:SWEEPTYPE", "spacing", Choice("LIN LOG"), "LIN")
-        self.setting("VNA:FREQuency:START", "start", whole(*self.RANGE_HZ), 1e6)
-        self.setting("VNA:FREQuency:STOP", "stop", whole(*self.RANGE_HZ), 6e9)
-        self.setting("VNA:ACQuisition:POINTS", "points", whole(2, 4501), 501)
-        self.setting("VNA:ACQuisition:IFBW", "bandwidth", whole(6, 50e3), 1000)
-        self.setting("VNA:ACQuisition:AVG", "average_count", whole(1, 99), 1)
-        self.setting("VNA:ACQuisition:SINGLE", "single", Switch("FALSE", "TRUE"), 0)
-        self.on("VNA:ACQuisition:FINished?", lambda _: "FALSE" if self._traces is None else "TRUE")
-        self.on(
-            "VNA:CALibration:ACTIVE?", lambda _: "OSL_1" if self.state["correction"] else "None"
-        )
-        self.on("VNA:TRACe:DATA?", self._data)
-
-    def changed(self, key: str) -> None:
-        super().changed(key)
-        if key == "single" and self.state["single"] and self._connected:
-            self.trigger()
-
-    def _data(self, words: list[str]) -> Reply | str:
-        values = self.trace(_PARAMETER.parse(words))
-        if self._traces is None:
-            return "EMPTY"
-        points = zip(self.frequencies(), values, strict=False)
-        text = ",".join(f"[{hz:.0f},{value.real:.6g},{value.imag:.6g}]" for hz, value in points)
-        return Reply(text.encode(), is_measurement=True)
+    def idle(self) -> Iterator[Reply]:
+        if self.faults.holds("unterminated-read"):
+            self.errors = [*self.errors[:99], ScpiError(-420, "Query UNTERMINATED")]
+        return iter(())
 
 
 FAMILIES: dict[str, type[SimulatedScpiAnalyzer]] = {

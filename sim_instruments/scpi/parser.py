@@ -111,7 +111,7 @@ class ScpiDevice(Device):
         self._handlers.insert(0, (_header_pattern(notation), handler))
 
     def setting(
-        self, notation: str, key: str, kind: Number | Choice | Switch, default: float | str
+        self, notation: str, key: str, kind: Number | Choice | Switch, default: float | str = 0
     ) -> None:
         def change(words: list[str]) -> None:
             self.state[key] = kind.parse(words)
@@ -167,6 +167,8 @@ class ScpiDevice(Device):
             return None
 
     def _event_status(self, words: list[str]) -> str:
-        status = sum({32 if error.code > -200 else 16 for error in self.errors})
+        # The bits for errors of command, execution and query; all others are the device's own.
+        bits = {1: 32, 2: 16, 4: 4}
+        status = sum({bits.get(-error.code // 100, 8) for error in self.errors})
         self.errors.clear()
         return str(status)

@@ -29,5 +29,5 @@ def connected(model, *faults, **description):
 
 def error_of(sweep, bench):
     """The largest distance from the truth, on a bench without noise."""
-    corrected = sweep.provenance.correction == "instrument"
+    corrected = sweep.provenance.correction != "none"
     return np.abs(sweep.s11 - bench.read(sweep.frequency_hz, corrected=corrected)[0]).max()
