@@ -21,6 +21,7 @@ from hfmeas.arrays import (
     within,
 )
 from hfmeas.errors import InputError, Notice
+from hfmeas.instrument_state import SERIAL_NUMBER
 from hfmeas.line.measured.terminations import Terminations
 from hfmeas.origin_checks import CALIBRATION_SPIKES, OTHER_INSTRUMENT, RAW_S21, noted_notices
 from hfmeas.reflection import impedance_of
@@ -145,7 +146,7 @@ class Calibration:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """What is amiss with the standards. Every sweep that it corrects carries these along."""
-        return tuple(noted_notices(self._flaws(self.short.provenance.instrument)))
+        return tuple(noted_notices(self._flaws(self.short.provenance)))
 
     def to_table(self) -> Table:
         """The sizes of the three error terms."""
@@ -221,7 +222,7 @@ class Calibration:
     def _settings_after(self, sweep: Sweep) -> dict[str, str | float]:
         """The sweep's settings, with what later results must know of this calibration."""
         origin = sweep.provenance
-        settings = {**origin.settings, **self._flaws(origin.instrument)}
+        settings = {**origin.settings, **self._flaws(origin)}
         settings.pop("load_standard", None)
         if resistor_tolerance(self.standards.load_ohm.real) == MEASURED_LOAD:
             settings["load_standard"] = "measured"
@@ -229,8 +230,8 @@ class Calibration:
             settings[RAW_S21] = "yes"
         return settings
 
-    def _flaws(self, instrument: str) -> dict[str, str]:
-        """As the settings by which `origin_notices` knows them, for a sweep from `instrument`."""
+    def _flaws(self, origin: Provenance) -> dict[str, str]:
+        """As the settings by which `origin_notices` knows them, for a sweep from `origin`."""
         flaws = {}
         if self.spikes:
             flaws[CALIBRATION_SPIKES] = "; ".join(
@@ -238,11 +239,15 @@ class Calibration:
                 for name, found in self.spikes.items()
             )
         made_on = [sweep.provenance.instrument for sweep in self.sweeps.values()]
-        for first, second in combinations(dict.fromkeys([*made_on, instrument]), 2):
+        for first, second in combinations(dict.fromkeys([*made_on, origin.instrument]), 2):
             if are_different(first, second):
                 use = "another standard" if second in made_on else "this sweep"
                 flaws[OTHER_INSTRUMENT] = f"the {first}, but {use} on the {second}"
                 break
+        ours, theirs = (p.settings.get(SERIAL_NUMBER) for p in (self.short.provenance, origin))
+        if ours and theirs and ours != theirs:
+            units = f"the unit with serial number {ours}, but this sweep on {theirs}"
+            flaws.setdefault(OTHER_INSTRUMENT, units)
         return flaws
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hfmeas.instrument_state import state_notices
 from hfmeas.noise import Noise
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, noise_of, reading_notices
@@ -25,7 +26,7 @@ def reading_table(sweep: Sweep, errors: ReadingErrors, noise: Noise | None = Non
     }
     # A raw sweep is a step on the way to a calibration. No interval applies to it.
     if sweep.provenance.correction == "none":
-        return Table(summary, table.points)
+        return Table(summary, table.points, tuple(state_notices(sweep)))
     noise = noise or Noise.even(errors.gamma_noise, len(sweep))
     summary["intervals_leave_out"] = "drift since the calibration, and common-mode current"
     scatter = Scatter.of_reading(read.s11, read.reference_ohm, errors, noise.local)

@@ -1,10 +1,13 @@
 """SCPI analyzers as people leave them: calibrated elsewhere, processing, or lacking a query."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from hfmeas import InstrumentError
+from hfmeas import Calibration, InstrumentError
 from hfmeas.instrument_state import restoring_notices, state_notices
+from hfmeas.origin_checks import OTHER_INSTRUMENT
 from hfmeas.sim_instruments.device import Reply
 from hfmeas.sim_instruments.scpi.families import FAMILIES
 from support.instruments import SPAN, connected, error_of, identified, simulated_port
@@ -222,3 +225,21 @@ def test_the_serial_number_is_noted_apart_from_the_name(serial, noted):
     origin = identified("ena", port).sweep(**SPAN, points=5).provenance
     assert origin.settings.get("serial_number") == noted
     assert origin.instrument == "Agilent Technologies E5071C B.13.30"
+
+
+def test_a_calibration_from_another_unit_of_the_same_model_is_flagged():
+    def swept(serial, connection):
+        port = simulated_port("ena", connected=connection)
+        port.device.IDENTITY = f"Agilent Technologies,E5071C,{serial},B.13.30"
+        return identified("ena", port).sweep(**SPAN, points=5, raw=True)
+
+    calibration = Calibration(**{n: swept("MY1", f"cal-{n}") for n in ("short", "open", "load")})
+    for serial, is_flagged in (("MY1", False), ("0", False), ("MY2", True)):
+        settings = calibration.apply(swept(serial, "antenna")).provenance.settings
+        assert (OTHER_INSTRUMENT in settings) == is_flagged
+
+
+def test_sweep_warns_when_the_correction_has_switched_itself_off(cli):
+    Path("bench.toml").write_text("[analyzer.calibration]\nstart_hz = 7e6\nstop_hz = 7.3e6")
+    result = cli.json("sweep --vna sim:znb?bench=bench.toml --points 3")
+    assert [warning["code"] for warning in result["warnings"]] == ["outside-own-calibration"]

@@ -25,7 +25,8 @@ _ANALYZER = "Analyzer"
 @dataclass
 class Wire:
     driver: Annotated[
-        str | None, option("--driver", "NAME", "The protocol, if it is not detected.", _ANALYZER)
+        str | None,
+        option("--driver", "NAME", "The protocol if not detected, or FILE.toml.", _ANALYZER),
     ] = None
     baud: Annotated[int | None, option("--baud", "N", "For a true serial port.", _ANALYZER)] = None
     timeout: Annotated[

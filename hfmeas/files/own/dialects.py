@@ -9,8 +9,7 @@ from pydantic import AfterValidator, ConfigDict, Field
 from hfmeas.errors import InputError
 from hfmeas.files.text import shown
 
-from .plans import _Table
-from .records import validated
+from .records import TomlTable, validated
 
 _LONGEST = 200
 
@@ -58,7 +57,7 @@ QueryOrNone = Annotated[str, AfterValidator(lambda text: text and _sound(text, i
 Points = Annotated[int, Field(ge=2, le=1_000_001)]
 
 
-class _Strict(_Table):
+class _Strict(TomlTable):
     model_config = ConfigDict(strict=True)
 
 

@@ -1,6 +1,5 @@
 """PLAN.toml: what to measure unattended, and the limits to judge it by."""
 
-import difflib
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
@@ -12,7 +11,7 @@ from hfmeas.errors import InputError
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.toml import read_toml
 
-from .records import Record, validated
+from .records import TomlTable, validated
 
 
 def _typed(parse: Callable[[str], object]) -> BeforeValidator:
@@ -37,23 +36,7 @@ Bands = Annotated[list[BandName], BeforeValidator(_as_list)]
 Count = Annotated[int, Field(ge=1, le=10**9)]
 
 
-class _Table(Record):
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, content: Any) -> Any:
-        for key in content if isinstance(content, dict) else ():
-            if key not in cls.model_fields:
-                close = difflib.get_close_matches(key.lower(), cls.model_fields, 1)
-                hint = (
-                    f"Did you mean {close[0]}?"
-                    if close
-                    else f"Known: {', '.join(cls.model_fields)}."
-                )
-                raise InputError(f"there is no key {key!a}. {hint}")
-        return content
-
-
-class AnalyzerTable(_Table):
+class AnalyzerTable(TomlTable):
     address: str
     driver: str | None = None
     baud: Count | None = None
@@ -64,7 +47,7 @@ class AnalyzerTable(_Table):
     reconnect_for: Duration = 600.0
 
 
-class LineTable(_Table):
+class LineTable(TomlTable):
     use: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
     measure: bool = False
     length: Length | None = None
@@ -88,7 +71,7 @@ class LineTable(_Table):
         return self
 
 
-class SymmetryTable(_Table):
+class SymmetryTable(TomlTable):
     measure: bool = False
     a: str | None = None
     b: str | None = None
@@ -101,7 +84,7 @@ class SymmetryTable(_Table):
         return self
 
 
-class _Span(_Table):
+class _Span(TomlTable):
     bands: Bands = Field(default_factory=list)
     start: Frequency | None = None
     stop: Frequency | None = None
@@ -133,12 +116,12 @@ class LimitTable(_Span):
     max_drift: Annotated[Ratio, Field(le=2)] | None = None
 
 
-class RepeatTable(_Table):
+class RepeatTable(TomlTable):
     count: Count = 1
     every: Duration = 0.0
 
 
-class Plan(_Table):
+class Plan(TomlTable):
     version: Literal[1] = 1
     name: str | None = None
     region: Annotated[int, Field(ge=1, le=3)] | None = None

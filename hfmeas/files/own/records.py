@@ -1,10 +1,11 @@
 """What all stored JSON files share: `format`, `version`, and validation that names the key."""
 
+import difflib
 import json
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from hfmeas.errors import InputError
 from hfmeas.files.atomic import PathLike, write_atomically
@@ -20,6 +21,24 @@ _R = TypeVar("_R", bound="Record")
 
 class Record(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class TomlTable(Record):
+    """Written by hand, so a misspelt key gets a hint."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, content: Any) -> Any:
+        for key in content if isinstance(content, dict) else ():
+            if key not in cls.model_fields:
+                close = difflib.get_close_matches(key.lower(), cls.model_fields, 1)
+                hint = (
+                    f"Did you mean {close[0]}?"
+                    if close
+                    else f"Known: {', '.join(cls.model_fields)}."
+                )
+                raise InputError(f"there is no key {key!a}. {hint}")
+        return content
 
 
 class SweepRecord(Record):
