@@ -41,8 +41,8 @@ def state_notices(sweep: Sweep) -> list[Notice]:
         notices += _calibration_notices(sweep)
         if processing := settings.get(PROCESSING):
             message = (
-                f"The analyzer's set-up alters the data: {processing}. The results may not be those "
-                "at its calibration plane. Change that on the analyzer, unless you mean it."
+                f"The analyzer's set-up alters the data: {processing}. The results may not be "
+                "those at its calibration plane. Change that on the analyzer, unless you mean it."
             )
             notices.append(Notice("instrument-processing", message))
     return notices
