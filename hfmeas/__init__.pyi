@@ -11,6 +11,7 @@ from hfmeas.analysis.feedpoint.ends import feedpoint as feedpoint
 from hfmeas.analysis.feedpoint.ends import predict as predict
 from hfmeas.analysis.feedpoint.result import Feedpoint as Feedpoint
 from hfmeas.analysis.tdr.reflectometry import tdr as tdr
+from hfmeas.calibration.balance.differential import differential_sweep as differential_sweep
 from hfmeas.calibration.balance.symmetry import impedance_symmetry as impedance_symmetry
 from hfmeas.calibration.balance.transmission import choke_impedance as choke_impedance
 from hfmeas.calibration.balance.transmission import coupler_quality as coupler_quality

@@ -31,7 +31,8 @@ def with_interval(value: float, low: float, high: float) -> str:
 
     def shown(number: float) -> str:
         # A far bound must not round an SWR of 4 to 0.
-        return _fixed(number, max(decimals, -_exponent(number)) if low > 0 else decimals)
+        matters = low > 0 and number > value / 100
+        return _fixed(number, max(decimals, -_exponent(number)) if matters else decimals)
 
     return f"{shown(value)} ({shown(low)}..{shown(high)})"
 

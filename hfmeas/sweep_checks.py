@@ -1,11 +1,13 @@
 """Checks that a sweep is believable. Each notice names the likely cause and the remedy."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, running_median
-from hfmeas.errors import Notice
+from hfmeas.errors import InputError, Notice
 from hfmeas.noise import Noise, Trace, sweep_noise
 from hfmeas.origin_checks import origin_notices
 from hfmeas.sweep import Provenance, Sweep
@@ -18,11 +20,26 @@ from hfmeas.uncertainty import (
 )
 from hfmeas.units import format_frequency, format_span
 
+# Settings of a sweep that was worked out from several: its kind, and the growth of its errors.
+DIFFERENTIAL, ERROR_GAIN = "differential", "error_gain"
+
+
+def usual_errors(origin: Provenance) -> ReadingErrors:
+    """Those of the instrument's class, as they have grown since it was read."""
+    typical, gain = typical_errors(origin.instrument), origin.settings.get(ERROR_GAIN, 1.0)
+    if isinstance(gain, str) or not 0 <= gain < math.inf:
+        raise InputError(f"{origin.source or 'The sweep'} is damaged: its {ERROR_GAIN} is no size.")
+    return replace(
+        typical,
+        gamma_noise=typical.gamma_noise * max(gain, 1),
+        gamma_error=typical.gamma_error * gain,
+    )
+
 
 def errors_of(sweep: Sweep, gamma_noise: float | None, gamma_error: float | None) -> ReadingErrors:
     """As stated, else as measured, else as is typical of the instrument."""
     check_reading_errors(gamma_noise, gamma_error)
-    typical = typical_errors(sweep.provenance.instrument)
+    typical = usual_errors(sweep.provenance)
     return ReadingErrors(
         first_known(gamma_noise, sweep.provenance.gamma_noise, typical.gamma_noise),
         first_known(gamma_error, typical.gamma_error),

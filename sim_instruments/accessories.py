@@ -9,12 +9,15 @@ from hfmeas.arrays import Complexes, Floats
 from .description import Balance, Choke, Coupler
 
 
+def choke_impedance(choke: Choke, hz: Floats) -> Complexes:
+    j_omega = 2j * math.pi * hz
+    admittance = 1 / choke.resistance_ohm + 1 / (j_omega * choke.inductance_h)
+    return np.asarray(1 / (admittance + j_omega * choke.capacitance_f))
+
+
 def in_series(choke: Choke | None, hz: Floats) -> Complexes:
     """S11 and S21 of a choke, or of a plain wire, between two 50 Ω ports."""
-    series_ohm, j_omega = np.zeros(len(hz), dtype=complex), 2j * math.pi * hz
-    if choke is not None:
-        admittance = 1 / choke.resistance_ohm + 1 / (j_omega * choke.inductance_h)
-        series_ohm = 1 / (admittance + j_omega * choke.capacitance_f)
+    series_ohm = np.zeros(len(hz), dtype=complex) if choke is None else choke_impedance(choke, hz)
     return np.asarray(np.array([series_ohm, np.full(len(hz), 100)]) / (series_ohm + 100))
 
 

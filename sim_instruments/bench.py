@@ -21,8 +21,23 @@ from hfmeas.arrays import Complexes, Floats, floats
 from hfmeas.errors import InputError
 from hfmeas.reflection import SPEED_OF_LIGHT
 
-from .accessories import balance_impedance, coupler_path, in_series, return_loss_bridge
-from .description import Connection, Description, ErrorBox, Section, describe, read_description
+from .accessories import (
+    balance_impedance,
+    choke_impedance,
+    coupler_path,
+    in_series,
+    return_loss_bridge,
+)
+from .common_mode import antenna_matrix, floating_matrix, shack_admittances, through_choke, wired
+from .description import (
+    CommonMode,
+    Connection,
+    Description,
+    ErrorBox,
+    Section,
+    describe,
+    read_description,
+)
 
 _OPEN_OHM, _SHORT_OHM = 1e13, 1e-11
 
@@ -98,14 +113,31 @@ class SimulatedBench:
             "load": description.load_ohm,
             "cal-load": description.cal_load_ohm,
         }
-        if self.connected.startswith("wire"):
+        state, _, wiring = self.connected.partition("-")
+        common = description.common_mode
+        if state.startswith("wire") and common is None:
             return balance_impedance(description.balance, self.connected, hz)
+        if wiring in ("a", "b", "tied", "between"):
+            return wired(self._both_modes(hz, resistors.get(state)), wiring)
+        if common is not None and self.connected in ("antenna", "open", "short", "load"):
+            choke_ohm = choke_impedance(description.choke, hz) if common.choked else 0.0
+            return through_choke(self._both_modes(hz, resistors.get(state)), choke_ohm)
         if self.connected == "antenna":
             impedance = self.antenna_impedance(hz)
         else:
             impedance = np.full(len(hz), complex(resistors.get(self.connected, _OPEN_OHM)))
         on_line = self.connected in ("antenna", "open", "short", "load")
         return self.line_input(hz, impedance)[0] if on_line else impedance
+
+    def _both_modes(self, hz: Floats, end_ohm: float | None) -> Complexes:
+        """The line's Y matrix at the shack, with a resistor at its end or else the antenna."""
+        common = self.description.common_mode or CommonMode()
+        if end_ohm is None:
+            end = antenna_matrix(common, self.antenna_impedance(hz))
+        else:
+            end = floating_matrix(np.full(len(hz), complex(end_ohm)))
+        sections = [(*_constants(s, hz), s.length_m) for s in reversed(self.description.line)]
+        return shack_admittances(common, sections, end, hz)
 
     def scattering(self, frequency_hz: ArrayLike) -> Complexes:
         """The true S11 and S21, as two rows, of what is connected."""

@@ -26,6 +26,15 @@ Connection = Literal[
     "wire-b",
     "wires-tied",
     "wires-between",
+    "open-a",
+    "open-b",
+    "open-tied",
+    "short-a",
+    "short-b",
+    "short-tied",
+    "fed-a",
+    "fed-b",
+    "fed-tied",
     "coupler-main",
     "coupler-forward",
     "coupler-reverse",
@@ -115,6 +124,21 @@ class Balance(Table):
     b_capacitance_f: Positive = 74e-12
 
 
+class CommonMode(Table):
+    """Both wires of the line against ground, and the antenna as a T of its two arms and ground."""
+
+    z0_ohm: Positive = 380.0
+    velocity_factor: Annotated[float, Field(gt=0, le=1)] = 0.97
+    loss_db_per_100m: NotNegative = 3.0
+    """At 10 MHz. It is mostly radiation."""
+    earth_ohm: NotNegative = 25.0
+    antenna_to_ground_ohm: NotNegative = 60.0
+    unbalance: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    """The arms have (1 + unbalance)/2 and (1 - unbalance)/2 of the antenna's impedance."""
+    choked: bool = True
+    """Whether the bench's `choke` stands between the analyzer and the line."""
+
+
 class Coupler(Table):
     coupling_db: Positive = 20.0
     directivity_db: Positive = 32.0
@@ -161,6 +185,8 @@ class Description(Table):
     antenna: Antenna = Antenna()
     choke: Choke = Choke()
     balance: Balance = Balance()
+    common_mode: CommonMode | None = None
+    """If given, it takes the place of `balance`. Else the analyzer has a perfect choke."""
     coupler: Coupler = Coupler()
     return_loss_bridge_ohm: Positive | None = None
     """If given, the load hangs on a bridge of this reference between the analyzer's ports."""

@@ -53,7 +53,7 @@ def _deck(wires: list[tuple]) -> str:
     return "\n".join([*cards, f"FR 1 {_POINTS} 0 0 {_START_MHZ} {step:.9f}", "XQ", "EN", ""])
 
 
-def _solved(deck: str) -> str:
+def solved(deck: str) -> str:
     """nec2c's listing, kept between runs in the temporary folder."""
     kept = Path(tempfile.gettempdir()) / "hfmeas-nec2c" / hashlib.sha256(deck.encode()).hexdigest()
     if not kept.exists():
@@ -67,7 +67,7 @@ def _solved(deck: str) -> str:
 
 @cache
 def _reflection(name: str) -> CubicSpline:
-    rows = _solved(_deck(WIRES[name])).splitlines()
+    rows = solved(_deck(WIRES[name])).splitlines()
     fed = [rows[i + 3].split() for i, row in enumerate(rows) if "ANTENNA INPUT PARAMETERS" in row]
     ohm = np.array([complex(float(fields[6]), float(fields[7])) for fields in fed])
     frequency_hz = 1e6 * np.geomspace(_START_MHZ, _STOP_MHZ, _POINTS)

@@ -11,6 +11,11 @@ _BOUND_ONLY = Notice(
     "Two magnitudes miss any common-mode current that is out of phase with the differential one, "
     "so it may be far larger. Measure around both wires together as well (--both).",
 )
+_NO_ANSWER = Notice(
+    "equal-resistance-split",
+    "The watts in each mode assume that both have the same resistance, which on a real station "
+    "they have not. A choke may be taking far more.",
+)
 
 
 def mode_currents(a: float, b: float, both: float | None = None) -> tuple[float, float]:
@@ -56,8 +61,11 @@ def current_symmetry(
         "rejection_low_db": -math.inf if both is None else min(rejections),
         "rejection_high_db": max(rejections) if least else math.inf,
     }
-    summary |= power_split(_rejection_db(differential, common), power_w).summary
-    return Table(summary, warnings=(_BOUND_ONLY,) if both is None else ())
+    # A choke carries the common-mode current of both wires.
+    summary["choke_w_per_kohm"] = 1000 * (2 * common) ** 2
+    split = power_split(_rejection_db(differential, common), power_w)
+    bound = (_BOUND_ONLY,) if both is None else ()
+    return Table(summary | dict(split.summary), warnings=(*bound, *split.warnings))
 
 
 def power_split(rejection_db: float, power_w: float | None) -> Table:
@@ -69,7 +77,7 @@ def power_split(rejection_db: float, power_w: float | None) -> Table:
             "differential_power_w": power_w * (1 - share),
             "common_power_w": power_w * share,
         }
-    return Table(summary)
+    return Table(summary, warnings=() if power_w is None else (_NO_ANSWER,))
 
 
 def _rejection_db(differential: float, common: float) -> float:

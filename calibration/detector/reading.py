@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from hfmeas.arrays import Floats
 from hfmeas.samples import Sample
 
 from ..balance.wire_currents import mode_currents
@@ -16,13 +17,15 @@ from .calibration import Response
 _FAINTEST_STEPS = 12
 _FAINTEST_W = 0.05
 _NAN = math.nan
+_WIRE_SLACK = 1.03
 
 
 @dataclass(frozen=True, kw_only=True)
 class PowerReading:
     """Powers are averages unless named peak. NaN is undefined, as is SWR unless `state` is ok.
 
-    `gamma` and `swr` are against `null_ohm`. Bounds allow for directivity and calibration.
+    `gamma` and `swr` are against `null_ohm`. Bounds allow for directivity and calibration, and
+    for the common-mode current that the wires' channels show.
     """
 
     state: Literal["ok", "no-rf", "over-range", "disconnected"]
@@ -45,6 +48,8 @@ class PowerReading:
     b_current_a: float = _NAN
     imbalance: float = _NAN
     """Common-mode over differential current; without a sum channel, only its lower bound."""
+    imbalance_low: float = _NAN
+    imbalance_high: float = _NAN
 
 
 def power_reading(samples: Sequence[Sample], response: Response) -> PowerReading:
@@ -72,23 +77,19 @@ def power_reading(samples: Sequence[Sample], response: Response) -> PowerReading
 
     forward_w, forward_low, forward_high = (forward @ keyed / len(keyed)).tolist()
     reflected_w, reflected_low, reflected_high = (reflected @ keyed / len(keyed)).tolist()
+    wires = _wires(values[2:, keyed], shifts, response) if width > 2 else _Wires()
+    # The bridge senses one wire, so common-mode current adds a wave of any phase to both channels.
+    stray = wires.most_common_a * math.sqrt(response.null_ohm * keyed.mean()) / 2
+    forward_low, reflected_low = (max(w**0.5 - stray, 0) ** 2 for w in (forward_low, reflected_low))
+    forward_high, reflected_high = ((w**0.5 + stray) ** 2 for w in (forward_high, reflected_high))
     leak, slack = response.directivity, 1 + response.ratio_tolerance
     gamma = math.sqrt(reflected_w / forward_w)
     low = math.sqrt(reflected_low / forward_high) / slack
-    high = math.sqrt(reflected_high / forward_low) * slack
+    high = math.sqrt(reflected_high / forward_low) * slack if forward_low else 1.0
     low, high = gamma_bounds(min(low, 1), leak)[0], gamma_bounds(min(high, 1), leak)[1]
     # The reflected wave leaks into the forward channel too.
     power_slack = (1 + response.power_tolerance) / (1 - leak * high) ** 2
     peak = int(forward[0].argmax())
-    a_current_a = b_current_a = imbalance = _NAN
-    if width > 2:
-        # A wire's channel sees Rb·I/2 where the forward one sees √(P·Rb).
-        amperes = response.forward.amplitude(values[2:, keyed]) * 2 * response.coupling
-        a_current_a, b_current_a, *both = np.sqrt(
-            np.mean(amperes**2, 1) / response.null_ohm
-        ).tolist()
-        differential, common = mode_currents(a_current_a, b_current_a, *both)
-        imbalance = common / differential if differential else _NAN
     return PowerReading(
         state="ok",
         null_ohm=response.null_ohm,
@@ -106,10 +107,43 @@ def power_reading(samples: Sequence[Sample], response: Response) -> PowerReading
         swr=_swr(gamma) if gamma < 1 else _NAN,
         swr_low=_swr(low),
         swr_high=_swr(high),
-        a_current_a=watts * a_current_a,
-        b_current_a=watts * b_current_a,
-        imbalance=imbalance,
+        a_current_a=watts * wires.a_current_a,
+        b_current_a=watts * wires.b_current_a,
+        imbalance=wires.imbalance,
+        imbalance_low=wires.imbalance_low,
+        imbalance_high=wires.imbalance_high,
     )
+
+
+class _Wires(NamedTuple):
+    a_current_a: float = _NAN
+    b_current_a: float = _NAN
+    imbalance: float = _NAN
+    imbalance_low: float = _NAN
+    imbalance_high: float = _NAN
+    most_common_a: float = 0.0
+    """In each wire, as far as it shows. What the detectors' floor hides is not counted."""
+
+
+def _wires(values: Floats, shifts: Floats, response: Response) -> _Wires:
+    """From the channels of wire a, wire b and perhaps their sum, while keyed."""
+    # A wire's channel sees Rb·I/2 where the forward one sees √(P·Rb).
+    volts = response.forward.amplitude(values + shifts[..., np.newaxis]) * 2 * response.coupling
+    read, least, most = np.sqrt(np.mean(volts**2, axis=2) / response.null_ohm)
+    # These channels are not calibrated, and are only taken to be like the forward one.
+    least, most = least / _WIRE_SLACK, most * _WIRE_SLACK
+    differential, common = mode_currents(*read.tolist())
+    if not differential:
+        return _Wires(read[0], read[1], most_common_a=common)
+    if len(read) > 2:
+        low = least[2] / 2 / (mode_currents(most[0], most[1], least[2])[0] or math.inf)
+        smallest = mode_currents(least[0], least[1], most[2])[0]
+        high = most[2] / 2 / smallest if smallest else math.inf
+        shown = most[2] / 2 if least[2] else common
+    else:
+        gap = max(least[0] - most[1], least[1] - most[0], 0.0)
+        low, high, shown = gap / (most[0] + most[1]), math.inf, common * _WIRE_SLACK
+    return _Wires(read[0], read[1], common / differential, float(low), float(high), float(shown))
 
 
 def gamma_bounds(gamma: float, directivity: float) -> tuple[float, float]:

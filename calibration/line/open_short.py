@@ -19,16 +19,22 @@ from hfmeas.line.measured.terminations import Terminations
 from hfmeas.line.nominal.datasheet import require_positive
 from hfmeas.reflection import SPEED_OF_LIGHT, typical_magnitude
 from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import load_tolerance_of, noise_of, reading_notices, spike_notice
+from hfmeas.sweep_checks import (
+    load_tolerance_of,
+    noise_of,
+    reading_notices,
+    spike_notice,
+    usual_errors,
+)
 from hfmeas.uncertainty import (
     ReadingErrors,
     check_reading_errors,
     combined,
     first_known,
-    typical_errors,
 )
 
 from . import checks
+from .choke_check import choke_notices, shunt_conductance
 from .fit import END_TERMS, Fit, fit_line
 from .guess import Guess, likeliest_turn, line_guesses
 from .measurement import LineMeasurement
@@ -84,7 +90,9 @@ def measure_line(
     }
     ends = Terminations(load_ohm=load_ohm or 50.0, **known_ends)
 
-    typical = typical_errors(open.provenance.instrument)
+    typical = max(
+        (usual_errors(s.provenance) for s in sweeps.values()), key=lambda e: e.gamma_error
+    )
     calibrations = {sweep.provenance.calibration_id for sweep in sweeps.values()}
     quality = Quality(
         gamma_noise=first_known(gamma_noise, open.provenance.gamma_noise, typical.gamma_noise),
@@ -110,6 +118,9 @@ def measure_line(
         guesses = line_guesses(frequency_hz, states[0], states[1], length_m)
         guess, fit, plain = _best_fit(plain, guesses, known_ends)
         line, notices = _choose_line(plain, fit, method, frequency_hz)
+        shunt_siemens = shunt_conductance(plain.sweeps, frequency_hz, fit.z0_ohm)
+        line = replace(line, quality=replace(line.quality, shunt_siemens=shunt_siemens))
+        notices = choke_notices(line.quality, reference_ohm, notices) + notices
         if guess.swapped:
             notices.append(checks.SWAPPED)
         if guess.turns_unsure and length_m is None:

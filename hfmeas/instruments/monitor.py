@@ -20,7 +20,8 @@ from hfmeas.units import format_span
 _RANGE_KEYS = [item.name for item in fields(FeedpointRange)][:4]
 COLUMNS = (
     *("time", "frequency_hz"),
-    *(item.name for item in fields(PowerReading)),
+    # A log is appended to only if its heading is the same, so later fields stay out of it.
+    *(item.name for item in fields(PowerReading) if not item.name.startswith("imbalance_")),
     *_RANGE_KEYS,
     *("max_voltage_v", "alarms"),
 )

@@ -1,85 +1,83 @@
-"""Symmetry, chokes and couplers."""
+"""A load's symmetry, and the common-mode current that flows."""
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from hfmeas.arrays import floats
-from hfmeas.calibration.balance.symmetry import impedance_symmetry, two_port_symmetry
-from hfmeas.calibration.balance.transmission import choke_impedance, choke_notices, coupler_quality
+from hfmeas.arrays import Complexes, Floats, complexes, floats, interpolate, within
+from hfmeas.calibration.balance.common_mode import with_choke
+from hfmeas.calibration.balance.differential import sweep_of
+from hfmeas.calibration.balance.network import Network, measured_network, two_port_network
+from hfmeas.calibration.balance.symmetry import symmetry_table
+from hfmeas.calibration.balance.transmission import choke_impedance
 from hfmeas.calibration.balance.wire_currents import current_symmetry, power_split
-from hfmeas.errors import Notice, one_of_each
-from hfmeas.files.sweeps import read_network
+from hfmeas.errors import InputError, Notice, one_of_each
+from hfmeas.files.sweeps import read_network, read_sweep
+from hfmeas.report.views.common_mode import common_mode_view
 from hfmeas.report.views.symmetry import (
-    choke_view,
-    coupler_view,
     current_symmetry_view,
     describe_worst,
     impedance_symmetry_view,
 )
+from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, where
 from hfmeas.table import Table
+from hfmeas.units import format_span
 
 from .inputs.files import FromFile, nearest_point
 from .inputs.sources import UNSTATED, StatedErrors, Steps
-from .result import Result
+from .result import Result, touchstone_writers
 
 ANY_FREQUENCY_HZ = 1.0
 """For typed impedances, which give the same network at any frequency, and so need none."""
 
 _USUAL_LIMIT = 0.1
-_USUAL_TARGET_OHM = 1000.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Judging:
+    """`choke` is an impedance, or a measured choke's file. Only a given `limit` can fail."""
+
+    limit: float | None = None
+    reference_ohm: float = 50.0
+    choke: complex | Path | None = None
+    power_w: float = 100.0
+
+
+_BY_IMBALANCE = Judging()
 
 
 def find_symmetry(
     wires: Steps,
+    judging: Judging = _BY_IMBALANCE,
     *,
     at_hz: float | None = None,
-    limit: float | None = None,
-    reference_ohm: float = 50.0,
     errors: StatedErrors = UNSTATED,
 ) -> Result:
     """From the steps `wire-a`, `wire-b`, and `wires-tied` or `wires-between`."""
     whole, notices = wires.obtain()
     sweeps = {step: nearest_point(sweep, at_hz) for step, sweep in whole.items()}
-    table = impedance_symmetry(
-        a=sweeps["wire-a"],
-        b=sweeps["wire-b"],
-        tied=sweeps.get("wires-tied"),
-        between=sweeps.get("wires-between"),
-        limit=_USUAL_LIMIT if limit is None else limit,
-        reference_ohm=reference_ohm,
-        **vars(errors),
-    )
-    if table.points["frequency_hz"][-1] == ANY_FREQUENCY_HZ:
-        table = replace(
-            table,
-            summary={**table.summary, "worst_hz": math.nan},
-            points={**table.points, "frequency_hz": floats(math.nan)},
-        )
-    return _judged_symmetry(table, limit).after(notices)
+    a, third = sweeps["wire-a"], (sweeps.get("wires-tied"), sweeps.get("wires-between"))
+    network = measured_network(a, sweeps["wire-b"], *third, errors.gamma_noise, errors.gamma_error)
+    return _judged_symmetry(network, a, judging, errors).after(notices)
 
 
 def find_two_port_symmetry(
-    file: FromFile,
-    *,
-    limit: float | None = None,
-    reference_ohm: float = 50.0,
-    errors: StatedErrors = UNSTATED,
+    file: FromFile, judging: Judging = _BY_IMBALANCE, *, errors: StatedErrors = UNSTATED
 ) -> Result:
     """From all four S-parameters, with each wire on one port."""
-    network = read_network(file.path)
+    matrix = read_network(file.path)
     sweep, notices = file.obtain()
-    first = int(network.frequency_hz.searchsorted(sweep.frequency_hz[0]))
-    table = two_port_symmetry(
+    first = int(matrix.frequency_hz.searchsorted(sweep.frequency_hz[0]))
+    network = two_port_network(
         sweep.frequency_hz,
-        network.s[first : first + len(sweep)],
-        network.reference_ohm,
+        matrix.s[first : first + len(sweep)],
+        matrix.reference_ohm,
         errors_of(sweep, errors.gamma_noise, errors.gamma_error),
-        _USUAL_LIMIT if limit is None else limit,
-        reference_ohm,
     )
-    return _judged_symmetry(table, limit).after(notices)
+    return _judged_symmetry(network, sweep, judging, errors).after(notices)
 
 
 def find_common_current(**readings: Any) -> Result:
@@ -93,58 +91,59 @@ def split_power(rejection_db: float, power_w: float | None) -> Result:
     return Result(table, [current_symmetry_view(table)])
 
 
-def measure_choke(
-    steps: Steps,
-    *,
-    at_hz: float | None = None,
-    target_ohm: float | None = None,
-    errors: StatedErrors = UNSTATED,
+def _judged_symmetry(
+    network: Network, first: Sweep, judging: Judging, errors: StatedErrors
 ) -> Result:
-    """From the steps `choke` and perhaps `through`. Only a target that is given can fail."""
-    sweeps, notices = steps.obtain()
-    table = choke_impedance(
-        nearest_point(sweeps["choke"], at_hz),
-        through=sweeps.get("through"),
-        target_ohm=target_ohm or _USUAL_TARGET_OHM,
-        **vars(errors),
-    )
-    if at_hz is not None:
-        # A wrong fixture spoils this point too, though it may show only at others.
-        whole = sweeps["choke"]
-        whole_errors = errors_of(whole, errors.gamma_noise, errors.gamma_error)
-        found = choke_notices(whole, sweeps.get("through"), whole_errors)
-        table = replace(table, warnings=one_of_each([*found, *table.warnings]))
-    passed = target_ohm is None or table.summary["verdict"] == "pass"
-    if not passed:
-        table = _with_failure(table, f"The target of {target_ohm:g} ohm", "fail")
-    return Result(table, [choke_view(table)], passed=passed).after(notices)
-
-
-def measure_coupler(steps: Steps, *, swr: float = 2.0, errors: StatedErrors = UNSTATED) -> Result:
-    """From `coupler-forward`, `coupler-reverse`, and perhaps `coupler-main` and `through`."""
-    sweeps, notices = steps.obtain()
-    table = coupler_quality(
-        forward=sweeps["coupler-forward"],
-        reverse=sweeps["coupler-reverse"],
-        main=sweeps.get("coupler-main"),
-        through=sweeps.get("through"),
-        swr=swr,
-        **vars(errors),
-    )
-    return Result(table, [coupler_view(table)]).after(notices)
-
-
-def _judged_symmetry(table: Table, limit: float | None) -> Result:
-    """Only a limit that is given can fail."""
-    passed = limit is None or table.summary["verdict"] == "balanced"
-    if not passed:
-        table = _with_failure(
-            table, f"The limit of {100 * table.summary['limit']:g}%", "unbalanced"
+    limit, has_frequency = judging.limit, network.frequency_hz[-1] != ANY_FREQUENCY_HZ
+    most = _USUAL_LIMIT if limit is None else limit
+    table = symmetry_table(network, most, judging.reference_ohm)
+    if not has_frequency:
+        table = replace(
+            table,
+            summary={**table.summary, "worst_hz": math.nan},
+            points={**table.points, "frequency_hz": floats(math.nan)},
         )
-    return Result(table, [impedance_symmetry_view(table)], passed=passed)
+    if judging.choke is not None:
+        if isinstance(judging.choke, Path) and not has_frequency:
+            raise InputError("A measured choke needs the frequency: give --at.")
+        choke_ohm, notices = _choke_ohm(judging.choke, network.frequency_hz)
+        table = with_choke(table, network, choke_ohm, judging.power_w, most)
+        table = replace(table, warnings=one_of_each((*table.warnings, *notices)))
+    passed = limit is None or table.summary["verdict"] in ("balanced", "pass")
+    if not passed:
+        failing = "unbalanced" if judging.choke is None else "fail"
+        table = with_failure(table, f"The limit of {100 * most:g}%", failing)
+
+    def differential() -> Sweep:
+        if not has_frequency:
+            raise InputError("A sweep's file needs the frequency: give --at.")
+        return sweep_of(network, first, is_noise_stated=errors.gamma_noise is not None)
+
+    views = [impedance_symmetry_view(table)]
+    if judging.choke is not None:
+        views.insert(0, common_mode_view(table))
+    return Result(table, views, touchstone_writers(differential), passed=passed)
 
 
-def _with_failure(table: Table, limit: str, failing_verdict: str) -> Table:
+def _choke_ohm(choke: complex | Path, frequency_hz: Floats) -> tuple[Complexes, Sequence[Notice]]:
+    """A file holds it in series between two ports, or as a one-port."""
+    if not isinstance(choke, Path):
+        return complexes(choke), ()
+    sweep, notices = read_sweep(choke), tuple[Notice, ...]()
+    grid, impedance_ohm = sweep.frequency_hz, sweep.impedance_ohm
+    if not within(frequency_hz, grid[0], grid[-1]).all():
+        raise InputError(
+            f"{choke} covers only {format_span(grid[0], grid[-1])}. Narrow the sweeps with "
+            "--start and --stop, or measure the choke again."
+        )
+    if sweep.s21 is not None:
+        found = choke_impedance(sweep)
+        impedance_ohm, notices = found.points["r_ohm"] + 1j * found.points["x_ohm"], found.warnings
+    # A choke is a parallel circuit, whose admittance is the smoother.
+    return 1 / interpolate(frequency_hz, grid, 1 / impedance_ohm), notices
+
+
+def with_failure(table: Table, limit: str, failing_verdict: str) -> Table:
     """With a warning that names the points: they may lie between the rows that are shown."""
     grid, verdict = table.points["frequency_hz"], table.summary["verdict"]
     outcome = "is missed" if verdict == failing_verdict else "cannot be shown to hold"

@@ -17,6 +17,8 @@ from hfmeas.reflection import typical_magnitude
 from hfmeas.sweep import Sweep
 from hfmeas.sweep_checks import errors_of, reading_notices, where
 
+from .steps import BALANCED_ORDER
+
 _ALIKE = 0.03
 _MISTAKES = ("open-short-swapped", "uncorrected-data", "reflection-above-one", "corrected-twice")
 
@@ -93,6 +95,8 @@ def _against_line_step(step: str, sweep: Sweep, earlier: Mapping[str, Sweep]) ->
     for name, gamma in (("nothing", 1), ("the short standard", -1), ("the load standard", 0)):
         if step in ("open", "short", "antenna") and np.abs(sweep.s11 - gamma).max() < _ALIKE / 3:
             return f"This looks as if {name} were on the analyzer's port, and no line."
+    if step in BALANCED_ORDER:
+        return _against_balanced_step(step, sweep, earlier)
     if step == "antenna":
         for other in ("open", "short"):
             if _alike(sweep, earlier.get(other)):
@@ -108,4 +112,16 @@ def _against_line_step(step: str, sweep: Sweep, earlier: Mapping[str, Sweep]) ->
         guess = line_guesses(sweep.frequency_hz, seen, seen.inverted(z0_ohm), None)[0]
         if guess.offset_rad > 0.8 * math.pi and not guess.turns_unsure:
             return "The line seems to be shorted at its far end, not open."
+    return None
+
+
+def _against_balanced_step(step: str, sweep: Sweep, earlier: Mapping[str, Sweep]) -> str | None:
+    """On a balanced line a reads like b, and tied is the same whether open or shorted."""
+    state, _, wiring = step.partition("-")
+    for other in (name for name in BALANCED_ORDER if _alike(sweep, earlier.get(name))):
+        other_state, _, other_wiring = other.partition("-")
+        if (wiring == "tied") != (other_wiring == "tied"):
+            return f"This reads just like {other}. Were the wires changed at the port?"
+        if state != other_state and wiring != "tied":
+            return f"This reads just like {other}. Was the far end changed?"
     return None

@@ -14,7 +14,33 @@ _DISCHARGE = "Short both wires to ground for a moment, to discharge them. "
 CALIBRATION_STEPS = ("cal-short", "cal-open", "cal-load")
 LINE_STEPS = ("open", "short")
 SYMMETRY_STEPS = ("wire-a", "wire-b", "wires-tied")
+# For each state of the far end, its steps in the order of SYMMETRY_STEPS.
+BALANCED_STEPS = {
+    state: (f"{prefix}-a", f"{prefix}-b", f"{prefix}-tied")
+    for state, prefix in (("open", "open"), ("short", "short"), ("antenna", "fed"))
+}
+# One trip to the far end for each state, and each begins with the wires as they were left.
+BALANCED_ORDER = (
+    *BALANCED_STEPS["open"],
+    *reversed(BALANCED_STEPS["short"]),
+    *BALANCED_STEPS["antenna"],
+)
+_FAR_ENDS = {
+    "open": "Far end OPEN and off the antenna.",
+    "short": "Far end SHORTED with a very short link.",
+    "antenna": "Far end on the ANTENNA.",
+}
+_WIRINGS = (
+    "Wire A to the port's centre; wire B and the shield to ground.",
+    "Wire B to the port's centre; wire A and the shield to ground.",
+    "BOTH wires to the port's centre; the shield to ground.",
+)
 INSTRUCTIONS = {
+    **{
+        step: f"{_FAR_ENDS[state]} {_DISCHARGE}{wiring}"
+        for state, steps in BALANCED_STEPS.items()
+        for step, wiring in zip(steps, _WIRINGS, strict=True)
+    },
     "cal-short": "Connect the SHORT standard where the feedline will be connected.",
     "cal-open": "Connect the OPEN standard in the same place.",
     "cal-load": "Connect the LOAD standard in the same place.",

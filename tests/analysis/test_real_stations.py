@@ -1,13 +1,16 @@
-"""A slice of benchmarks/real_stations.py with lumped antennas, and checks of its own physics."""
+"""Slices of the studies of real stations and of common mode, and checks of their own physics."""
 
 from dataclasses import replace
 
+import common_mode
 import numpy as np
 import pytest
 import real_stations
 import skrf
 from stations import flaws, lines
 from stations.station import GROUPS, drawn, path
+
+from support.tools import program
 
 GRID_HZ = np.linspace(1.8e6, 54e6, 30)
 
@@ -64,3 +67,15 @@ def test_with_noise_alone_the_widths_are_those_of_the_scatter(group):
     station = drawn(0, group, flawed=False, wires=False)
     ratios = real_stations.width_over_scatter(station, noise_stated=False, repeats=6)
     assert ((ratios > 1 / 1.5) & (ratios < 1.5)).all(), ratios
+
+
+def test_a_doublet_of_real_wires_behind_each_choke():
+    program("nec2c")
+    doublet, read = common_mode.DOUBLETS[2], common_mode.calibrated_analyzer(0)
+    weak, perfect = (
+        common_mode.choked(doublet, common_mode.CHOKES[n], read) for n in ("2 kohm", "perfect")
+    )
+    assert (weak.codes, perfect.codes) == ({"weak-choke"}, set())
+    assert weak.coverage.min() > 0.9
+    balanced = common_mode.balanced(doublet, read)
+    assert (balanced.error < 0.02, balanced.coverage.min() > 0.9) == (True, True)

@@ -10,6 +10,7 @@ from hfmeas.line.chain import Chain
 from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, LOSS_TOLERANCE, Z0_TOLERANCE
 from hfmeas.uncertainty import (
     CALIBRATION,
+    COMMON_MODE,
     LINE_DRIFT,
     LINE_ENDS,
     LINE_FIT,
@@ -57,6 +58,9 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
         group = Z0_TOLERANCE if item.source in _TOLERANCES else item.source
         shares[group] = shares.get(group, 0) + (item.r_share + item.x_share) / 2
     leader = max(shares, key=lambda source: shares[source])
+    # A weak choke swells the misfit and the calibration's error as well as its own share.
+    if leader in (LINE_MISFIT, CALIBRATION) and shares.get(COMMON_MODE, 0) > 0.1:
+        leader = COMMON_MODE
     if leader == NOISE:
         excess = shares[NOISE] / max(1 - shares[NOISE], 1e-9)
         count = min(64, 2 ** math.ceil(math.log2(max(4 * excess, 4)) - 1e-9))
@@ -70,6 +74,7 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
         CALIBRATION: "Calibrate afresh with better standards, at the very connector of the line, "
         "and sweep the line and the antenna on that one calibration.",
         STANDARDS: "Measure the calibration load's resistance (cal sol --load-z).",
+        COMMON_MODE: "Use a better choke, or none at all with: hfmeas session run --balanced",
         LINE_FIT: "Measure the line again with more points or with --average.",
         LINE_MISFIT: "The line is not quite uniform. Keep it clear of walls, or measure it with "
         "a resistor too (line measure --load FILE --load-z OHMS --method tabulate).",
@@ -84,8 +89,10 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
 
 def left_out(line: Line, reading: Reading) -> str:
     """What the intervals do not cover."""
-    items = ["common-mode current", "rain or ice"]
     qualities = measured_qualities(line)
+    items = ["common-mode current", "rain or ice"]
+    if any(quality.doubts_shunt for quality in qualities):
+        items[0] = "common-mode current beyond what the line's sweeps show"
     if any(quality.gamma_error_is_stated for quality in qualities):
         items.append("drift of the line, and any error beyond the stated one")
     elif not qualities:

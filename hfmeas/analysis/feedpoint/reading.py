@@ -13,8 +13,8 @@ from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.noise import Noise, Trace
 from hfmeas.sweep import Provenance, Sweep
-from hfmeas.sweep_checks import load_tolerance_of, noise_of
-from hfmeas.uncertainty import ReadingErrors, check_reading_errors, first_known, typical_errors
+from hfmeas.sweep_checks import load_tolerance_of, noise_of, usual_errors
+from hfmeas.uncertainty import ReadingErrors, check_reading_errors, first_known
 
 # A longer sweep follows the line's turns closely, and is smooth without taking them off.
 _MOST_POINTS_UNWOUND = 5000
@@ -44,7 +44,7 @@ def shack_reading(
 ) -> tuple[Sweep, Line, Reading]:
     """The sweep as the analyzer read it, and the line with the errors that apply to this use."""
     check_reading_errors(gamma_noise, gamma_error)
-    origin, typical = sweep.provenance, typical_errors(sweep.provenance.instrument)
+    origin, typical = sweep.provenance, usual_errors(sweep.provenance)
     line, read = _in_use(line, origin, gamma_error), sweep.as_read()
     quality = next(iter(measured_qualities(line)), None)
     is_stated, usual_noise, usual_error = gamma_error is not None, typical.gamma_noise, None

@@ -32,6 +32,9 @@ def run_session(
         str, option("--load-z", "OHMS", "The load standard; 50 unless given.")
     ] = "50",
     symmetry: Annotated[bool, option("--symmetry", None, "Also measure the balance.")] = False,
+    balanced: Annotated[
+        bool, option("--balanced", None, "Two-wire line with no choke: three sweeps for each.")
+    ] = False,
     power: Annotated[str | None, option("--power", "WATTS", "For voltages and currents.")] = None,
     retake: Annotated[
         list[str] | None, option("--retake", "STEP", "Sweep it again; repeat.")
@@ -60,6 +63,7 @@ def run_session(
         feed=line_options.feed() if is_named else None,
         length_m=parsed(line_options.length, LENGTH.parse),
         symmetry=symmetry,
+        balanced=balanced,
         power_w=parsed(power, POWER.parse),
         errors=errors.stated(),
         retake=retake or (),

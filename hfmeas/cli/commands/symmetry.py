@@ -6,7 +6,7 @@ import typer
 
 from hfmeas.cli.options.analyzers import Sources
 from hfmeas.cli.options.errors import Errors
-from hfmeas.cli.options.files import AtOption
+from hfmeas.cli.options.files import AtOption, file_or_impedance
 from hfmeas.cli.options.groups import FileArgument, option, parsed, required, size, with_groups
 from hfmeas.cli.output import Output
 from hfmeas.errors import InputError
@@ -38,18 +38,33 @@ def impedance(
     between: Annotated[str | None, option("--between", "X", "Wire to wire, floating.")] = None,
     at: AtOption = None,
     limit: Annotated[
-        str | None, option("--limit", "PERCENT", "Fail above this imbalance; judged at 10 %.")
+        str | None, option("--limit", "PERCENT", "Fail above this; judged at 10 %.")
     ] = None,
+    choke: Annotated[
+        str | None,
+        option("--choke", "X", "Judge this choke's heat and current, not the imbalance."),
+    ] = None,
+    power: Annotated[str | None, option("--power", "WATTS", "With --choke; 100 W.")] = None,
     reference: Annotated[str, option("--reference", "OHMS", "Per wire; 50 unless given.")] = "50",
     sources: Sources,
     errors: Errors,
     output: Output,
 ) -> None:
-    """Find a balanced load's network and imbalance. Each X is a file or an impedance."""
+    """Find a balanced load's network, and what a choke will do. Each X is a file or an impedance.
+
+    -o FILE.s1p writes the impedance between the wires, free of common mode.
+    """
     from hfmeas.jobs import balance
 
-    output.check()
-    most, reference_ohm = parsed(limit, parse_tolerance), RESISTANCE.parse(reference)
+    output.check(".s1p")
+    if power and not choke:
+        raise InputError("--power is for the heat in a choke: give --choke too.")
+    judging = balance.Judging(
+        limit=parsed(limit, parse_tolerance),
+        reference_ohm=RESISTANCE.parse(reference),
+        choke=parsed(choke, file_or_impedance),
+        power_w=POWER.parse(power or "100W"),
+    )
     at_hz = parsed(at, parse_frequency)
     if tied and between:
         raise InputError("Give either --tied or --between, not both.")
@@ -57,18 +72,13 @@ def impedance(
         if a or b or tied or between or sources.vna or sources.cal:
             raise InputError("A two-port FILE stands alone: leave out the other sources and --cal.")
         result = balance.find_two_port_symmetry(
-            sources.file(file, at_hz),
-            limit=most,
-            reference_ohm=reference_ohm,
-            errors=errors.stated(),
+            sources.file(file, at_hz), judging, errors=errors.stated()
         )
     else:
         third = {"wires-between": between} if between else {"wires-tied": tied}
         given = {"wire-a": a, "wire-b": b} | third
         wires = sources.files_or_guided(given, at_hz or balance.ANY_FREQUENCY_HZ, output)
-        result = balance.find_symmetry(
-            wires, at_hz=at_hz, limit=most, reference_ohm=reference_ohm, errors=errors.stated()
-        )
+        result = balance.find_symmetry(wires, judging, at_hz=at_hz, errors=errors.stated())
     output.emit(result)
 
 
@@ -81,7 +91,7 @@ def current(
     ratio: Annotated[
         str | None, option("--ratio", "DB", "The rejection, if known already.")
     ] = None,
-    power: Annotated[str | None, option("--power", "WATTS", "To split between the modes.")] = None,
+    power: Annotated[str | None, option("--power", "WATTS", "For the textbook split only.")] = None,
     tolerance: Annotated[str, option("--tolerance", "PERCENT", "Of each reading; 5 %.")] = "5%",
     output: Output,
 ) -> None:
@@ -119,7 +129,7 @@ def choke(
     output: Output,
 ) -> None:
     """Find a choke's common-mode impedance from a series-through S21 sweep."""
-    from hfmeas.jobs.balance import measure_choke
+    from hfmeas.jobs.transmission import measure_choke
 
     output.check()
     required(file or sources.vna, "Give a FILE with S21, or --vna to be guided.")
@@ -152,7 +162,7 @@ def coupler(
     output: Output,
 ) -> None:
     """Find a coupler's or bridge's coupling, directivity, loss and match from S21 sweeps."""
-    from hfmeas.jobs.balance import measure_coupler
+    from hfmeas.jobs.transmission import measure_coupler
 
     output.check()
     required((forward and reverse) or sources.vna, "Give --forward and --reverse, or --vna.")

@@ -57,19 +57,21 @@ class Files:
 
     def either(self, text: str, at_hz: float | None) -> Source:
         """An existing file, else an impedance at that frequency."""
-        with contextlib.suppress(OSError):
-            if Path(text).exists():
-                return self.file(text)
-        try:
-            impedance_ohm = parse_impedance(text)
-        except InputError as error:
-            if error.code == AMBIGUOUS:
-                raise
-            raise InputError(
-                f"{text!r} is neither a file nor an impedance like 4.7-j347."
-            ) from None
-        return self._typed(impedance_ohm, at_hz)
+        given = file_or_impedance(text)
+        return self.file(text) if isinstance(given, Path) else self._typed(given, at_hz)
 
     def _typed(self, impedance_ohm: complex, at_hz: float | None) -> Typed:
         at_hz = required(at_hz, "A typed impedance needs its frequency: --at.")
         return Typed(impedance_ohm, at_hz, self.reader)
+
+
+def file_or_impedance(text: str) -> Path | complex:
+    with contextlib.suppress(OSError):
+        if Path(text).exists():
+            return Path(text)
+    try:
+        return parse_impedance(text)
+    except InputError as error:
+        if error.code == AMBIGUOUS:
+            raise
+        raise InputError(f"{text!r} is neither a file nor an impedance like 4.7-j347.") from None

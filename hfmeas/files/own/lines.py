@@ -41,6 +41,7 @@ class _QualityRecord(Record):
     gamma_noise_is_stated: bool = False
     ends_are_stated: bool = False
     misfit_profile: tuple[tuple[Positive, NotNegative, NotNegative], ...] = ()
+    shunt_siemens: NotNegative = 0.0
     time: str = ""
     doubts: tuple[Notice, ...] = ()
 

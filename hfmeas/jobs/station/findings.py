@@ -5,16 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from hfmeas.calibration.balance.differential import differential_sweep
 from hfmeas.calibration.line.measurement import LineMeasurement
 from hfmeas.errors import one_of_each
 from hfmeas.files.own.sessions import Session
+from hfmeas.files.sweeps import write_sweep
 from hfmeas.jobs.balance import find_symmetry
 from hfmeas.jobs.feedpoint import show_antenna
 from hfmeas.jobs.inputs.sources import EachStep, InHand, StatedErrors
 from hfmeas.jobs.lines import measure_line
 from hfmeas.jobs.result import Made, Result
 from hfmeas.line.base import Line
-from hfmeas.sessions.steps import LINE_STEPS, SYMMETRY_STEPS
+from hfmeas.sessions.steps import BALANCED_STEPS, LINE_STEPS, SYMMETRY_STEPS
 from hfmeas.sweep import Sweep
 from hfmeas.table import Table
 
@@ -25,10 +27,14 @@ class Findings:
     def __init__(self, session: Session) -> None:
         self.session, self._manifest = session, session.manifest
         self._errors = StatedErrors(self._manifest.gamma_noise, self._manifest.gamma_error)
+        self._is_balanced = BALANCED_STEPS["antenna"][0] in self._manifest.steps
 
     @cached_property
     def measured_line(self) -> Made[LineMeasurement] | None:
-        if (ends := self._taken(LINE_STEPS)) is None:
+        ends = self._taken(LINE_STEPS)
+        if self._is_balanced and BALANCED_STEPS["open"][0] in self._manifest.steps:
+            ends = EachStep({end: self._differential(end) for end in LINE_STEPS})
+        if ends is None:
             return None
         return measure_line(ends, length_m=self._manifest.length_m, errors=self._errors)
 
@@ -38,7 +44,10 @@ class Findings:
 
     @cached_property
     def symmetry(self) -> Result | None:
-        if (wires := self._taken(SYMMETRY_STEPS)) is None:
+        wires = self._taken(SYMMETRY_STEPS)
+        if self._is_balanced:
+            wires = EachStep.in_hand(dict(zip(SYMMETRY_STEPS, self._wires("antenna"), strict=True)))
+        if wires is None:
             return None
         return find_symmetry(wires, errors=self._errors)
 
@@ -53,6 +62,8 @@ class Findings:
 
     def latest_sweep(self) -> Sweep:
         """The latest antenna sweeps, joined into one."""
+        if self._is_balanced:
+            return self._differential("antenna").sweep
         steps = [step for step in self._manifest.antenna_steps if self.session.count(step)]
         parts = [self.session.corrected(step) for step in steps or ["antenna"]]
         grid, first = np.unique(
@@ -74,7 +85,21 @@ class Findings:
         """These files follow from the sweeps, so they are replaced freely."""
         if self.measured_line is not None:
             self.measured_line.write(self.session.folder / "line.json", overwrite=True)
+        if self._is_balanced:
+            # For `symmetry impedance --choke`, and for every command that takes a sweep.
+            names = ("a", "b", "tied", "differential")
+            for name, sweep in zip(
+                names, (*self._wires("antenna"), self.latest_sweep()), strict=True
+            ):
+                write_sweep(sweep, self.session.folder / f"{name}.s1p", overwrite=True)
         report.write(self.session.folder / REPORT, overwrite=True)
+
+    def _wires(self, state: str) -> list[Sweep]:
+        return [self.session.corrected(step) for step in BALANCED_STEPS[state]]
+
+    def _differential(self, state: str) -> InHand:
+        a, b, tied = self._wires(state)
+        return InHand(differential_sweep(a=a, b=b, tied=tied))
 
     def _taken(self, steps: tuple[str, ...]) -> EachStep | None:
         if not all(map(self.session.count, steps)):

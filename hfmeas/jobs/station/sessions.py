@@ -19,6 +19,8 @@ from hfmeas.line.measured.tabulated import resampled
 from hfmeas.report.views.plan import comparison_view
 from hfmeas.sessions.guide import create_session, guide
 from hfmeas.sessions.steps import (
+    BALANCED_ORDER,
+    BALANCED_STEPS,
     CALIBRATION_STEPS,
     LINE_STEPS,
     NEVER_TRANSMIT,
@@ -43,6 +45,7 @@ def run_session(
     feed: Feed | None = None,
     length_m: float | None = None,
     symmetry: bool = False,
+    balanced: bool = False,
     power_w: float | None = None,
     errors: StatedErrors = UNSTATED,
     retake: Sequence[str] = (),
@@ -53,11 +56,13 @@ def run_session(
     steps: list[str] = []
     if calibrate and calibration is None:
         steps += CALIBRATION_STEPS
-    if line is None:
-        steps += LINE_STEPS
-    steps.append("antenna")
-    if symmetry:
-        steps += SYMMETRY_STEPS
+    if balanced:
+        # Its sweeps of the antenna give the symmetry too.
+        steps += BALANCED_ORDER if line is None else BALANCED_STEPS["antenna"]
+    else:
+        steps += [*LINE_STEPS, "antenna"] if line is None else ["antenna"]
+        if symmetry:
+            steps += SYMMETRY_STEPS
     with port.open() as analyzer:
         if Session.exists(folder):
             session = Session.open(folder)

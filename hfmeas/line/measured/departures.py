@@ -7,13 +7,14 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from hfmeas.arrays import Complexes, Floats, single
-from hfmeas.line.base import HIGHEST_COAX_OHM, Probe, Uniform
-from hfmeas.uncertainty import COVERAGE_FACTOR, LINE_DRIFT, LINE_ENDS, LINE_MISFIT
+from hfmeas.line.base import HIGHEST_COAX_OHM, Probe, State, Uniform
+from hfmeas.uncertainty import COMMON_MODE, COVERAGE_FACTOR, LINE_DRIFT, LINE_ENDS, LINE_MISFIT
 
 from .quality import Quality
 
-# Of Z0 (relative) and γl; the two of `Uniform.scattering_slopes`; a Z and a Y at the antenna's end.
-_Change: TypeAlias = Literal["z0", "propagation", "alike", "opposed", "series", "shunt"]
+# Of Z0 (relative) and γl; the two of `Uniform.scattering_slopes`; a Z and a Y at the antenna's end;
+# a Y across the shack end.
+_Change: TypeAlias = Literal["z0", "propagation", "alike", "opposed", "series", "shunt", "port"]
 
 
 class Drift(NamedTuple):
@@ -39,6 +40,8 @@ _UNSEEN_COAX, _UNSEEN_TWO_WIRE = 0.003, 0.006
 _END_H, _END_F = 70e-9, 2.5e-12
 # Other echoes hide part of that difference. So it counts as a sign of crude ends, not as a bound.
 _STRAY_MARGIN = 4.0
+# The model leaves a choke's shunt in, and the antenna changes it: one deviation, over its size.
+_SHUNT_CHANGE = 1.0
 
 
 def drift_between(first: str, second: str) -> float:
@@ -64,7 +67,7 @@ class Departures:
         """`stray_s` is the net stray of the ends, which a model drops but a table keeps."""
         self._line, self._frequency_hz = line, frequency_hz
         self._z0_ohm = float(abs(line.z0_ohm[len(frequency_hz) // 2]))
-        self._rows: list[tuple[str, dict[_Change, Complexes | float]]] = []
+        self._rows: list[tuple[str, dict[_Change, Complexes | complex]]] = []
         if quality.drift:
             self._add_drift(quality.drift)
         if quality.doubts_ends:
@@ -74,6 +77,9 @@ class Departures:
             unseen = _UNSEEN_COAX if self._z0_ohm < HIGHEST_COAX_OHM else _UNSEEN_TWO_WIRE
         if unseen or (quality.unexplained and quality.misfit_profile):
             self._add_misfit(quality, unseen)
+        if quality.doubts_shunt:
+            size = _SHUNT_CHANGE * quality.shunt_siemens
+            self._rows += [(COMMON_MODE, {"port": size}), (COMMON_MODE, {"port": 1j * size})]
         self.sources = tuple(source for source, _ in self._rows)
 
     def fill(self, rows: Complexes, probe: Probe, by_z0: Complexes, by_phase: Complexes) -> None:
@@ -84,6 +90,9 @@ class Departures:
         if self.sources.count(LINE_ENDS) > 1:
             voltage, current = self._line.end
             slopes["series"], slopes["shunt"] = probe.voltage * current, probe.current * voltage
+        if COMMON_MODE in self.sources:
+            voltage = self._line.start.voltage
+            slopes["port"] = probe.of(self._line.abcd.toward_antenna(State(0 * voltage, voltage)))
         for row, (_, sizes) in zip(rows, self._rows, strict=True):
             (change, size), *others = sizes.items()
             np.multiply(slopes[change], size, out=row)

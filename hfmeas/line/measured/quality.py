@@ -25,6 +25,8 @@ class Quality:
     """As much of the misfit in S11 as the calibration may have caused."""
     misfit_profile: tuple[tuple[float, float, float], ...] = ()
     """All of the misfit, against Z0, as rows of Hz, the lossy part and the reactive part."""
+    shunt_siemens: float = 0.0
+    """The loss across the port, which on two-wire line is most likely a weak choke's."""
     calibration_id: str = ""
     load_tolerance: float = 0.0
     """Of the calibration's load. Zero is not known."""
@@ -53,6 +55,13 @@ class Quality:
     def exceeds_stated_errors(self) -> bool:
         expected = self.gamma_noise + _EXPECTED_MISFIT * self.gamma_error
         return self.gamma_error_is_stated and self.misfit > expected
+
+    @property
+    def doubts_shunt(self) -> bool:
+        """A stated error covers a shunt that is too small to be warned of. Zero means none."""
+        if not self.gamma_error_is_stated:
+            return self.shunt_siemens > 0
+        return self.gamma_error > 0 and any(doubt.code == "weak-choke" for doubt in self.doubts)
 
     @property
     def doubts_ends(self) -> bool:

@@ -32,7 +32,8 @@ def power_view(row: Mapping[str, Any], title: str) -> View:
         )
     if math.isfinite(row["imbalance"]):
         wires = " and ".join(f"{significant(row[f'{wire}_current_a'])} A" for wire in "ab")
-        facts.append(("Wires", f"{wires}; common mode {row['imbalance']:.0%} of differential"))
+        share = quantity(row, "imbalance", 100)
+        facts.append(("Wires", f"{wires}; common mode {share} % of differential"))
     return View(title, facts)
 
 

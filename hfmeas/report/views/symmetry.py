@@ -16,7 +16,10 @@ def describe_worst(table: Table) -> str:
     """The worst point of a choke or of a symmetry, with its frequency if it has one."""
     points, worst_hz = table.points, table.summary["worst_hz"]
     index = 0 if math.isnan(worst_hz) else int(points["frequency_hz"].searchsorted(worst_hz))
-    if "imbalance" in points:
+    if "choke_power_w" in points:
+        heat, share = column(points, "choke_power_w"), column(points, "common_current_share", 100)
+        value = f"{heat(index)} W in the choke, and {share(index)} % of the wires' current"
+    elif "imbalance" in points:
         value = f"imbalance {column(points, 'imbalance', 100)(index)} %"
     else:
         value = f"|Z| {column(points, 'magnitude_ohm')(index)} ohm"
@@ -27,15 +30,17 @@ def impedance_symmetry_view(table: Table) -> View:
     points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
     modes = {"Diff.": "differential", "Common": "common"}
     network = {"A-ground": "a_ground", "B-ground": "b_ground", "A-B": "across"}
+    has_choke = "imbalance_verdict" in summary
+    key = "imbalance_verdict" if has_choke else "verdict"
     verdict = {
         "Imbalance %": column(points, "imbalance", 100),
         "Conversion dB": column(points, "mode_conversion_db"),
-        "Verdict": words(points, "verdict"),
+        "Verdict": words(points, key),
     }
     impedances = [
         {
-            f"{name} {part.upper()}": column(points, f"{key}_{part}_ohm")
-            for name, key in group.items()
+            f"{name} {part.upper()}": column(points, f"{branch}_{part}_ohm")
+            for name, branch in group.items()
             for part in "rx"
         }
         for group in (modes, network)
@@ -62,15 +67,17 @@ def impedance_symmetry_view(table: Table) -> View:
             parts("The network's reactances", network, "x"),
         ]
 
-    facts = [("Verdict", f"{summary['verdict']}, for a limit of {summary['limit']:.0%}")]
-    note = "Imbalance is |Ya - Yb|/|Ya + Yb| of the two paths to ground. Impedances are in ohms."
-    if len(grid) > 1:
+    facts = [("Verdict", f"{summary[key]}, for a limit of {summary['limit']:.0%}")]
+    notes = ["Imbalance is |Ya - Yb|/|Ya + Yb| of the two paths to ground. Impedances are in ohms."]
+    if not has_choke:
+        notes.append("Even a balanced load can put half the power into a choke: give --choke.")
+    if len(grid) > 1 and not has_choke:
         facts.append(("Worst point", describe_worst(table)))
     tables = [
-        overview(grid, verdict, worst_by=badness(points["verdict"], points["imbalance"])),
+        overview(grid, verdict, worst_by=badness(points[key], points["imbalance"])),
         *(overview(grid, columns) for columns in impedances),
     ]
-    return View("Symmetry", facts, tables, [note, *left_out_notes(summary)], figures)
+    return View("Symmetry", facts, tables, [*notes, *left_out_notes(summary)], figures)
 
 
 def current_symmetry_view(table: Table) -> View:
@@ -85,11 +92,20 @@ def current_symmetry_view(table: Table) -> View:
         )
     if math.isfinite(summary["rejection_db"]):
         facts.append(("Rejection", f"{most}{quantity(shown, 'rejection_db', digits=3)} dB"))
-    facts.append(("Power in common mode", f"{least}{summary['common_power_share']:.1%}"))
+    if "choke_w_per_kohm" in summary:
+        heat = significant(summary["choke_w_per_kohm"], 2)
+        facts.append(
+            ("Heat in a choke here", f"{least}{heat} W for each 1000 ohm of its resistance")
+        )
+    split = f"{summary['common_power_share']:.1%}"
     if "common_power_w" in summary:
-        watts = (significant(summary[f"{mode}_power_w"]) for mode in ("differential", "common"))
-        facts.append(("Split", "{} W differential, {} W common".format(*watts)))
-    return View("Wire currents", facts, notes=["The split assumes equal resistance in both modes."])
+        split += f", or {significant(summary['common_power_w'])} W"
+    note = (
+        "Currents alone do not give the power in the common mode. The textbook split "
+        f"({split}) takes both modes to have one resistance, which behind a choke can be a "
+        "hundred times too low. To find it: hfmeas symmetry impedance --choke OHMS --power WATTS"
+    )
+    return View("Wire currents", facts, notes=[note])
 
 
 def choke_view(table: Table) -> View:

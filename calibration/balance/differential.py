@@ -1,0 +1,56 @@
+"""The impedance between two wires as a perfect choke would show it, found with no choke at all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hfmeas.arrays import Complexes
+from hfmeas.errors import InputError
+from hfmeas.sweep import Sweep
+from hfmeas.sweep_checks import DIFFERENTIAL, ERROR_GAIN, usual_errors
+
+from .network import Network, differential_admittance, measured_network
+
+# One figure stands for all points, so it is one that few of them exceed.
+_COVERED_SHARE = 0.9
+
+
+def differential_sweep(
+    *,
+    a: Sweep,
+    b: Sweep,
+    tied: Sweep,
+    gamma_noise: float | None = None,
+    gamma_error: float | None = None,
+) -> Sweep:
+    """For `measure_line` and `feedpoint`, from the sweeps that `impedance_symmetry` takes.
+
+    Yd = (Ya + Yb)/2 − Yt/4 − (Ya − Yb)²/4Yt. Its provenance says how much the errors have grown.
+    """
+    network = measured_network(a, b, tied, None, gamma_noise, gamma_error)
+    return sweep_of(network, a, is_noise_stated=gamma_noise is not None)
+
+
+def sweep_of(network: Network, first: Sweep, *, is_noise_stated: bool) -> Sweep:
+    """`first` is one of the network's sweeps, whose origin the result inherits."""
+    port_ohm, origin = first.as_read().reference_ohm, first.provenance
+
+    def reflection(branches: Complexes) -> Complexes:
+        admittance = differential_admittance(branches) * port_ohm
+        return (1 - admittance) / (1 + admittance)
+
+    s11, slopes = network.slopes(reflection)
+    if not np.isfinite(slopes).all():
+        raise InputError("These sweeps give no differential impedance. Check which is which.")
+    # Sweeps on one calibration share its error, which then cancels. In such mixtures it does not.
+    gain = max(float(np.quantile(network.systematic_gain(slopes), _COVERED_SHARE)), 1.0)
+    gain *= network.errors.gamma_error / usual_errors(origin).gamma_error
+    noise = None
+    if is_noise_stated or origin.gamma_noise is not None:
+        noise_gain = np.quantile(np.linalg.norm(slopes, axis=0), _COVERED_SHARE)
+        noise = float(network.errors.gamma_noise * noise_gain)
+    settings = {**origin.settings, DIFFERENTIAL: "yes", ERROR_GAIN: round(gain, 3)}
+    settings.pop("calibration", None)
+    provenance = replace(origin, settings=settings, calibration_id="", gamma_noise=noise)
+    sweep = Sweep(network.frequency_hz, s11, reference_ohm=port_ohm, provenance=provenance)
+    return sweep.renormalized(first.reference_ohm)
