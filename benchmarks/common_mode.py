@@ -17,7 +17,7 @@ from stations.doublets import GRID_HZ, Doublet, admittances, choke_watts
 import hfmeas
 
 DOUBLETS = (
-    Doublet((13.5, 13.5), 12),
+    Doublet((13.5, 13.5), 12),  # on 10.5 m of feeder
     Doublet((20, 20), 14, spacing_m=0.06),
     Doublet((10, 10), 9),
     Doublet((27, 27), 16, spacing_m=0.15),

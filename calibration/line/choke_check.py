@@ -41,7 +41,9 @@ def shunt_conductance(sweeps: Mapping[str, Sweep], frequency_hz: Floats, z0_ohm:
         telling = (abs(opened - shorted) * z0_ohm > _APART) & np.isfinite(shunt)
     if np.count_nonzero(telling) < _FEWEST_POINTS:
         return 0.0
-    return max(float(np.median(shunt.real[telling])), 0.0)
+    # A true shunt shows at every frequency. A lump further along the line comes and goes.
+    low, median = np.quantile(shunt.real[telling], [0.1, 0.5]).tolist()
+    return max(min(median, 2 * low), 0.0)
 
 
 def choke_notices(quality: Quality, port_ohm: float, others: Sequence[Notice]) -> list[Notice]:

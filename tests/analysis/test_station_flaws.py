@@ -129,6 +129,12 @@ def test_three_sweeps_are_as_narrow_as_their_noise_and_raise_no_spikes(coax_m):
     assert codes(found) <= {"non-uniform-line"}
 
 
+def test_a_feed_through_is_not_taken_for_a_weak_choke():
+    path = section(400, 1.5, 0.15) @ section(100, 0.5, 0.3) @ section(400, 30, 0.3)
+    found = measure_line(**ends(path), load=read(path, 470), load_ohm=470)
+    assert codes(found) == {"non-uniform-line"}
+
+
 def test_a_resistor_that_is_not_what_it_is_called_shows_as_gain():
     path = section(50, 0.5, 0.15) @ LADDER
     clipped = 1 / (1 / 1000 + 2j * np.pi * HF * 5e-12)
