@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from hfmeas.arrays import Complexes, Floats, complexes
 from hfmeas.errors import InputError
+from hfmeas.sweep_checks import where
 from hfmeas.table import Table
 from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, interval_columns, verdicts, worst_verdict
 
@@ -34,7 +35,7 @@ def with_choke(
     `limit` is for the choke's share of the power. So that a choke with no resistance cannot pass
     by doing nothing, it is for |Ia + Ib|/(|Ia| + |Ib|) too.
     """
-    choke = _checked(choke_ohm, len(network.frequency_hz), power_w)
+    choke = _checked(choke_ohm, network.frequency_hz, power_w)
     values, sigmas = network.with_sigmas(lambda branches: _per_volt(branches, choke))
     input_siemens, common = values
     branches = network.solve(network.readings)
@@ -49,13 +50,14 @@ def with_choke(
             np.fmin(size.high * np.sqrt(power_w / conductance.low), np.sqrt(power_w / choke.real)),
         )
         wires = np.abs(input_siemens) + np.abs(common - input_siemens)
+        size_bounds = Interval(size.low, np.fmin(size.high, wires))
         figures = {
             "common_current_a": _scaled(current, bounds, 1),
             "choke_power_w": _scaled(
                 current**2, Interval(bounds.low**2, bounds.high**2), choke.real
             ),
             "choke_voltage_v": _scaled(current, bounds, np.abs(choke)),
-            "common_current_share": _scaled(np.abs(common), size, 1 / wires),
+            "common_current_share": _scaled(np.abs(common), size_bounds, 1 / wires),
         }
         points = {key: value for key, (value, _) in figures.items()} | {
             "choked_input_r_ohm": (1 / input_siemens).real,
@@ -87,12 +89,16 @@ def with_choke(
     return replace(symmetry, summary=summary, points=columns)
 
 
-def _checked(choke_ohm: ArrayLike, points: int, power_w: float) -> Complexes:
+def _checked(choke_ohm: ArrayLike, frequency_hz: Floats, power_w: float) -> Complexes:
     choke = complexes(choke_ohm)
-    if len(choke) not in (1, points):
+    if len(choke) not in (1, len(frequency_hz)):
         raise InputError("Give one impedance for the choke, or one for each frequency.")
-    if not (np.isfinite(choke).all() and (choke.real >= 0).all()):
-        raise InputError("A choke's impedance must be finite, and its resistance not negative.")
+    if (impossible := ~(np.isfinite(choke) & (choke.real >= 0))).any():
+        message = "A choke's impedance must be finite, and its resistance not negative."
+        if len(choke) > 1:
+            places = where(frequency_hz, impossible)
+            message += f" This one's is not {places}: measure it again, or narrow the span."
+        raise InputError(message)
     if not 0 < power_w < math.inf:
         raise InputError(f"The power must be above zero, but is {power_w:g} W.")
     return choke
