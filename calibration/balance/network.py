@@ -1,14 +1,15 @@
 """A balanced load as a π network: each wire to ground, and one to the other."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hfmeas.arrays import Complexes, Flags, Floats, same_grid
 from hfmeas.errors import InputError, Notice, one_of_each
+from hfmeas.noise import Noise
 from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of, noise_of, reading_notices, where
+from hfmeas.sweep_checks import errors_of, isolated_spikes, noise_of, reading_notices, where
 from hfmeas.uncertainty import COVERAGE_FACTOR, ReadingErrors, systematic_errors
 
 _STEP = 1e-7
@@ -98,7 +99,7 @@ def measured_network(
 
     # Copies, since a reading is told from the others by its identity.
     readings = [sweep.s11.copy() for sweep in sweeps]
-    noises = [noise_of(sweep, gamma_noise, errors.gamma_noise) for sweep in sweeps]
+    noises = [_noise(sweep, gamma_noise, errors.gamma_noise) for sweep in sweeps]
     notices = [
         notice
         for name, sweep, noise in zip(("a", "b", "third"), sweeps, noises, strict=True)
@@ -128,6 +129,17 @@ def measured_network(
         shares_port=True,
         warnings=one_of_each(notices),
     )
+
+
+def _noise(sweep: Sweep, stated: float | None, otherwise: float) -> Noise:
+    """A lone point off the trace may be a sharp resonance, and must not excuse itself as noise."""
+    noise = noise_of(sweep, stated, otherwise)
+    lone = np.flatnonzero(isolated_spikes(sweep.s11, noise.floor))
+    if not lone.size:
+        return noise
+    s11 = sweep.s11.copy()
+    s11[lone] = (4 * (s11[lone - 1] + s11[lone + 1]) - s11[lone - 2] - s11[lone + 2]) / 6
+    return noise_of(replace(sweep, s11=s11), stated, otherwise)
 
 
 def two_port_network(
