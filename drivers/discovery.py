@@ -13,7 +13,7 @@ from hfmeas.errors import InputError, InstrumentError
 from .analyzers.rigexpert import IDENTITY
 from .detectors.base import BOOT_TIMEOUT_S
 from .transports.hid import HidDevice, hid_devices
-from .transports.link import GarbledError, Link
+from .transports.link import Link
 from .transports.visa import usb_resources
 from .usb_identity import is_another_product, serial_ports
 
@@ -31,7 +31,7 @@ _DETECTOR_SIGNS = {
 class Attached:
     """`driver` is None for a port that must not be opened unasked.
 
-    One that `is_doubtful` has an identity that other devices share: see `has_prompt`.
+    One that `is_doubtful` has an identity that other devices share: see `Shell.has_prompt`.
     """
 
     address: str
@@ -99,16 +99,6 @@ def hid_device(address: str) -> HidDevice:
             code="port-missing",
         )
     return matching[0]
-
-
-def has_prompt(link: Link) -> bool:
-    """Whether it has a NanoVNA's shell. Only CR is sent: a letter could be a command to others."""
-    for _ in range(2):
-        link.write(b"\r")
-        with contextlib.suppress(GarbledError):
-            link.read_until(b"ch> ", link.timeout_s / 2)
-            return True
-    return False
 
 
 def probe(link: Link) -> str | None:

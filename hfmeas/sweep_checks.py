@@ -119,8 +119,7 @@ def isolated_spikes(trace: Complexes, noise: Floats) -> Flags:
     spikes = np.zeros(len(trace), dtype=bool)
     if len(trace) <= FEW_POINTS:
         return spikes
-    # The fourth difference over six: how far a point lies off the cubic through its neighbours.
-    off = np.pad(np.diff(trace, 4) / 6, 2)
+    off = _off_cubic(trace)
     size = np.abs(off)
     suspects = np.flatnonzero(size > np.maximum(10 * noise, 0.003))
     suspects = suspects[(suspects >= 4) & (suspects < len(trace) - 4)]
@@ -135,7 +134,12 @@ def isolated_spikes(trace: Complexes, noise: Floats) -> Flags:
 
 def stands_out(trace: Complexes, noise: Floats) -> Flags:
     """Points that lie clearly off the cubic through their neighbours, for whatever reason."""
-    return np.asarray(np.abs(np.pad(np.diff(trace, 4) / 6, 2)) > 5 * noise)
+    return np.asarray(np.abs(_off_cubic(trace)) > 5 * noise)
+
+
+def _off_cubic(trace: Complexes) -> Complexes:
+    """The fourth difference over six: how far a point lies off the cubic through its neighbours."""
+    return np.pad(np.diff(trace, 4) / 6, 2)
 
 
 def spike_notice(frequency_hz: Floats, spikes: Flags, role: str, consequence: str) -> Notice:

@@ -25,7 +25,10 @@ def antenna_matrix(common: CommonMode, antenna_ohm: Complexes) -> Complexes:
 
 def floating_matrix(end_ohm: Complexes) -> Complexes:
     """An open, a short or a resistor, in the clear."""
-    return _diagonal(np.where(abs(end_ohm) < _FLOATING_OHM, end_ohm, _FLOATING_OHM), _FLOATING_OHM)
+    matrix = np.zeros((len(end_ohm), 2, 2), dtype=complex)
+    matrix[:, 0, 0] = np.where(abs(end_ohm) < _FLOATING_OHM, end_ohm, _FLOATING_OHM)
+    matrix[:, 1, 1] = _FLOATING_OHM
+    return matrix
 
 
 def shack_admittances(
@@ -63,9 +66,3 @@ def through_choke(y: Complexes, choke_ohm: Complexes | float) -> Complexes:
     a_to_ground = y[:, 0].sum(axis=1)
     b_volts = -choke_ohm * a_to_ground / (1 + choke_ohm * y.sum(axis=(1, 2)))
     return np.asarray(1 / (y[:, 0, 0] + a_to_ground * b_volts))
-
-
-def _diagonal(first: Complexes, second: float) -> Complexes:
-    matrix = np.zeros((len(first), 2, 2), dtype=complex)
-    matrix[:, 0, 0], matrix[:, 1, 1] = first, second
-    return matrix

@@ -5,12 +5,14 @@ Ia + Ib = Yag/(1 + Yt·Zc), and the input's admittance is Yd + Yag·(Ia + Ib)/Yt
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Complexes, Floats, complexes
+from hfmeas.arrays import Complexes, Floats, Words, complexes
 from hfmeas.errors import InputError
 from hfmeas.sweep_checks import where
 from hfmeas.table import Table
@@ -70,8 +72,7 @@ def with_choke(
         np.fmax(heat.low / power_w, share.low), np.fmax(heat.high / power_w, share.high)
     )
     judged = verdicts(worse, most=limit)
-    excess = np.fmax(points["choke_power_w"] / power_w, points["common_current_share"])
-    worst = int(np.argmax(badness(judged, excess)))
+    worst = int(np.argmax(choke_badness(judged, points, power_w)))
     summary = {
         **symmetry.summary,
         "imbalance_verdict": symmetry.summary["verdict"],
@@ -87,6 +88,12 @@ def with_choke(
     words = {"imbalance_verdict": symmetry.points["verdict"], "verdict": judged}
     columns = {**symmetry.points, **points, **interval_columns(intervals), **words}
     return replace(symmetry, summary=summary, points=columns)
+
+
+def choke_badness(judged: Words, points: Mapping[str, Any], power_w: float) -> Floats:
+    """Each point's rank: by its verdict, then by the greater of its two shares."""
+    heat_share = points["choke_power_w"] / power_w
+    return badness(judged, np.fmax(heat_share, points["common_current_share"]))
 
 
 def _checked(choke_ohm: ArrayLike, frequency_hz: Floats, power_w: float) -> Complexes:

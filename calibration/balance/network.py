@@ -26,8 +26,9 @@ class Network:
     """`solve` gives the admittances of wire a to ground, wire b to ground, and a to b."""
 
     frequency_hz: Floats
-    readings: Sequence[Complexes]
-    solve: Callable[[Sequence[Complexes]], Complexes]
+    readings: Complexes
+    """A row for each."""
+    solve: Callable[[Complexes], Complexes]
     noises: Sequence[Floats | float]
     errors: ReadingErrors
     shares_port: bool
@@ -39,8 +40,8 @@ class Network:
         with np.errstate(all="ignore"):
             values = figures(self.solve(self.readings))
             moved = [
-                figures(self.solve([g + _STEP if g is one else g for g in self.readings]))
-                for one in self.readings
+                figures(self.solve(self.readings + nudge[:, np.newaxis]))
+                for nudge in _STEP * np.eye(len(self.readings))
             ]
             return values, (np.array(moved) - values) / _STEP
 
@@ -94,11 +95,10 @@ def measured_network(
         raise InputError("The three sweeps must have the same frequencies.")
     errors, port_ohm = errors_of(a, gamma_noise, gamma_error), sweeps[0].reference_ohm
 
-    def admittances(readings: Sequence[Complexes]) -> Complexes:
-        return np.asarray((1 - np.array(readings)) / (1 + np.array(readings)) / port_ohm)
+    def admittances(readings: Complexes) -> Complexes:
+        return np.asarray((1 - readings) / (1 + readings) / port_ohm)
 
-    # Copies, since a reading is told from the others by its identity.
-    readings = [sweep.s11.copy() for sweep in sweeps]
+    readings = np.array([sweep.s11 for sweep in sweeps])
     noises = [_noise(sweep, gamma_noise, errors.gamma_noise) for sweep in sweeps]
     notices = [
         notice
@@ -112,7 +112,7 @@ def measured_network(
             if unsure.any():
                 notices.append(_ambiguous(a.frequency_hz, unsure))
 
-    def solve(readings: Sequence[Complexes]) -> Complexes:
+    def solve(readings: Complexes) -> Complexes:
         y_a, y_b, y_third = admittances(readings)
         if tied is None:
             first, second = _roots(y_a, y_b, y_third)
@@ -149,7 +149,7 @@ def two_port_network(
     if s.shape[1] != 2 or not (s[:, 1, 1].any() and s[:, 0, 1].any()):
         raise InputError("This file lacks S22 and S12. Measure --a, --b and --tied instead.")
 
-    def solve(readings: Sequence[Complexes]) -> Complexes:
+    def solve(readings: Complexes) -> Complexes:
         s11, s12, s21, s22 = readings
         determinant = (1 + s11) * (1 + s22) - s12 * s21
         y_a = ((1 - s11) * (1 + s22) + s12 * s21) / determinant / port_ohm[0]
@@ -157,7 +157,7 @@ def two_port_network(
         across = (s12 + s21) / determinant / np.sqrt(port_ohm[0] * port_ohm[1])
         return np.array([y_a - across, y_b - across, across])
 
-    readings = list(s.reshape(-1, 4).T)
+    readings = s.reshape(-1, 4).T
     noises = [errors.gamma_noise] * len(readings)
     return Network(frequency_hz, readings, solve, noises, errors, shares_port=False)
 

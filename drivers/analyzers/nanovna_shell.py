@@ -18,12 +18,17 @@ class Shell:
         self.busy_for_s = 0.0
         """How long the unit may still be occupied with a command whose reply was not read."""
 
-    def expect_prompt(self) -> None:
+    def has_prompt(self) -> bool:
         """Its USB identity is that of any STM32, so it gets only empty lines until it prompts."""
         for _ in range(2):
             self.link.write(b"\r")
             if self._prompts_within(self.link.timeout_s / 2):
-                return
+                return True
+        return False
+
+    def expect_prompt(self) -> None:
+        if self.has_prompt():
+            return
         raise InstrumentError(
             f"{self.link.name} is no NanoVNA, or is busy: it gives no prompt "
             f"({self.link.last_exchange}). See `hfmeas devices`, and name the analyzer's port "

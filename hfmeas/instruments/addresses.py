@@ -91,10 +91,11 @@ def open_link(
         raise InputError(
             f"The timeout must be above zero and at most an hour, not {timeout_s:g} s."
         )
-    transport, implied, version = _open_replay(address) or (
-        *_open(address, driver, baud, bench),
-        None,
-    )
+    version = None
+    if address.lower().startswith("replay:"):
+        transport, implied, version = _open_replay(address)
+    else:
+        transport, implied = _open(address, driver, baud, bench)
     # The owner of a RigExpert need not know that its two wires have a driver each.
     if driver is None or (driver, implied) == ("rigexpert", "rigexpert-hid"):
         driver = implied
@@ -113,10 +114,8 @@ def open_link(
     return Link(transport, address, timeout_s=timeout_s, is_first_dialogue=version == 1), driver
 
 
-def _open_replay(address: str) -> tuple[Transport, str | None, int] | None:
+def _open_replay(address: str) -> tuple[Transport, str | None, int]:
     """With the recorded driver, and the transcript's version."""
-    if not address.lower().startswith("replay:"):
-        return None
     from hfmeas.drivers.transports.recording import ReplayTransport
     from hfmeas.files.own.transcripts import read_transcript
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from hfmeas.drivers import discovery
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.nanovna import NanoVna
+from hfmeas.drivers.analyzers.nanovna_shell import Shell
 from hfmeas.drivers.analyzers.nanovna_v2 import NanoVnaV2
 from hfmeas.drivers.analyzers.rigexpert import RigExpert
 from hfmeas.drivers.analyzers.rigexpert_hid import RigExpertHid
@@ -137,7 +138,7 @@ def _doubt_about(
     try:
         link, _ = open_link(device.address, None, _BAUDS[0], None, None, timeout_s)
         with contextlib.closing(link):
-            if discovery.has_prompt(link):
+            if Shell(link).has_prompt():
                 return None
     except InstrumentError as error:
         return error

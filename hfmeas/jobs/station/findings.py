@@ -33,7 +33,7 @@ class Findings:
     def measured_line(self) -> Made[LineMeasurement] | None:
         ends = self._taken(LINE_STEPS)
         if self._is_balanced and BALANCED_STEPS["open"][0] in self._manifest.steps:
-            ends = EachStep({end: self._differential(end) for end in LINE_STEPS})
+            ends = EachStep({end: InHand(_differential(self._wires(end))) for end in LINE_STEPS})
         if ends is None:
             return None
         return measure_line(ends, length_m=self._manifest.length_m, errors=self._errors)
@@ -46,7 +46,7 @@ class Findings:
     def symmetry(self) -> Result | None:
         wires = self._taken(SYMMETRY_STEPS)
         if self._is_balanced:
-            wires = EachStep.in_hand(dict(zip(SYMMETRY_STEPS, self._wires("antenna"), strict=True)))
+            wires = EachStep.in_hand(dict(zip(SYMMETRY_STEPS, self._fed_wires, strict=True)))
         if wires is None:
             return None
         return find_symmetry(wires, errors=self._errors)
@@ -63,7 +63,7 @@ class Findings:
     def latest_sweep(self) -> Sweep:
         """The latest antenna sweeps, joined into one."""
         if self._is_balanced:
-            return self._differential("antenna").sweep
+            return self._fed_differential
         steps = [step for step in self._manifest.antenna_steps if self.session.count(step)]
         parts = [self.session.corrected(step) for step in steps or ["antenna"]]
         grid, first = np.unique(
@@ -88,20 +88,27 @@ class Findings:
         if self._is_balanced:
             # For `symmetry impedance --choke`, and for every command that takes a sweep.
             names = ("a", "b", "tied", "differential")
-            for name, sweep in zip(
-                names, (*self._wires("antenna"), self.latest_sweep()), strict=True
-            ):
+            for name, sweep in zip(names, (*self._fed_wires, self._fed_differential), strict=True):
                 write_sweep(sweep, self.session.folder / f"{name}.s1p", overwrite=True)
         report.write(self.session.folder / REPORT, overwrite=True)
 
     def _wires(self, state: str) -> list[Sweep]:
         return [self.session.corrected(step) for step in BALANCED_STEPS[state]]
 
-    def _differential(self, state: str) -> InHand:
-        a, b, tied = self._wires(state)
-        return InHand(differential_sweep(a=a, b=b, tied=tied))
+    @cached_property
+    def _fed_wires(self) -> list[Sweep]:
+        return self._wires("antenna")
+
+    @cached_property
+    def _fed_differential(self) -> Sweep:
+        return _differential(self._fed_wires)
 
     def _taken(self, steps: tuple[str, ...]) -> EachStep | None:
         if not all(map(self.session.count, steps)):
             return None
         return EachStep.in_hand({step: self.session.corrected(step) for step in steps})
+
+
+def _differential(wires: list[Sweep]) -> Sweep:
+    a, b, tied = wires
+    return differential_sweep(a=a, b=b, tied=tied)

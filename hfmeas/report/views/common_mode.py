@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from hfmeas.calibration.balance.common_mode import SMALLEST_CHOKE_OHM
-from hfmeas.calibration.balance.ranking import badness
+from hfmeas.calibration.balance.common_mode import SMALLEST_CHOKE_OHM, choke_badness
 from hfmeas.report.figures import Curve, Figure, frequency_figure
 from hfmeas.report.view import View, column, overview, words
 from hfmeas.rounding import roughly
@@ -47,13 +46,12 @@ def common_mode_view(table: Table) -> View:
     ]
     if len(grid) > 1:
         facts.append(("Most heat", f"{roughly(summary['max_choke_power_w'])} W"))
-    excess = np.fmax(points["choke_power_w"] / power_w, points["common_current_share"])
     notes = [
         summary["advice"],
         "Least ohm is the resistance from which on a choke keeps the limit at that point.",
         _UP_THE_FEEDER,
     ]
-    rows = overview(grid, columns, worst_by=badness(points["verdict"], excess))
+    rows = overview(grid, columns, worst_by=choke_badness(points["verdict"], points, power_w))
     return View("Common mode", facts, [rows], notes, figures if len(grid) > 1 else tuple)
 
 
