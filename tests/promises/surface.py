@@ -71,6 +71,19 @@ COMMAND_LINES = (
     "session compare dry dry",
     "run plan.toml --check",
     "run plan.toml -o results",
+    "session report results",
+    "line infer antenna.s1p --length 18m",
+    "line loss --short 22:1 --open 30:1 --meter-z 450 --z0 450 --vf 0.9 --length 20m --at 7MHz",
+    "line loss --detector sim:bridge --z0 410 --vf 0.9 --length 18m --at 7MHz",
+    "feedpoint antenna.s1p --line auto",
+    "feedpoint antenna.s1p --line RG-213:5m --line balun:4 --line line.json --power 100W",
+    "predict --dipole 20m --height 10m --at 3.6MHz --line line.json --power 100W",
+    "trim antenna.s1p --line line.json --arm 20m --to 3.65MHz --before 20.5m@3.47MHz",
+    f"meter --swr 6.5 --at 3.6MHz {_TYPED_LINE} --power 100W",
+    f"meter --forward 100W --reflected 25W --current 1.2A --at 3.6MHz {_TYPED_LINE}",
+    f"meter --greatest-current 1A --least-current 0.2A --least-at 3m --at 14MHz {_TYPED_LINE}",
+    "symmetry impedance --a 173.7+j235.3 --b 212.5+j238.4 --tied 13.5-j342.9 --choke 5000",
+    "detector design",
 )
 # The keys within these depend on the machine or on the input.
 _OPEN_ENDED = ("summary.devices", "summary.states", "summary.steps")
