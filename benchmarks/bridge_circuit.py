@@ -11,7 +11,7 @@ import numpy as np
 from stations import bridge
 
 from hfmeas.analysis.bridge_parts import CORES
-from hfmeas.jobs.bridge_design import propose_bridge
+from hfmeas.jobs.detector.design import propose_bridge
 
 FREQUENCIES_HZ = (1.9e6, 3.65e6, 7.1e6, 14.2e6, 21.2e6, 28.5e6)
 CORE_H = {core.name: core.inductance_h for core in CORES}

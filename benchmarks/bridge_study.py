@@ -29,7 +29,7 @@ from hfmeas import (
     feedpoint,
     measure_line,
 )
-from hfmeas.analysis.feedpoint.scalar import feedpoint_range
+from hfmeas.analysis.meters.scalar import feedpoint_range
 from hfmeas.calibration.detector.calibration import DetectorCalibration
 from hfmeas.drivers.detectors.bridge import Bridge
 from hfmeas.drivers.transports.link import Link

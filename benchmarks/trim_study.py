@@ -25,7 +25,7 @@ from stations.station import stream
 from stations.wide_antennas import WIDE, behind_transformer
 
 import hfmeas
-from hfmeas.jobs.trim import advise_trim
+from hfmeas.jobs.trim.task import advise_trim
 
 GRID_HZ = np.linspace(1.8e6, 30e6, 401)
 TOLERANCE = 15e3 / 3.65e6

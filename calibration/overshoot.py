@@ -5,10 +5,10 @@ Programs round a span's ends and its step each in their own way, so this is comm
 
 from typing import TYPE_CHECKING
 
-from hfmeas.arrays import within
-from hfmeas.errors import Notice
-from hfmeas.sweep import Sweep
-from hfmeas.units import format_frequency, format_span
+from hfmeas.core.arrays import within
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.units import format_frequency, format_span
 
 if TYPE_CHECKING:
     from .sol import Calibration

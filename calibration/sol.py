@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hfmeas.arrays import (
+from hfmeas.core.arrays import (
     Complexes,
     Flags,
     Floats,
@@ -21,18 +21,19 @@ from hfmeas.arrays import (
     squared_magnitude,
     within,
 )
-from hfmeas.data_kind import DataKind, kind_of
-from hfmeas.display import ShownInNotebooks, as_call, described, grid_words
-from hfmeas.errors import InputError, Notice
-from hfmeas.instrument_state import SERIAL_NUMBER
+from hfmeas.core.checks.instrument_state import SERIAL_NUMBER
+from hfmeas.core.checks.origins import CALIBRATION_SPIKES, OTHER_INSTRUMENT, RAW_S21, noted_notices
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.data_kind import DataKind, kind_of
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import impedance_of
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.display import as_call, described, grid_words
+from hfmeas.core.text.notebooks import ShownInNotebooks
+from hfmeas.core.uncertainty import MEASURED_LOAD, resistor_tolerance, roughness
+from hfmeas.core.units import format_span
 from hfmeas.line.measured.terminations import Terminations
-from hfmeas.origin_checks import CALIBRATION_SPIKES, OTHER_INSTRUMENT, RAW_S21, noted_notices
-from hfmeas.reflection import impedance_of
-from hfmeas.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.sweep_checks import where
-from hfmeas.table import Table
-from hfmeas.uncertainty import MEASURED_LOAD, resistor_tolerance, roughness
-from hfmeas.units import format_span
 
 from .identity import are_different
 from .spikes import standard_spikes

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hfmeas.arrays import FEW_POINTS, Complexes, Flags, Floats, blocks, gaps, squared_magnitude
+from hfmeas.core.arrays import FEW_POINTS, Complexes, Flags, Floats, blocks, gaps, squared_magnitude
 
 Indices = NDArray[np.intp]
 

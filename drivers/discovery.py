@@ -8,7 +8,7 @@ import contextlib
 import re
 from dataclasses import dataclass
 
-from hfmeas.errors import InputError, InstrumentError
+from hfmeas.core.errors import InputError, InstrumentError
 
 from .analyzers.rigexpert import IDENTITY
 from .detectors.base import BOOT_TIMEOUT_S

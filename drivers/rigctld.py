@@ -7,7 +7,7 @@ If `\\chk_vfo` gives 1, the server was started with --vfo, and each of them need
 
 import re
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from .transports.link import GarbledError, Link
 from .transports.streams import SocketTransport

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from .transports.streams import Wake
 

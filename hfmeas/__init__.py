@@ -5,6 +5,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from .core.text.notebooks import ShownInNotebooks
+
 # In a checkout, three subpackages lie beside this folder. An editable install links to the files
 # that were there when it was made; looking in the checkout itself finds newer ones too.
 _HERE = Path(__file__).resolve().parent
@@ -15,6 +17,7 @@ if (_HERE.parent / "sim_instruments").is_dir() and (_HERE.parent / "pyproject.to
 _STUB = (_HERE / "__init__.pyi").read_text(encoding="utf-8")
 _HOMES = {name: module for module, name in re.findall(r"(?m)^from (\S+) import \(?\s*(\w+)", _STUB)}
 __all__ = sorted(_HOMES)
+ShownInNotebooks.load_renderer = lambda: import_module("hfmeas.jobs.notebook")
 
 
 def __getattr__(name: str) -> Any:

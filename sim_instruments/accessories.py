@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 
-from .description import Balance, Balun, Choke, Coupler
+from .description import Balance, BalunTable, Choke, Coupler
 
 
 def choke_impedance(choke: Choke, hz: Floats) -> Complexes:
@@ -15,7 +15,7 @@ def choke_impedance(choke: Choke, hz: Floats) -> Complexes:
     return np.asarray(1 / (admittance + j_omega * choke.capacitance_f))
 
 
-def balun_admittance(balun: Balun, rise_k: float, hz: Floats) -> Complexes:
+def balun_admittance(balun: BalunTable, rise_k: float, hz: Floats) -> Complexes:
     """What is left at the Curie point is the winding in air."""
     way = min(max((rise_k / balun.curie_rise_k - 0.8) / 0.2, 0.0), 1.0)
     permeability = 1 - 0.98 * way * way * (3 - 2 * way)

@@ -17,10 +17,10 @@ from numpy.typing import ArrayLike
 from skrf import tlineFunctions
 from skrf.io import Touchstone
 
-from hfmeas.arrays import Complexes, Floats, floats
-from hfmeas.display import described
-from hfmeas.errors import InputError
-from hfmeas.reflection import SPEED_OF_LIGHT
+from hfmeas.core.arrays import Complexes, Floats, floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.text.display import described
 
 from .accessories import (
     balance_impedance,

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
 
 from .description import CommonMode
 

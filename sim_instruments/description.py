@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from hfmeas.errors import InputError
-from hfmeas.toml_limits import MAX_TOML_BYTES, require_modest_toml
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.toml_limits import MAX_TOML_BYTES, require_modest_toml
 
 _MOST_SECTIONS = 1000
 
@@ -47,11 +47,11 @@ Connection = Literal[
 ]
 
 
-class Table(BaseModel):
+class BenchTable(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
-class Span(Table):
+class SpanTable(BenchTable):
     start_hz: Positive
     stop_hz: Positive
     points: Annotated[int, Field(ge=2, le=100_001)] = 101
@@ -63,7 +63,7 @@ class Span(Table):
         return self
 
 
-class ErrorBox(Table):
+class ErrorBox(BenchTable):
     """Between the receiver and the port. Sizes are magnitudes; a delay turns their phases."""
 
     directivity: Fraction = 0.05
@@ -72,13 +72,13 @@ class ErrorBox(Table):
     delay_s: NotNegative = 1.2e-9
     calibrated: bool = True
     """Whether the instrument holds a correction of its own, switched on."""
-    calibration: Span | None = None
+    calibration: SpanTable | None = None
     """Where that correction was made. The panel is then set to it. If not given, it is exact."""
     residual: Fraction = 0.0
     """The directivity error which that correction leaves."""
 
 
-class Fixture(Table):
+class Fixture(BenchTable):
     """From the port to the line: a series coil, a shunt capacitor, then a transformer."""
 
     series_inductance_h: NotNegative = 0.0
@@ -89,7 +89,7 @@ class Fixture(Table):
     """Whether the calibration standards go on the fixture's far side."""
 
 
-class Section(Table):
+class Section(BenchTable):
     """Uniform line. Its skin effect, with internal inductance, gives the stated conductor loss."""
 
     z0_ohm: Positive = 450.0
@@ -101,7 +101,7 @@ class Section(Table):
     dc_resistance_ohm_per_m: NotNegative = 0.0
 
 
-class Antenna(Table):
+class Antenna(BenchTable):
     kind: Literal["doublet", "resistor", "touchstone"] = "doublet"
     arm_length_m: Positive = 20.0
     r_ohm: NotNegative = 50.0
@@ -110,7 +110,7 @@ class Antenna(Table):
     """Relative to the description."""
 
 
-class Balun(Table):
+class BalunTable(BenchTable):
     """A 1:1 winding across the antenna, on a ferrite that heats with what it takes."""
 
     inductance_h: Positive = 30e-6
@@ -121,7 +121,7 @@ class Balun(Table):
     """Above the air. Over the last fifth of the way there, the ferrite ceases to be one."""
 
 
-class Choke(Table):
+class Choke(BenchTable):
     """A parallel circuit, in series between the two ports."""
 
     resistance_ohm: Positive = 6000.0
@@ -129,7 +129,7 @@ class Choke(Table):
     capacitance_f: NotNegative = 1.5e-12
 
 
-class Balance(Table):
+class Balance(BenchTable):
     """The load of the symmetry measurements: each wire to ground through R and C in series."""
 
     across_ohm: Positive = 300.0
@@ -138,7 +138,7 @@ class Balance(Table):
     b_capacitance_f: Positive = 74e-12
 
 
-class CommonMode(Table):
+class CommonMode(BenchTable):
     """Both wires of the line against ground, and the antenna as a T of its two arms and ground."""
 
     z0_ohm: Positive = 380.0
@@ -153,13 +153,13 @@ class CommonMode(Table):
     """Whether the bench's `choke` stands between the analyzer and the line."""
 
 
-class Coupler(Table):
+class Coupler(BenchTable):
     coupling_db: Positive = 20.0
     directivity_db: Positive = 32.0
     insertion_loss_db: NotNegative = 0.1
 
 
-class Bridge(Table):
+class BridgeTable(BenchTable):
     """The two-wire bridge. Its errors are those of real parts; see `bridge_circuit`."""
 
     null_ohm: Positive = 450.0
@@ -179,14 +179,14 @@ class Bridge(Table):
     common_mode_deg: float = 60.0
 
 
-class Transmitter(Table):
+class Transmitter(BenchTable):
     power_w: NotNegative = 100.0
     """Forward, at the envelope's peak."""
     frequency_hz: Positive = 3.65e6
     envelope: Literal["carrier", "keyed", "ssb"] = "carrier"
 
 
-class Description(Table):
+class Description(BenchTable):
     seed: Annotated[int, Field(ge=0)] = 1
     noise: Fraction = 0.0002
     """Standard deviation of each component of the corrected S11, at a bandwidth of 1 kHz."""
@@ -197,7 +197,7 @@ class Description(Table):
     fixture: Fixture = Fixture()
     line: tuple[Section, ...] = (Section(),)
     antenna: Antenna = Antenna()
-    balun: Balun | None = None
+    balun: BalunTable | None = None
     choke: Choke = Choke()
     balance: Balance = Balance()
     common_mode: CommonMode | None = None
@@ -205,7 +205,7 @@ class Description(Table):
     coupler: Coupler = Coupler()
     return_loss_bridge_ohm: Positive | None = None
     """If given, the load hangs on a bridge of this reference between the analyzer's ports."""
-    bridge: Bridge = Bridge()
+    bridge: BridgeTable = BridgeTable()
     transmitter: Transmitter = Transmitter()
 
 

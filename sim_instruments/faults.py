@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 WIRE_FAULTS = {
     "unplug": "the connection drops in mid-sweep",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from urllib.parse import unquote
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 from .analyzers.nanovna import SimulatedNanoVna
 from .analyzers.nanovna_firmware import FIRMWARE
@@ -23,7 +23,7 @@ from .servers import PtyServer, Server, TcpServer
 
 
 @dataclass(frozen=True)
-class Model:
+class SimulatedModel:
     """`protocol` names the driver that suits it."""
 
     protocol: str
@@ -33,23 +33,28 @@ class Model:
 
 MODELS = {
     **{
-        name: Model(
+        name: SimulatedModel(
             "nanovna", SimulatedNanoVna.FAULTS, partial(SimulatedNanoVna, firmware=firmware)
         )
         for name, firmware in FIRMWARE.items()
     },
     **{
-        name: Model("nanovna-v2", SimulatedV2.FAULTS, partial(SimulatedV2, hardware=hardware))
+        name: SimulatedModel(
+            "nanovna-v2", SimulatedV2.FAULTS, partial(SimulatedV2, hardware=hardware)
+        )
         for name, hardware in HARDWARE.items()
     },
-    "rigexpert": Model("rigexpert", SimulatedRigExpert.FAULTS, SimulatedRigExpert),
-    "rigexpert-zoom": Model("rigexpert-hid", SimulatedZoom.FAULTS, SimulatedZoom),
-    "sark-110": Model("sark", SimulatedSark.FAULTS, SimulatedSark),
-    **{name: Model(name, detector.FAULTS, detector) for name, detector in DETECTORS.items()},
-    "bridge-quadrature": Model(
+    "rigexpert": SimulatedModel("rigexpert", SimulatedRigExpert.FAULTS, SimulatedRigExpert),
+    "rigexpert-zoom": SimulatedModel("rigexpert-hid", SimulatedZoom.FAULTS, SimulatedZoom),
+    "sark-110": SimulatedModel("sark", SimulatedSark.FAULTS, SimulatedSark),
+    **{
+        name: SimulatedModel(name, detector.FAULTS, detector)
+        for name, detector in DETECTORS.items()
+    },
+    "bridge-quadrature": SimulatedModel(
         "bridge", SimulatedQuadratureBridge.FAULTS, SimulatedQuadratureBridge
     ),
-    **{name: Model("scpi", family.FAULTS, family) for name, family in FAMILIES.items()},
+    **{name: SimulatedModel("scpi", family.FAULTS, family) for name, family in FAMILIES.items()},
 }
 
 

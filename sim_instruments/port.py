@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterable
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from .device import Device, Reply
 

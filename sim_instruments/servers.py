@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Self
 
-from hfmeas.errors import InputError, InstrumentError
+from hfmeas.core.errors import InputError, InstrumentError
 
 from .port import SimulatedPort
 

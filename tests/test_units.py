@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hfmeas import InputError, units
-from hfmeas.rounding import with_interval
+from hfmeas import InputError
+from hfmeas.core import units
+from hfmeas.core.text.rounding import with_interval
 
 
 @pytest.mark.parametrize(

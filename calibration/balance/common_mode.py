@@ -12,13 +12,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Complexes, Floats, Words, complexes
-from hfmeas.errors import InputError
-from hfmeas.sweep_checks import where
-from hfmeas.table import Table
-from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, interval_columns, verdicts, worst_verdict
+from hfmeas.core.arrays import Complexes, Floats, Words, complexes
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.errors import InputError
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import (
+    COVERAGE_FACTOR,
+    Interval,
+    interval_columns,
+    verdicts,
+    worst_verdict,
+)
 
-from .network import Network, differential_admittance
+from .network import WireNetwork, differential_admittance
 from .ranking import badness
 
 SMALLEST_CHOKE_OHM = 100.0
@@ -30,7 +36,7 @@ _LEFT_OUT = "; the choke's own error, and its change with heat"
 
 
 def with_choke(
-    symmetry: Table, network: Network, choke_ohm: ArrayLike, power_w: float, limit: float
+    symmetry: Table, network: WireNetwork, choke_ohm: ArrayLike, power_w: float, limit: float
 ) -> Table:
     """The table with the choke's figures, and with a verdict that follows from those.
 

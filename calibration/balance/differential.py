@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.arrays import Complexes
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
-from hfmeas.sweep_checks import DIFFERENTIAL, ERROR_GAIN, usual_errors
+from hfmeas.core.arrays import Complexes
+from hfmeas.core.checks.sweeps import DIFFERENTIAL, ERROR_GAIN, usual_errors
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
 
-from .network import Network, differential_admittance, measured_network
+from .network import WireNetwork, differential_admittance, measured_network
 
 # One figure stands for all points, so it is one that few of them exceed.
 _COVERED_SHARE = 0.9
@@ -34,7 +34,7 @@ def differential_sweep(
     return sweep_of(network, first, is_noise_stated=gamma_noise is not None)
 
 
-def sweep_of(network: Network, first: Sweep, *, is_noise_stated: bool) -> Sweep:
+def sweep_of(network: WireNetwork, first: Sweep, *, is_noise_stated: bool) -> Sweep:
     """`first` is one of the network's sweeps, whose origin the result inherits."""
     port_ohm, origin = first.as_read().reference_ohm, first.provenance
 
@@ -42,15 +42,15 @@ def sweep_of(network: Network, first: Sweep, *, is_noise_stated: bool) -> Sweep:
         admittance = differential_admittance(branches) * port_ohm
         return (1 - admittance) / (1 + admittance)
 
-    s11, slopes = network.slopes(reflection)
-    if not np.isfinite(slopes).all():
+    s11, jacobian = network.jacobian(reflection)
+    if not np.isfinite(jacobian).all():
         raise InputError("These sweeps give no differential impedance. Check which is which.")
     # Sweeps on one calibration share its error, which then cancels. In such mixtures it does not.
-    gain = max(float(np.quantile(network.systematic_gain(slopes), _COVERED_SHARE)), 1.0)
+    gain = max(float(np.quantile(network.systematic_gain(jacobian), _COVERED_SHARE)), 1.0)
     gain *= network.errors.gamma_error / usual_errors(origin).gamma_error
     noise = None
     if is_noise_stated or origin.gamma_noise is not None:
-        noise_gain = np.quantile(np.linalg.norm(slopes, axis=0), _COVERED_SHARE)
+        noise_gain = np.quantile(np.linalg.norm(jacobian, axis=0), _COVERED_SHARE)
         noise = float(network.errors.gamma_noise * noise_gain)
     settings = {**origin.settings, DIFFERENTIAL: "yes", ERROR_GAIN: round(gain, 3)}
     settings.pop("calibration", None)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Flags, Floats, same_grid
-from hfmeas.errors import InputError, Notice, one_of_each
-from hfmeas.noise import Noise
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of, isolated_spikes, noise_of, reading_notices, where
-from hfmeas.uncertainty import COVERAGE_FACTOR, ReadingErrors, systematic_errors
+from hfmeas.core.arrays import Complexes, Flags, Floats, same_grid
+from hfmeas.core.checks.noise import Noise
+from hfmeas.core.checks.sweeps import errors_of, isolated_spikes, noise_of, reading_notices, where
+from hfmeas.core.errors import InputError, Notice, one_of_each
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, ReadingErrors, systematic_errors
 
 _STEP = 1e-7
 # A reading's errors can leave a lossless path with this much negative conductance.
@@ -22,7 +22,7 @@ _RIVAL_ROOT_RATIO = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class WireNetwork:
     """`solve` gives the admittances of wire a to ground, wire b to ground, and a to b."""
 
     frequency_hz: Floats
@@ -35,8 +35,8 @@ class Network:
     """Whether the readings come from one port, and so share its systematic error."""
     warnings: tuple[Notice, ...] = ()
 
-    def slopes(self, figures: Callable[[Complexes], Complexes]) -> tuple[Complexes, Complexes]:
-        """Analytic figures of the admittances, and their slopes against each reading."""
+    def jacobian(self, figures: Callable[[Complexes], Complexes]) -> tuple[Complexes, Complexes]:
+        """Analytic figures of the admittances, and their Jacobian against each reading."""
         with np.errstate(all="ignore"):
             values = figures(self.solve(self.readings))
             moved = [
@@ -47,24 +47,24 @@ class Network:
 
     def with_sigmas(self, figures: Callable[[Complexes], Complexes]) -> tuple[Complexes, Floats]:
         """The figures, with the standard deviation of each of their components."""
-        values, slopes = self.slopes(figures)
+        values, jacobian = self.jacobian(figures)
         with np.errstate(all="ignore"):
             variance = sum(
-                abs(s * noise) ** 2 for s, noise in zip(slopes, self.noises, strict=True)
+                abs(s * noise) ** 2 for s, noise in zip(jacobian, self.noises, strict=True)
             )
-            variance += (self.errors.gamma_error * self.systematic_gain(slopes)) ** 2
+            variance += (self.errors.gamma_error * self.systematic_gain(jacobian)) ** 2
             if self.shares_port:
-                by_load = sum(s * (1 - g * g) for s, g in zip(slopes, self.readings, strict=True))
+                by_load = sum(s * (1 - g * g) for s, g in zip(jacobian, self.readings, strict=True))
                 variance += abs(by_load * self.errors.load_tolerance / (2 * COVERAGE_FACTOR)) ** 2
         return values, np.sqrt(variance)
 
-    def systematic_gain(self, slopes: Complexes) -> Floats:
+    def systematic_gain(self, jacobian: Complexes) -> Floats:
         """How far the analyzer's systematic error, if it were 1, would move each figure."""
-        changes = slopes
+        changes = jacobian
         if self.shares_port:
             # Each error is round, so the real parts' three rows stand for all six.
             rows = np.array([systematic_errors(gamma)[:3] for gamma in self.readings])
-            changes = np.einsum("rkn,r...n->k...n", rows, slopes)
+            changes = np.einsum("rkn,r...n->k...n", rows, jacobian)
         return np.asarray(np.linalg.norm(changes, axis=0))
 
 
@@ -81,7 +81,7 @@ def measured_network(
     between: Sweep | None,
     gamma_noise: float | None,
     gamma_error: float | None,
-) -> Network:
+) -> WireNetwork:
     """From each wire with the other grounded, and both `tied` to ground or floating `between`.
 
     Ya = Yag + Yab and Yb = Ybg + Yab. Tied, Yt = Yag + Ybg. Floating, Yf = Yab + Yag·Ybg/Yt, which
@@ -120,7 +120,7 @@ def measured_network(
         return _branches(y_a, y_b, y_third)
 
     local = [noise.local for noise in noises]
-    return Network(
+    return WireNetwork(
         a.frequency_hz,
         readings,
         solve,
@@ -144,7 +144,7 @@ def _noise(sweep: Sweep, stated: float | None, otherwise: float) -> Noise:
 
 def two_port_network(
     frequency_hz: Floats, s: Complexes, port_ohm: Sequence[float], errors: ReadingErrors
-) -> Network:
+) -> WireNetwork:
     """From a full S-matrix, with each wire on one port: y = (1 + S)⁻¹(1 − S)."""
     if s.shape[1] != 2 or not (s[:, 1, 1].any() and s[:, 0, 1].any()):
         raise InputError("This file lacks S22 and S12. Measure --a, --b and --tied instead.")
@@ -159,7 +159,7 @@ def two_port_network(
 
     readings = s.reshape(-1, 4).T
     noises = [errors.gamma_noise] * len(readings)
-    return Network(frequency_hz, readings, solve, noises, errors, shares_port=False)
+    return WireNetwork(frequency_hz, readings, solve, noises, errors, shares_port=False)
 
 
 def _branches(y_a: Complexes, y_b: Complexes, y_tied: Complexes) -> Complexes:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfmeas.arrays import Floats, Words
+from hfmeas.core.arrays import Floats, Words
 
 
 def badness(judged: Words, excess: Floats) -> Floats:

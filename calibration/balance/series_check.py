@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import FEW_POINTS, Complexes, Floats, interpolate
-from hfmeas.errors import Notice
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import where
-from hfmeas.uncertainty import roughness
+from hfmeas.core.arrays import FEW_POINTS, Complexes, Floats, interpolate
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import roughness
 
 # A fixture's leads and its capacitance to ground delay S21: 20 cm and 10 pF make about 1 ns.
 _LONGEST_LAG_S = 1e-9

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import Notice, one_of_each
-from hfmeas.sweep import SweepLike, as_optional_sweep, as_sweep
-from hfmeas.sweep_checks import where
-from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, interval_columns, verdicts, worst_verdict
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import Notice, one_of_each
+from hfmeas.core.sweep import SweepLike, as_optional_sweep, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import Interval, interval_columns, verdicts, worst_verdict
 
 from .common_mode import with_choke
-from .network import Network, differential_admittance, measured_network
+from .network import WireNetwork, differential_admittance, measured_network
 from .ranking import badness
 
 _LEFT_OUT = "the test leads, and any change of the ground or of the common-mode path between sweeps"
@@ -61,7 +61,7 @@ def _figures(network: Complexes, reference_ohm: float) -> Complexes:
     )
 
 
-def symmetry_table(network: Network, limit: float, reference_ohm: float) -> Table:
+def symmetry_table(network: WireNetwork, limit: float, reference_ohm: float) -> Table:
     frequency_hz = network.frequency_hz
     values, sigmas = network.with_sigmas(lambda branches: _figures(branches, reference_ohm))
     with np.errstate(all="ignore"):

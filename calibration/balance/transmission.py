@@ -4,15 +4,21 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, within
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError, Notice, one_of_each
-from hfmeas.origin_checks import RAW_S21, origin_notices
-from hfmeas.reflection import swr_of
-from hfmeas.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
-from hfmeas.sweep_checks import errors_of
-from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, ReadingErrors, interval_columns, verdicts, worst_verdict
+from hfmeas.core.arrays import Complexes, Floats, interpolate, same_grid, within
+from hfmeas.core.checks.origins import RAW_S21, origin_notices
+from hfmeas.core.checks.sweeps import errors_of
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice, one_of_each
+from hfmeas.core.reflection import swr_of
+from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import (
+    Interval,
+    ReadingErrors,
+    interval_columns,
+    verdicts,
+    worst_verdict,
+)
 
 from ..detector.reading import gamma_bounds
 from .ranking import badness

@@ -3,8 +3,8 @@
 import itertools
 import math
 
-from hfmeas.errors import InputError, Notice
-from hfmeas.table import Table
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.table import Table
 
 _BOUND_ONLY = Notice(
     "lower-bound-only",

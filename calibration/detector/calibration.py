@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Floats, floats
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import InputError, Notice
-from hfmeas.samples import DetectorInfo
-from hfmeas.table import Table
-from hfmeas.units import format_frequency
+from hfmeas.core.arrays import Floats, floats
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.samples import DetectorInfo
+from hfmeas.core.table import Table
+from hfmeas.core.units import format_frequency
 
 from .channel_fit import ChannelFit
 from .channels import FORWARD, REFLECTED, Channels, bounds

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, complexes, floats
-from hfmeas.samples import quadrature_turn
-from hfmeas.uncertainty import systematic_errors, systematic_sizes
+from hfmeas.core.arrays import Complexes, Floats, complexes, floats
+from hfmeas.core.samples import quadrature_turn
+from hfmeas.core.uncertainty import systematic_errors, systematic_sizes
 
 from .channels import DRAWS, FORWARD, QUADRATURE, WIRE, Channels, coefficients, normal_draws
 from .law import Law
@@ -140,8 +140,8 @@ class ChannelFit:
 
         def jacobian(unknowns: Floats) -> Floats:
             moved = self._misses(unknowns + step * np.eye(size))
-            slopes = (moved - self._misses(unknowns[np.newaxis])).reshape(size, -1).T / step
-            return np.vstack([slopes, np.eye(size)])
+            by_unknown = (moved - self._misses(unknowns[np.newaxis])).reshape(size, -1).T / step
+            return np.vstack([by_unknown, np.eye(size)])
 
         found = least_squares(residuals, np.zeros(size), jacobian, ftol=1e-4, max_nfev=40)
         best = found.x[np.newaxis]
@@ -151,8 +151,8 @@ class ChannelFit:
         own = self._named(best)["loads"][0, self._load_of_step]
         self.misses: Floats = np.linalg.norm(np.hstack([self._misses(best)[0], own]), axis=1)
         """Of each of `steps`, in standard deviations."""
-        slopes = jacobian(found.x)
-        root = np.linalg.inv(np.linalg.cholesky(slopes.T @ slopes))
+        at_best = jacobian(found.x)
+        root = np.linalg.inv(np.linalg.cholesky(at_best.T @ at_best))
         self._draws = self._named(best + max(self.misfit, 1) * normal_draws(9, size) @ root)
 
     def _named(self, unknowns: Floats) -> dict[str, Floats]:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 
 from .law import Law
 

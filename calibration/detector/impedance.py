@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
-from hfmeas.reflection import impedance_of, reflection_of
-from hfmeas.samples import Sample, quadrature_turn
-from hfmeas.uncertainty import COVERAGE_FACTOR
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import impedance_of, reflection_of
+from hfmeas.core.samples import Sample, quadrature_turn
+from hfmeas.core.uncertainty import COVERAGE_FACTOR
 
 from .calibration import Response
 from .channels import (
@@ -159,9 +159,9 @@ class _Circles:
         self._forward = a[:, :1], b[:, :1]
         self._reflected = a[:, 1:2], b[:, 1:2]
         (a_f, b_f), (a_r, b_r), a, b = self._forward, self._reflected, a[:, 1:], b[:, 1:]
-        slopes = a * b_f - a_f * b
-        self._centres = (a * b_r - a_r * b) / slopes
-        self._radii = amplitudes[:, 1:] / amplitudes[:, :1] * np.abs(slopes[:, :1] / slopes)
+        gradients = a * b_f - a_f * b
+        self._centres = (a * b_r - a_r * b) / gradients
+        self._radii = amplitudes[:, 1:] / amplitudes[:, :1] * np.abs(gradients[:, :1] / gradients)
 
     def crossings(self) -> list[Complexes]:
         """Of the reflected wave's circle with the wire's: the inductive one first."""
@@ -186,8 +186,8 @@ class _Circles:
         weights = np.linalg.pinv(np.cov(self._misses(self._gamma(own)[0]).T))
         for _ in range(4):
             spokes = own[:, np.newaxis] - centres
-            slopes = np.exp(1j * np.angle(spokes))
-            jacobian = np.stack([slopes.real, slopes.imag], axis=1)
+            gradients = np.exp(1j * np.angle(spokes))
+            jacobian = np.stack([gradients.real, gradients.imag], axis=1)
             weighted, misses = jacobian @ weights, (np.abs(spokes) - radii)[..., np.newaxis]
             step = np.linalg.solve(weighted @ jacobian.swapaxes(1, 2), weighted @ misses)
             own = own - step[..., 0] @ [1, 1j]

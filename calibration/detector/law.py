@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InputError
-from hfmeas.samples import DetectorInfo, LawName
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.samples import DetectorInfo, LawName
 
 FEWEST_LEVELS = 3
 # An AD8307's 25 mV/dB into a 5 V converter.

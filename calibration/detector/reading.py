@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.display import described
-from hfmeas.samples import Sample
+from hfmeas.core.arrays import Floats
+from hfmeas.core.samples import Sample
+from hfmeas.core.text.display import described
 
 from ..balance.wire_currents import mode_currents
 from .calibration import Response

@@ -4,7 +4,7 @@ import cmath
 import math
 from typing import NamedTuple
 
-from hfmeas.sweep import Sweep
+from hfmeas.core.sweep import Sweep
 
 from .impedance import Candidate
 from .swept import swept_reflection

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import complexes, floats, within
-from hfmeas.errors import InputError
-from hfmeas.reflection import impedance_of, renormalized
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of
-from hfmeas.units import format_frequency, format_span
+from hfmeas.core.arrays import complexes, floats, within
+from hfmeas.core.checks.sweeps import errors_of
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import impedance_of, renormalized
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.units import format_frequency, format_span
 
 from .observations import SweptLoad
 

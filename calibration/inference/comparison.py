@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.checks.sweeps import errors_of
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import ReadingErrors
 from hfmeas.line.base import HIGHEST_COAX_OHM, Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.nominal.datasheet import NominalLine
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of
-from hfmeas.uncertainty import ReadingErrors
 
+from .fitting.search import FrontSearch, Solutions, first_plane_behind_any_port, is_uneven
+from .fitting.solution import Solution
+from .fitting.survey import Points, read_points
+from .fitting.unknowns import NAMES, USUAL_PORT, Z0, JointPrior, Prior, fronts, line_priors
+from .fitting.window import Sizes
 from .knowledge import DIFFERS
-from .search import Found, Search, first_plane_behind_any_port, is_uneven
-from .solution import Solution
 from .stored import delay_sigmas, is_unclear
 from .suitability import is_wide, working_points
-from .survey import Points, read_points
-from .unknowns import NAMES, USUAL_PORT, Z0, Belief, Prior, fronts, line_beliefs
-from .window import Sizes
 
 # A measured line drifts by this share of its delay, and its ends were a hand's breadth unsure.
 _DRIFT, _ENDS_S = 0.004, 0.5e-9
@@ -112,9 +112,9 @@ def _is_borne_out(points: Points, errors: ReadingErrors, expected: Expected) -> 
     strong_s, size = points.strong_echo
     if expected.delay_s > strong_s:
         return False
-    beliefs = line_beliefs(expected.z0_ohm, expected.delay_s, 0.0) | {"surge_ohm": Belief(1.0)}
-    values = Prior.of(beliefs).values(np.zeros(len(NAMES)))
-    search = Search(points, errors, values, size, USUAL_PORT)
+    priors = line_priors(expected.z0_ohm, expected.delay_s, 0.0) | {"surge_ohm": Prior(1.0)}
+    values = JointPrior.of(priors).values(np.zeros(len(NAMES)))
+    search = FrontSearch(points, errors, values, size, USUAL_PORT)
     for front in fronts(expected.z0_ohm):
         if front.is_bare:
             solution = search.first_round(front, expected.delay_s, Sizes(2, 0))
@@ -148,7 +148,7 @@ def _delay_off_s(solution: Solution, expected: Expected) -> float:
     return math.copysign(max(abs(off_s) - allowed_s, 0.0), off_s)
 
 
-def _notices(found: Found, expected: Expected) -> list[Notice]:
+def _notices(found: Solutions, expected: Expected) -> list[Notice]:
     best, off_s = found.best, _delay_off_s(found.best, expected)
     nearer_s, farther_s = delay_sigmas(found)
     doubt_s = _PLAINLY * (nearer_s if off_s > 0 else farther_s)

@@ -1,13 +1,13 @@
 """What lies at the plane that was found, and the signs that it is not the antenna."""
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
 
+from .fitting.search import Solutions, is_uneven
+from .fitting.solution import Solution
+from .fitting.unknowns import NAMES, Z0
 from .result import LineInference, Plane
-from .search import Found, is_uneven
-from .solution import Solution
 from .stored import is_unclear
 from .suitability import OTHER_WAY
-from .unknowns import NAMES, Z0
 
 SECOND_LINE = "second-line"
 
@@ -37,7 +37,7 @@ def is_usual_line(z0_ohm: float) -> bool:
     return any(least < z0_ohm < most for least, most in _USUAL_OHM)
 
 
-def doubts_about(found: Found, *, is_z0_expected: bool) -> list[Notice]:
+def doubts_about(found: Solutions, *, is_z0_expected: bool) -> list[Notice]:
     """They hold for every use of the line."""
     solution = found.best
     doubts, z0_ohm = [], solution.values[Z0]

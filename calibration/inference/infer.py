@@ -6,22 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.checks.sweeps import errors_of, reading_notices
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.quality import Quality
 from hfmeas.line.nominal.datasheet import LossCurve
 from hfmeas.line.nominal.tolerances import Tolerances
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
-from hfmeas.sweep_checks import errors_of, reading_notices
 
 from .doubts import doubts_about, plane_of, second_line_notice
+from .fitting.search import Solutions, first_plane_behind_any_port
+from .fitting.second import second_line
+from .fitting.survey import read_points
 from .knowledge import Knowledge
 from .result import LineInference
-from .search import Found, first_plane_behind_any_port
-from .second import second_line
 from .stored import as_line
 from .suitability import no_line, working_points
-from .survey import read_points
 
 
 def infer_line(
@@ -90,12 +90,12 @@ def infer_knowing(
 
 
 def _inference(
-    sweep: Sweep, found: Found, known: Knowledge, quality: Quality, notices: list[Notice]
+    sweep: Sweep, found: Solutions, known: Knowledge, quality: Quality, notices: list[Notice]
 ) -> LineInference:
-    beliefs, contradicted = known.checked(found.best)
-    if beliefs:
-        found = found.knowing(beliefs)
-    doubts = tuple(doubts_about(found, is_z0_expected="z0_ohm" in beliefs))
+    priors, contradicted = known.checked(found.best)
+    if priors:
+        found = found.knowing(priors)
+    doubts = tuple(doubts_about(found, is_z0_expected="z0_ohm" in priors))
     length_m = None if contradicted else known.length_m
     line: FittedLine = as_line(found, replace(quality, doubts=doubts), length_m)
     grid = sweep.frequency_hz[sweep.frequency_hz > 0]

@@ -1,18 +1,18 @@
-"""What the user knows of the line, as beliefs; and where a sweep contradicts that."""
+"""What the user knows of the line, as priors; and where a sweep contradicts that."""
 
 import math
 from dataclasses import dataclass, field
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
+from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
+from hfmeas.core.text.lengths import length_as
+from hfmeas.core.uncertainty import COVERAGE_FACTOR
 from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.nominal.datasheet import LossCurve, require_positive
 from hfmeas.line.nominal.tolerances import Tolerances
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
-from hfmeas.shown_lengths import length_as
-from hfmeas.uncertainty import COVERAGE_FACTOR
 
-from .solution import Solution
-from .unknowns import NAMES, Z0, Belief, about
+from .fitting.solution import Solution
+from .fitting.unknowns import NAMES, Z0, Prior, about
 
 DIFFERS = "line-differs"
 
@@ -39,16 +39,16 @@ class Knowledge:
         figures = {k: v for k, v in vars(self).items() if isinstance(v, int | float)}
         require_positive(**figures)
 
-    def checked(self, found: Solution) -> tuple[dict[str, Belief], list[Notice]]:
-        """The beliefs that the sweep bears out, and a notice of the others."""
-        beliefs, contradictions = {}, []
-        for name, belief in self._beliefs(found).items():
+    def checked(self, found: Solution) -> tuple[dict[str, Prior], list[Notice]]:
+        """The priors that the sweep bears out, and a notice of the others."""
+        priors, contradictions = {}, []
+        for name, prior in self._priors(found).items():
             value, sigma = found.values[NAMES.index(name)], found.sigma_of(name)
-            off = math.log(value / belief.typical) if belief.is_ratio else value - belief.typical
-            if abs(off) <= _CONTRADICTED * math.hypot(sigma, belief.sigma):
-                beliefs[name] = belief
+            off = math.log(value / prior.typical) if prior.is_ratio else value - prior.typical
+            if abs(off) <= _CONTRADICTED * math.hypot(sigma, prior.sigma):
+                priors[name] = prior
             elif name in _WORDS:
-                contradictions.append(_WORDS[name](value, belief.typical))
+                contradictions.append(_WORDS[name](value, prior.typical))
         if self.length_m and not self.velocity_factor:
             factor = self.length_m / (SPEED_OF_LIGHT * found.delay_s)
             reach = 1 + 2 * self.tolerances.length
@@ -57,36 +57,36 @@ class Knowledge:
                     f"{length_as(self.length_m)} gives a velocity factor of {factor:.2f}"
                 )
         if not contradictions:
-            return beliefs, []
+            return priors, []
         message = (
             f"The sweep contradicts what was stated: {'; '.join(contradictions)}. The result "
             "rests on the sweep alone. Check the line's name and length."
         )
         return {}, [Notice(DIFFERS, message)]
 
-    def _beliefs(self, found: Solution) -> dict[str, Belief]:
-        beliefs, tolerances = {}, self.tolerances
+    def _priors(self, found: Solution) -> dict[str, Prior]:
+        priors, tolerances = {}, self.tolerances
         if self.z0_ohm:
-            beliefs["z0_ohm"] = Belief(self.z0_ohm, _sigma(tolerances.z0), is_ratio=True)
+            priors["z0_ohm"] = Prior(self.z0_ohm, _sigma(tolerances.z0), is_ratio=True)
         z0_ohm, factor = found.values[Z0], self.velocity_factor
         if self.length_m and factor:
             delay_s = self.length_m / (factor * SPEED_OF_LIGHT)
             doubt = math.hypot(tolerances.velocity_factor, tolerances.longer_than(self.length_m))
-            beliefs["delay_s"] = Belief(delay_s, delay_s * _sigma(doubt))
+            priors["delay_s"] = Prior(delay_s, delay_s * _sigma(doubt))
         usual = 0.92 if z0_ohm > HIGHEST_COAX_OHM else 0.72
         if self.length_m and not factor:
             factor = min(max(self.length_m / (SPEED_OF_LIGHT * found.delay_s), SLOWEST), _FASTEST)
         speed = SPEED_OF_LIGHT * (factor or usual)
         if self.wire_diameter_m:
             copper = speed * _copper_ohm_per_m(self.wire_diameter_m, z0_ohm, factor or usual)
-            beliefs["skin_ohm_per_s"] = _OVER_COPPER._replace(typical=copper * _OVER_COPPER.typical)
+            priors["skin_ohm_per_s"] = _OVER_COPPER._replace(typical=copper * _OVER_COPPER.typical)
         elif self.loss and self.loss.root_db_per_m:
             skin = 2 * z0_ohm * speed * self.loss.root_db_per_m / DB_PER_NEPER
-            beliefs["skin_ohm_per_s"] = about(skin, 1 + max(_sigma(tolerances.loss), 0.1))
+            priors["skin_ohm_per_s"] = about(skin, 1 + max(_sigma(tolerances.loss), 0.1))
         if self.loss and self.loss.linear_db_per_m:
             tangent = self.loss.linear_db_per_m / DB_PER_NEPER * speed / (1e6 * math.pi)
-            beliefs["loss_tangent"] = about(tangent, 3 if tolerances.loss_tangent else 2)
-        return beliefs
+            priors["loss_tangent"] = about(tangent, 3 if tolerances.loss_tangent else 2)
+        return priors
 
 
 _WORDS = {

@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from hfmeas.arrays import Floats
-from hfmeas.display import ShownInNotebooks, counted, described
-from hfmeas.errors import Notice
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.display import counted, described
+from hfmeas.core.text.notebooks import ShownInNotebooks
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.measured.fitted import FittedLine
-from hfmeas.sweep import Sweep
-from hfmeas.table import Table
 
 from ..line.figures import AtCentre, line_figures, line_summary
 

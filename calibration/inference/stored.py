@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
+from hfmeas.core.uncertainty import COVERAGE_FACTOR
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import TERMS
 from hfmeas.line.measured.quality import Quality
-from hfmeas.uncertainty import COVERAGE_FACTOR
 
-from .search import Found
-from .solution import Solution
-from .unknowns import CALIBRATION, DELAY, LINE, NAMES, Z0
-from .window import MISSED
+from .fitting.search import Solutions
+from .fitting.solution import Solution
+from .fitting.unknowns import CALIBRATION, DELAY, LINE, NAMES, Z0
+from .fitting.window import MISSED
 
 _LINE = slice(Z0, Z0 + len(LINE))
 _DELAY = LINE.index("delay_s")
@@ -26,13 +26,13 @@ _CIRCUIT_SIGMA = 0.025
 _PLAIN_STEP = 0.35
 
 
-def as_line(found: Found, quality: Quality, length_m: float | None) -> FittedLine:
+def as_line(found: Solutions, quality: Quality, length_m: float | None) -> FittedLine:
     best, points = found.best, found.best.problem.points
-    values, slopes = _line_values(best)
-    spread = slopes @ best.posterior[1]
+    values, jacobian = _line_values(best)
+    spread = jacobian @ best.posterior[1]
     # An error of the calibration that the solution takes for none goes into the line.
     by_calibration = -spread[:, : len(CALIBRATION)].T
-    covariance = spread @ slopes.T - by_calibration.T @ by_calibration
+    covariance = spread @ jacobian.T - by_calibration.T @ by_calibration
     for rival, weight in zip(found.solutions, found.weights, strict=True):
         apart = _line_values(rival)[0] - values
         apart[_DELAY] = 0
@@ -69,17 +69,17 @@ def as_line(found: Found, quality: Quality, length_m: float | None) -> FittedLin
 
 
 def _line_values(solution: Solution) -> tuple[Floats, Floats]:
-    """Those of `LINE`, and their slopes by the unknowns and the cells.
+    """Those of `LINE`, and their Jacobian by the unknowns and the cells.
 
     The unknown Z0 is that at the port. Each echo on the line is a step in it; the mean is wanted.
     """
     prior, values = solution.problem.prior, solution.values[_LINE].copy()
     onward = np.maximum(1 - solution.problem.window.times_s / (2 * solution.delay_s), 0)
-    slopes = np.zeros((len(LINE), len(NAMES) + len(onward)))
-    slopes[:, _LINE] = np.diag(prior.sigma[_LINE] * np.where(prior.is_ratio[_LINE], values, 1))
-    slopes[0, len(NAMES) :] = 2 * values[0] * onward
+    jacobian = np.zeros((len(LINE), len(NAMES) + len(onward)))
+    jacobian[:, _LINE] = np.diag(prior.sigma[_LINE] * np.where(prior.is_ratio[_LINE], values, 1))
+    jacobian[0, len(NAMES) :] = 2 * values[0] * onward
     values[0] *= math.exp(2 * onward @ solution.posterior[0][len(NAMES) :])
-    return values, slopes
+    return values, jacobian
 
 
 def is_unclear(solution: Solution) -> bool:
@@ -101,7 +101,7 @@ def _doubt_of_front_s(solution: Solution) -> float:
     return 0.0
 
 
-def delay_sigmas(found: Found) -> tuple[float, float]:
+def delay_sigmas(found: Solutions) -> tuple[float, float]:
     """Downward and upward, from the 95 % bounds over all kinds of front."""
     delays_s = np.array([solution.delay_s for solution in found.solutions])
     sigmas_s = [math.hypot(s.delay_sigma_s, _doubt_of_front_s(s)) for s in found.solutions]

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Floats, gaps
-from hfmeas.errors import InputError
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.shown_lengths import length_as
-from hfmeas.units import format_frequency, format_span
+from hfmeas.core.arrays import Floats, gaps
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.text.lengths import length_as
+from hfmeas.core.units import format_frequency, format_span
 
-from .survey import Points
+from .fitting.survey import Points
 
 USUAL_SWEEP = "Sweep with --start 0.5MHz --stop 60MHz --points 601."
 OTHER_WAY = "measure the line open and shorted (hfmeas line measure)"

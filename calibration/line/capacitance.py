@@ -2,8 +2,8 @@
 
 import math
 
-from hfmeas.errors import InputError, Notice
-from hfmeas.units import format_frequency
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.units import format_frequency
 
 # Z0 is off by 2βl/sin 2βl times the error of the length, or of the velocity factor.
 _WARNED_GAIN, _MOST_GAIN = 3.0, 20.0

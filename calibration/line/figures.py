@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hfmeas.arrays import Floats, floats
+from hfmeas.core.arrays import Floats, floats
+from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, typical_magnitude
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, Interval, combined, interval_columns
 from hfmeas.line.base import per_metre_columns
 from hfmeas.line.measured.departures import ends_delay_s
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, typical_magnitude
-from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, combined, interval_columns
 
 
 class AtCentre:

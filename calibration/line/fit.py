@@ -9,20 +9,20 @@ from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Flags, Floats, running_median, squared_magnitude
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Flags, Floats, running_median, squared_magnitude
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import renormalized
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import systematic_errors
 from hfmeas.line.base import Probe, State
 from hfmeas.line.measured.fitted import FittedLine
-from hfmeas.line.measured.model import STRAY_TERMS, TERMS, Basis, Model, TermSlopes
+from hfmeas.line.measured.model import STRAY_TERMS, TERMS, Basis, LineModel, TermJacobian
 from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.terminations import Terminations
-from hfmeas.reflection import renormalized
-from hfmeas.sweep import Sweep
-from hfmeas.uncertainty import systematic_errors
 
 from .guess import Guess, starting_terms
 from .least_squares import NormalEquations
-from .misfit import Leftover, Misfit, amount_needed
+from .residual import Misfit, Residual, amount_needed
 
 END_TERMS = ("open_capacitance_f", "short_inductance_h")
 UNKNOWNS = (*TERMS, *END_TERMS)
@@ -86,7 +86,7 @@ class Fit:
         return math.sqrt(self.values["inductance_h"] / self.values["capacitance_f"])
 
     @cached_property
-    def leftover(self) -> Misfit:
+    def close_misfit(self) -> Misfit:
         """A closer look at the residuals than `noise` and `misfit` are."""
         return Misfit.of(
             self.sweeps, self.residuals, self.spikes, self.z0_ohm, self.noise, self.misfit
@@ -94,7 +94,7 @@ class Fit:
 
     def completed(self, quality: Quality) -> Quality:
         """With the noise, unless that was stated, and with the misfit."""
-        found = self.leftover
+        found = self.close_misfit
         return replace(
             quality,
             gamma_noise=quality.gamma_noise if quality.gamma_noise_is_stated else found.noise,
@@ -240,8 +240,8 @@ class _Problem:
         self._basis = Basis.at(np.concatenate(list(self._grids.values())))
         self._kept = np.ones(len(self._readings), dtype=bool)
 
-    def _states(self, values: Floats) -> tuple[Model, State, State]:
-        model = Model(self._basis, values[: len(TERMS)])
+    def _states(self, values: Floats) -> tuple[LineModel, State, State]:
+        model = LineModel(self._basis, values[: len(TERMS)])
         ends = Terminations(
             open_capacitance_f=values[-2], short_inductance_h=values[-1], load_ohm=self._load_ohm
         )
@@ -253,15 +253,15 @@ class _Problem:
         return np.asarray(self._readings - shack.reflection(self._reference_ohm))
 
     def _linearised(self, values: Floats, weight: Floats | Flags) -> NormalEquations:
-        return NormalEquations(*self._slopes(values, weight), values)
+        return NormalEquations(*self._jacobian(values, weight), values)
 
-    def _slopes(self, values: Floats, weight: Floats | Flags) -> tuple[Complexes, Complexes]:
+    def _jacobian(self, values: Floats, weight: Floats | Flags) -> tuple[Complexes, Complexes]:
         """dΓ = 2 R (I dU − U dI)/(U + R I)², where the bracket may be taken at the far end."""
         model, far, shack = self._states(values)
         probe = Probe(-far.current, far.voltage)
         crossed = np.zeros((len(UNKNOWNS), len(self._readings)), dtype=complex)
-        slopes = TermSlopes(model, range(len(TERMS)), shack, roughly=False)
-        crossed[: len(TERMS)] = slopes.rows(probe, *slopes.uniform.slopes(probe))
+        jacobian = TermJacobian(model, range(len(TERMS)), shack, roughly=False)
+        crossed[: len(TERMS)] = jacobian.rows(probe, *jacobian.uniform.jacobian(probe))
         for row, name, sign in ((-2, "open", -1), (-1, "short", 1)):
             if part := self._parts.get(name):
                 crossed[row, part] = sign * self._basis.j_omega[part]
@@ -317,7 +317,7 @@ class _Problem:
             spikes = _far_out(np.abs(residual[part]), 8, max(6 * gamma_error, 1e-3))
             if spikes.any():
                 # Against 50 Ω, a smooth misfit on ladder line peaks sharply at each resonance.
-                left = Leftover.of(self._sweeps[name], residual[part], z0_ohm).trace.values
+                left = Residual.of(self._sweeps[name], residual[part], z0_ohm).trace.values
                 spikes &= _far_out(np.abs(left), 4, 0.0)
             kept[part] = ~spikes
         changed = not np.array_equal(kept, self._kept)
@@ -352,14 +352,14 @@ class _Problem:
             free, best = free ^ toggles[np.argmin(scores)], min(scores)
 
     def outcome(self, values: Floats, free: Flags) -> Fit:
-        slopes, weighed = self._slopes(values, self._kept)
-        equations, residual = NormalEquations(slopes, weighed, values), self._residual(values)
+        jacobian, weighed = self._jacobian(values, self._kept)
+        equations, residual = NormalEquations(jacobian, weighed, values), self._residual(values)
         noise, misfit = self._noise_and_misfit(residual)
         count = 2 * np.count_nonzero(self._kept)
         errors = systematic_errors(self._readings) * self._kept
         # An inductance across the port acts as a capacitance that is negative and goes as 1/f².
-        winding = slopes[UNKNOWNS.index("port_capacitance_f")] / self._basis.j_omega**2
-        per_henry = amount_needed(weighed, np.vstack([slopes, errors]), winding, noise)
+        winding = jacobian[UNKNOWNS.index("port_capacitance_f")] / self._basis.j_omega**2
+        per_henry = amount_needed(weighed, np.vstack([jacobian, errors]), winding, noise)
         return Fit(
             sweeps=self._sweeps,
             values=dict(zip(UNKNOWNS, values.tolist(), strict=True)),

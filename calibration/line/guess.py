@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.reflection import SPEED_OF_LIGHT
 from hfmeas.line.base import State
-from hfmeas.reflection import SPEED_OF_LIGHT
 
 SLOWEST_VELOCITY_FACTOR = 0.45
 _USUAL_VELOCITY_FACTOR = 0.8

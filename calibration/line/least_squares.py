@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Flags, Floats
+from hfmeas.core.arrays import Complexes, Flags, Floats
 
 # Keeps terms that a narrow sweep cannot tell apart from making the equations singular.
 _RIDGE = 1e-13

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.display import ShownInNotebooks, counted, described, grid_words
-from hfmeas.errors import Notice
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import Notice
+from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.display import counted, described, grid_words
+from hfmeas.core.text.notebooks import ShownInNotebooks
 from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
 from hfmeas.line.measured.terminations import Terminations
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
-from hfmeas.sweep import Sweep
-from hfmeas.table import Table
 
 from .figures import AtCentre, line_figures, line_summary
 from .fit import Fit

@@ -8,9 +8,19 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from hfmeas.arrays import Floats, floats, within
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError, Notice, one_of_each
+from hfmeas.core.arrays import Floats, floats, within
+from hfmeas.core.checks.sweeps import (
+    load_tolerance_of,
+    noise_of,
+    reading_notices,
+    spike_notice,
+    usual_errors,
+)
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice, one_of_each
+from hfmeas.core.reflection import SPEED_OF_LIGHT, typical_magnitude
+from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
+from hfmeas.core.uncertainty import ReadingErrors, check_reading_errors, combined, first_known
 from hfmeas.line.base import State, line_frequencies
 from hfmeas.line.measured.far_end import looking_back, near_impedance
 from hfmeas.line.measured.fitted import FittedLine
@@ -18,28 +28,13 @@ from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.tabulated import TabulatedLine, common_span, resampled
 from hfmeas.line.measured.terminations import Terminations
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.reflection import SPEED_OF_LIGHT, typical_magnitude
-from hfmeas.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
-from hfmeas.sweep_checks import (
-    load_tolerance_of,
-    noise_of,
-    reading_notices,
-    spike_notice,
-    usual_errors,
-)
-from hfmeas.uncertainty import (
-    ReadingErrors,
-    check_reading_errors,
-    combined,
-    first_known,
-)
 
-from . import checks
-from .choke_check import choke_notices, shunt_conductance
+from .checks import mistakes as checks
+from .checks.choke import choke_notices, shunt_conductance
+from .checks.path import gain_notices, transformer_notices
 from .fit import END_TERMS, Fit, fit_line
 from .guess import Guess, likeliest_turn, line_guesses
 from .measurement import LineMeasurement
-from .path_checks import gain_notices, transformer_notices
 
 Method: TypeAlias = Literal["auto", "fit", "tabulate"]
 
@@ -204,7 +199,7 @@ def _choose_line(
     plain: TabulatedLine, fit: Fit, method: Method, frequency_hz: Floats
 ) -> tuple[FittedLine | TabulatedLine, list[Notice]]:
     excess, with_load = checks.excess_misfit(fit, plain.quality.gamma_error), "load" in plain.sweeps
-    poor, misfit = excess > 1, max(fit.leftover.as_read, fit.misfit) or fit.rms
+    poor, misfit = excess > 1, max(fit.close_misfit.as_read, fit.misfit) or fit.rms
     # Without a load the table rests on an assumption of its own, so the model is kept for longer.
     unfit = poor if with_load else excess > 2
     fitted = fit.as_line(plain.quality, plain.span_hz, plain.length_m)

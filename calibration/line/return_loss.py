@@ -9,18 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError, Notice
-from hfmeas.line.base import State, line_frequencies
-from hfmeas.line.measured.quality import Quality
-from hfmeas.line.measured.tabulated import resampled
-from hfmeas.line.nominal.datasheet import Tolerances, require_positive
-from hfmeas.reflection import DB_PER_NEPER, impedance_of, typical_magnitude
-from hfmeas.sweep import Sweep, SweepLike, as_optional_sweep
-from hfmeas.sweep_checks import errors_of, reading_notices, spike_notice, where
-from hfmeas.table import Table
-from hfmeas.uncertainty import (
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.checks.sweeps import errors_of, reading_notices, spike_notice, where
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import DB_PER_NEPER, impedance_of, typical_magnitude
+from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import (
     COVERAGE_FACTOR,
     Interval,
     ReadingErrors,
@@ -28,8 +24,12 @@ from hfmeas.uncertainty import (
     first_known,
     interval_columns,
 )
+from hfmeas.line.base import State, line_frequencies
+from hfmeas.line.measured.quality import Quality
+from hfmeas.line.measured.tabulated import resampled
+from hfmeas.line.nominal.datasheet import Tolerances, require_positive
 
-from . import checks
+from .checks import mistakes as checks
 from .figures import line_figures
 from .fit import fit_line
 from .guess import Guess, likeliest_turn, line_guesses
@@ -188,7 +188,7 @@ def _fitted(
     notices += checks.step_notices(grid, delay_s)
     notices += checks.length_notices(length_m, delay_s, 1.5 * (longest_s - delay_s))
     if checks.excess_misfit(fit, errors.gamma_error) > 1:
-        notices.append(checks.poor_fit_notice(fit.leftover.as_read))
+        notices.append(checks.poor_fit_notice(fit.close_misfit.as_read))
     for spikes in fit.spikes.values():
         if spikes.any():
             notices.append(spike_notice(grid, spikes, end, "They were left out of the fit."))

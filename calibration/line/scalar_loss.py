@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, reflection_of
+from hfmeas.core.table import Table
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, reflection_of
-from hfmeas.table import Table
 
 # Steps of 2.5 %, from far below what can be read up to 26 dB, where nothing comes back.
 _LOSSES_NP = np.geomspace(1e-6, 3, 600)

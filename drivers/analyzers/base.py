@@ -12,12 +12,12 @@ from typing import Self
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.display import described
-from hfmeas.errors import InputError, InstrumentError, Notice
-from hfmeas.instrument_state import LEFT_OUT, NOT_RESTORED
-from hfmeas.sweep import Correction, Provenance, Sweep
-from hfmeas.units import format_frequency, format_span
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.checks.instrument_state import LEFT_OUT, NOT_RESTORED
+from hfmeas.core.errors import InputError, InstrumentError, Notice
+from hfmeas.core.sweep import Correction, Provenance, Sweep
+from hfmeas.core.text.display import described
+from hfmeas.core.units import format_frequency, format_span
 
 from ..transports.link import GarbledError, Linked
 from .grid import Hertz, Segment, Spacing, frequency_grid

@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hfmeas.errors import InputError
-from hfmeas.units import format_frequency
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import format_frequency
 
 Hertz: TypeAlias = NDArray[np.int64]
 Spacing: TypeAlias = Literal["linear", "log"]

@@ -12,15 +12,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas import instrument_state as state
-from hfmeas.arrays import Floats
-from hfmeas.errors import InstrumentError, Notice
+from hfmeas.core.arrays import Floats
+from hfmeas.core.checks import instrument_state as state
+from hfmeas.core.errors import InstrumentError, Notice
 
 from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from .grid import Segment, rounded_steps, segments
 from .nanovna_firmware import Firmware, ask_firmware
-from .nanovna_panel import SLOWEST_LISTED_HZ, Panel, grid_slack_hz, longest_sweep_s
+from .nanovna_panel import SLOWEST_LISTED_HZ, NanoVnaPanel, grid_slack_hz, longest_sweep_s
 from .nanovna_shell import PROMPT, Shell
 
 _NO_CORRECTION_BIT, _RAW_BITS, _BINARY_BIT = 0x08, 0x38, 0x80
@@ -36,7 +36,7 @@ _UNSAVED_CALIBRATION = Notice(
 
 class NanoVna(Analyzer):
     _firmware: Firmware
-    _panel: Panel
+    _panel: NanoVnaPanel
 
     def __init__(self, link: Link) -> None:
         super().__init__(link)
@@ -56,7 +56,10 @@ class NanoVna(Analyzer):
         firmware = self._firmware = ask_firmware(self._shell)
         self._scan_prints = firmware.model.has_mask
         # Without a pause, since the `resume` after it would do the very harm.
-        if firmware.reloads_calibration and Panel(self._shell, firmware).correction_now() != "none":
+        if (
+            firmware.reloads_calibration
+            and NanoVnaPanel(self._shell, firmware).correction_now() != "none"
+        ):
             self.warnings = (_UNSAVED_CALIBRATION,)
         return AnalyzerInfo(
             name=firmware.model.name,
@@ -67,7 +70,7 @@ class NanoVna(Analyzer):
         )
 
     def _remember(self, request: Request) -> None:
-        self._panel = Panel(self._shell, self._firmware)
+        self._panel = NanoVnaPanel(self._shell, self._firmware)
 
     def _prepare(self, request: Request) -> Setup:
         panel = self._panel

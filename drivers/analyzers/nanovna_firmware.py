@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from .nanovna_shell import Shell
 

@@ -6,7 +6,7 @@ No command tells whether the unit is paused, so it is always left running.
 import math
 import re
 
-from hfmeas.sweep import Correction
+from hfmeas.core.sweep import Correction
 
 from ..transports.link import GarbledError
 from .nanovna_firmware import Firmware
@@ -34,7 +34,7 @@ def grid_slack_hz(stop_hz: float) -> float:
     return 2 + stop_hz * 2.0**-22
 
 
-class Panel:
+class NanoVnaPanel:
     """Making one asks only what the unit answers at once, and changes nothing."""
 
     def __init__(self, shell: Shell, firmware: Firmware) -> None:

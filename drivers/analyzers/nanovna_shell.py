@@ -2,7 +2,7 @@
 
 import time
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from ..transports.link import GarbledError, Link
 

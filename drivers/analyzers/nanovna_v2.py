@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hfmeas.arrays import Complexes
-from hfmeas.errors import InstrumentError
+from hfmeas.core.arrays import Complexes
+from hfmeas.core.errors import InstrumentError
 
 from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace

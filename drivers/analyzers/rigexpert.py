@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hfmeas.arrays import Complexes
-from hfmeas.reflection import reflection_of
+from hfmeas.core.arrays import Complexes
+from hfmeas.core.reflection import reflection_of
 
 from ..transports.link import GarbledError
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hfmeas.reflection import reflection_of
-from hfmeas.units import format_frequency
+from hfmeas.core.reflection import reflection_of
+from hfmeas.core.units import format_frequency
 
 from ..transports.link import GarbledError, Link
 from .base import Analyzer, AnalyzerInfo, Request, Setup, Trace

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Self
 
-from hfmeas.display import described
-from hfmeas.samples import DetectorInfo, Sample
-from hfmeas.sweep import Provenance
+from hfmeas.core.samples import DetectorInfo, Sample
+from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.display import described
 
 from ..transports.link import GarbledError, Link, Linked
 

@@ -8,8 +8,8 @@ $HFQ,sequence,quadrature,hertz of 90 degrees*CRC    optional, just before the HF
 import binascii
 import re
 
-from hfmeas.errors import InstrumentError
-from hfmeas.samples import SIMULATED_BRIDGE, DetectorInfo, Sample
+from hfmeas.core.errors import InstrumentError
+from hfmeas.core.samples import SIMULATED_BRIDGE, DetectorInfo, Sample
 
 from ..transports.link import GarbledError, Link
 from .base import BOOT_TIMEOUT_S, Detector

@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from hfmeas.display import as_call
-from hfmeas.errors import InputError
-from hfmeas.samples import DetectorInfo, Sample
+from hfmeas.core.errors import InputError
+from hfmeas.core.samples import DetectorInfo, Sample
+from hfmeas.core.text.display import as_call
 
 from ..transports.link import GarbledError, Link
 from .base import BOOT_TIMEOUT_S, Detector

@@ -11,7 +11,7 @@ import cmath
 import math
 import re
 
-from hfmeas.samples import DetectorInfo, Sample
+from hfmeas.core.samples import DetectorInfo, Sample
 
 from ..transports.link import GarbledError
 from .base import Detector

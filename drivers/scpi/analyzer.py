@@ -9,15 +9,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError, InstrumentError
-from hfmeas.instrument_state import SERIAL_NUMBER
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.checks.instrument_state import SERIAL_NUMBER
+from hfmeas.core.errors import InputError, InstrumentError
 
 from ..analyzers.base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from ..analyzers.grid import Segment, frequency_grid, rounded_steps, segments
 from ..transports.link import GarbledError, Link
 from .dialects import DIALECTS, Dialect, Setting, in_first_dialogue, on_borrowed_trace
-from .panel import Panel
+from .panel import ScpiPanel
 from .replies import agrees, bare, number
 from .session import ScpiSession
 from .state import SYSTEM_OHM, CorrectionLog, read_state
@@ -33,7 +33,7 @@ class ScpiAnalyzer(Analyzer):
     """`dialect` is one, or names one of DIALECTS; by default the reply to *IDN? chooses."""
 
     _dialect: Dialect
-    _panel: Panel
+    _panel: ScpiPanel
 
     def __init__(self, link: Link, dialect: Dialect | str | None = None) -> None:
         super().__init__(link)
@@ -48,7 +48,7 @@ class ScpiAnalyzer(Analyzer):
     def _identify(self) -> AnalyzerInfo:
         identity = self._scpi.query_twice("*IDN?")
         self._dialect = dialect = self._dialect_for(identity)
-        self._panel = Panel(self._scpi, dialect)
+        self._panel = ScpiPanel(self._scpi, dialect)
         self._scpi.identity, self._scpi.error_query = identity, dialect.errors
         maker, model, _, firmware = _fields(identity)
         # The instrument shows its own limits, by not taking a setting.

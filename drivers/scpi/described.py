@@ -7,7 +7,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.text import shown
 
 from .dialects import DIALECTS, Check, Dialect, Setting

@@ -2,7 +2,7 @@
 
 import re
 
-from hfmeas.instrument_state import PANEL_POINTS, PANEL_START, PANEL_STOP
+from hfmeas.core.checks.instrument_state import PANEL_POINTS, PANEL_START, PANEL_STOP
 
 from ..transports.link import GarbledError
 from .dialects import Dialect, Setting
@@ -14,7 +14,7 @@ _SAFE_VALUE = re.compile(r"[ -:<-~]{1,200}")
 _PASSING_VALUES = ("", "SING", "GRO")
 
 
-class Panel:
+class ScpiPanel:
     def __init__(self, scpi: ScpiSession, dialect: Dialect) -> None:
         self._scpi, self._dialect = scpi, dialect
         self._found: dict[Setting, str] = {}

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InstrumentError
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InstrumentError
 
 from ..transports.link import GarbledError, Link
 from .replies import agrees

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from hfmeas.instrument_state import (
+from hfmeas.core.checks.instrument_state import (
     EXACT,
     EXTRAPOLATED,
     INTERPOLATED,
@@ -10,7 +10,7 @@ from hfmeas.instrument_state import (
     PROCESSING,
     SWITCHED_ITSELF_OFF,
 )
-from hfmeas.sweep import Correction
+from hfmeas.core.sweep import Correction
 
 from .dialects import Check, Dialect
 from .replies import agrees, bare, number_in

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from .streams import connection_lost
 

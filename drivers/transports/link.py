@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Self, TypeVar
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 from .streams import Transport
 

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from collections.abc import Iterable
 
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 from hfmeas.files.own.transcripts import EventKind, TranscriptWriter
 
 from .streams import Transport, connection_lost

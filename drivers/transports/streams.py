@@ -10,7 +10,7 @@ import time
 from typing import TYPE_CHECKING, Protocol
 from urllib.parse import urlsplit
 
-from hfmeas.errors import InputError, InstrumentError
+from hfmeas.core.errors import InputError, InstrumentError
 
 if TYPE_CHECKING:
     from serial import Serial

@@ -7,7 +7,7 @@ import socket
 import sys
 from typing import Any
 
-from hfmeas.errors import InputError, InstrumentError
+from hfmeas.core.errors import InputError, InstrumentError
 
 from .streams import connection_lost
 

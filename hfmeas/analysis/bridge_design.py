@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.bands import BANDS
-from hfmeas.errors import InputError, Notice
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.samples import quadrature_turn
-from hfmeas.table import Table
-from hfmeas.units import format_frequency
+from hfmeas.core.bands import BANDS
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.samples import quadrature_turn
+from hfmeas.core.table import Table
+from hfmeas.core.units import format_frequency
 
 from .bridge_parts import (
     CORES,

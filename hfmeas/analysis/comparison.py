@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.table import Table
-from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, bound_keys, interval_columns
+from hfmeas.core.arrays import Floats
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, Interval, bound_keys, interval_columns
 
 _COMPARED = ("r_ohm", "x_ohm", "swr", "swr_line", "total_loss_db")
 # At two standard deviations, one of several quantities would often differ by chance.

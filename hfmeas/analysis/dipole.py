@@ -8,19 +8,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Floats
-from hfmeas.display import described, grid_words
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.display import described, grid_words
+from hfmeas.core.text.lengths import length_as
+from hfmeas.core.units import format_frequency
 from hfmeas.line.base import line_frequencies
 from hfmeas.line.nominal.conductors import material_named
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.shown_lengths import length_as
-from hfmeas.sweep import Provenance, Sweep
-from hfmeas.units import format_frequency
 
 from .ground import PERFECT, Ground, ground_of
 from .radiation import strongest_lobe
-from .wire_solvers import MININEC, MOMWIRE, Currents, Solver, Wire
+from .wire_solvers import MININEC, MOMWIRE, SegmentCurrents, Solver, Wire
 
 # The bounds of the comparison with nec2c in benchmarks/ground_study.py.
 _STEEPEST_ARM_DEG = 60
@@ -33,7 +33,7 @@ class DipoleModel:
 
     sweep: Sweep
     wires: Sequence[Wire]
-    currents: Sequence[Currents]
+    currents: Sequence[SegmentCurrents]
 
     def __repr__(self) -> str:
         return described(self, grid_words(self.sweep.frequency_hz))
@@ -147,7 +147,7 @@ def _check_heights(arm_m: float, centre_m: float, ends_m: float, soil: Ground | 
         )
 
 
-def _solved(wire: Wire, solver: Solver) -> Currents:
+def _solved(wire: Wire, solver: Solver) -> SegmentCurrents:
     currents = solver.solve(wire)
     if not 0 < currents.impedance_ohm.real < math.inf:
         raise InputError(

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from hfmeas.errors import InputError
-from hfmeas.units import Kind, parse_number
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import Kind, parse_number
 
 PERFECT = "perfect"
 

@@ -12,16 +12,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, floats, squared_magnitude
-from hfmeas.reflection import swr_of
-from hfmeas.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
+from hfmeas.core.arrays import Complexes, Floats, floats, squared_magnitude
+from hfmeas.core.reflection import swr_of
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, Interval, ReadingErrors, ratio_limits
 
 # Slices 30 degrees apart on the region's outline miss its extremes by 3 % of its width at most.
 _EVEN_SHARES = np.sin(np.linspace(-math.pi / 3, math.pi / 3, 5, dtype=np.float32))[:, np.newaxis]
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
+class Covariance:
     """Γ against a real reference, with the sums Σ|dΓ|² and Σ dΓ² over its independent errors."""
 
     gamma: Complexes
@@ -30,7 +30,7 @@ class Scatter:
     square: Complexes
 
     @classmethod
-    def of(cls, gamma: Complexes, reference_ohm: Floats, changes: Complexes) -> Scatter:
+    def of(cls, gamma: Complexes, reference_ohm: Floats, changes: Complexes) -> Covariance:
         parts = changes.view(changes.real.dtype)
         squares = np.einsum("kn,kn->n", parts, parts).astype(float)
         mixed = np.einsum("kn,kn->n", changes.real, changes.imag).astype(float)
@@ -40,7 +40,7 @@ class Scatter:
     @classmethod
     def of_reading(
         cls, s11: Complexes, reference_ohm: float, errors: ReadingErrors, noise: Floats
-    ) -> Scatter:
+    ) -> Covariance:
         """An analyzer's errors are round on its own chart. Its load's scales every impedance."""
         by_load = (1 - s11 * s11) * (errors.load_tolerance / COVERAGE_FACTOR / 2)
         power = 2 * (noise * noise + errors.gamma_error**2) + squared_magnitude(by_load)
@@ -91,7 +91,7 @@ class Scatter:
         sigma = np.abs(1 - step * step) / bottom_squared * self.radial_sigma(top * bottom)
         return swr_interval(np.sqrt(squared_magnitude(top) / bottom_squared), sigma)
 
-    def turned(self, backward: Floats, forward: Floats, tilt: Floats) -> Scatter:
+    def turned(self, backward: Floats, forward: Floats, tilt: Floats) -> Covariance:
         """Slices through the 95 % region, as rows, when the line's phase βl is uncertain too.
 
         That error carries Γ round the chart, not along a tangent, and R and X peak sharply on the
@@ -134,7 +134,7 @@ class Scatter:
         turn *= turn
         turn *= square
         turn *= rest
-        return Scatter(moved, reference_ohm, power * rest, turn)
+        return Covariance(moved, reference_ohm, power * rest, turn)
 
 
 def hull(slices: Interval, value: Floats) -> Interval:

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
+from hfmeas.core.reflection import DB_PER_NEPER
+from hfmeas.core.table import Table
 from hfmeas.line.base import per_metre_columns
 from hfmeas.line.nominal.geometry import GeometryLine, best_ratios
-from hfmeas.reflection import DB_PER_NEPER
-from hfmeas.table import Table
 
 
 def design_table(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
 
-from .wire_solvers import Currents, Wire
+from .wire_solvers import SegmentCurrents, Wire
 
 _FREE_SPACE_OHM = 376.730313
 # A lobe is about wavelength/extent wide. Steps of this share of it miss no peak by over 0.1 dB.
@@ -15,14 +15,14 @@ _STEP_PER_LOBE = 0.15
 _FINEST_STEP, _COARSEST_STEP = math.radians(0.5), math.radians(5)
 
 
-class Peak(NamedTuple):
+class MainLobe(NamedTuple):
     gain_dbi: float
     elevation_deg: float
     azimuth_deg: float
     """From broadside: 90 is along the wire."""
 
 
-def strongest_lobe(wire: Wire, currents: Currents) -> Peak:
+def strongest_lobe(wire: Wire, currents: SegmentCurrents) -> MainLobe:
     """The pattern is symmetrical, so a quarter of the sky is searched, and then its best spot."""
     extent_m = 2 * max(wire.arm_length_m, wire.height_m, wire.end_height_m)
     step = _STEP_PER_LOBE * wire.wavelength_m / extent_m
@@ -41,10 +41,10 @@ def strongest_lobe(wire: Wire, currents: Currents) -> Peak:
     highest, elevation, azimuth = best_of(around(elevation), around(azimuth))
     if math.isclose(elevation, math.pi / 2):
         azimuth = math.nan  # straight up has none
-    return Peak(10 * math.log10(highest), math.degrees(elevation), math.degrees(azimuth))
+    return MainLobe(10 * math.log10(highest), math.degrees(elevation), math.degrees(azimuth))
 
 
-def gain(wire: Wire, currents: Currents, elevation: float, azimuths: Floats) -> Floats:
+def gain(wire: Wire, currents: SegmentCurrents, elevation: float, azimuths: Floats) -> Floats:
     """G = ηk²|N|²/(8πP), N being the moments across the ray, summed with their phases.
 
     P is all that the feedpoint takes, so the losses in the wire and in the ground count.

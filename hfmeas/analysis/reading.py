@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from hfmeas.instrument_state import state_notices
-from hfmeas.noise import Noise
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of, noise_of, reading_notices
-from hfmeas.table import Table
-from hfmeas.uncertainty import (
-    ReadingErrors,
-    interval_columns,
-)
+from hfmeas.core.checks.instrument_state import state_notices
+from hfmeas.core.checks.noise import Noise
+from hfmeas.core.checks.sweeps import errors_of, noise_of, reading_notices
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import ReadingErrors, interval_columns
 
-from .intervals import Scatter
+from .intervals import Covariance
 
 
 def reading_table(sweep: Sweep, errors: ReadingErrors, noise: Noise | None = None) -> Table:
@@ -29,13 +26,13 @@ def reading_table(sweep: Sweep, errors: ReadingErrors, noise: Noise | None = Non
         return Table(summary, table.points, (*table.warnings, *state_notices(sweep)))
     noise = noise or Noise.even(errors.gamma_noise, len(sweep))
     summary["intervals_leave_out"] = "drift since the calibration, and common-mode current"
-    scatter = Scatter.of_reading(read.s11, read.reference_ohm, errors, noise.local)
+    covariance = Covariance.of_reading(read.s11, read.reference_ohm, errors, noise.local)
     with np.errstate(all="ignore"):
-        r_ohm, x_ohm = scatter.impedance_intervals()
+        r_ohm, x_ohm = covariance.impedance_intervals()
         intervals = {
             "r_ohm": r_ohm,
             "x_ohm": x_ohm,
-            "swr": scatter.swr_interval(sweep.reference_ohm),
+            "swr": covariance.swr_interval(sweep.reference_ohm),
         }
     points = {**table.points, **interval_columns(intervals)}
     notices = reading_notices(sweep, errors, "measured", noise)

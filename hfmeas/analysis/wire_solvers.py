@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
-from hfmeas.reflection import SPEED_OF_LIGHT
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
 
 from .ground import Ground
 
@@ -80,7 +80,7 @@ class Wire:
 
 
 @dataclass(frozen=True, eq=False)
-class Currents:
+class SegmentCurrents:
     """With 1 V peak at the feedpoint. Each row is a short piece of the wire."""
 
     impedance_ohm: complex
@@ -92,11 +92,11 @@ class Currents:
 @dataclass(frozen=True)
 class Solver:
     name: str
-    solve: Callable[[Wire], Currents]
+    solve: Callable[[Wire], SegmentCurrents]
     is_sound_for: Callable[[Wire], bool] = lambda _: True
 
 
-def _by_mininec(wire: Wire) -> Currents:
+def _by_mininec(wire: Wire) -> SegmentCurrents:
     """For a level wire over perfect ground only."""
     try:
         from mininec import mininec
@@ -113,10 +113,12 @@ def _by_mininec(wire: Wire) -> Currents:
     model.compute()
     # MININEC's pulses of current are centred where its segments meet.
     knots = np.linspace(left, right, wire.segments + 1)
-    return Currents(source.impedance, knots[1:-1], np.outer(model.current, knots[1] - knots[0]))
+    return SegmentCurrents(
+        source.impedance, knots[1:-1], np.outer(model.current, knots[1] - knots[0])
+    )
 
 
-def _by_momwire(wire: Wire) -> Currents:
+def _by_momwire(wire: Wire) -> SegmentCurrents:
     try:
         import momwire
     except ImportError:
@@ -143,7 +145,7 @@ def _by_momwire(wire: Wire) -> Currents:
     )
     solution = model.compute_port_solution()
     places, moments, _, _ = model.element_currents(solution.coeffs[:, 0], subdiv=2)
-    return Currents(complex(1 / solution.y[0, 0]), places, moments)
+    return SegmentCurrents(complex(1 / solution.y[0, 0]), places, moments)
 
 
 MININEC = Solver("pymininec", _by_mininec)

@@ -10,12 +10,14 @@ from typing import Annotated
 
 import typer
 
-from hfmeas.errors import OUT_OF_MEMORY, HfmeasError
+from hfmeas.core.errors import OUT_OF_MEMORY, HfmeasError
+from hfmeas.core.text.references import wording
 
 from .output import tell
 from .plain_values import PlainGroup
 from .repeats import RepeatsNoted
 from .streams import lasting_streams
+from .wording import as_typed
 
 _INTERRUPTED = 130
 _FRAMES_TO_REPORT = 4
@@ -143,7 +145,8 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     program = _program(arguments[0] if arguments and arguments[0] in _NAMES else None)
     try:
-        status = program(list(arguments), prog_name="hfmeas", standalone_mode=False)
+        with wording(as_typed):
+            status = program(list(arguments), prog_name="hfmeas", standalone_mode=False)
         sys.stdout.flush()
     except HfmeasError as error:
         label = f"error [{error.code}]" if error.code else "error"

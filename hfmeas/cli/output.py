@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.lengths import FEET_VARIABLE, in_feet
+from hfmeas.core.text.references import worded
 from hfmeas.files.atomic import FILE_IN_USE, check_writable
-from hfmeas.shown_lengths import FEET_VARIABLE, in_feet
 
 from .options.groups import option
 
@@ -93,7 +94,7 @@ def plain(text: str) -> str:
 
 def tell(message: str) -> None:
     """Progress and remarks go to stderr, so that stdout holds the result alone."""
-    lines = plain(message).split("\n")
+    lines = plain(worded(message)).split("\n")
     if sys.stderr and sys.stderr.isatty():
         from hfmeas.report.text import WIDTH, wrapped
 

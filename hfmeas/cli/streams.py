@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO, cast
 
-from hfmeas.errors import HfmeasError
+from hfmeas.core.errors import HfmeasError
 
 # Windows reports a closed pipe as EINVAL.
 _READER_GONE = (errno.EPIPE, errno.EINVAL, errno.EBADF, errno.ECONNRESET)

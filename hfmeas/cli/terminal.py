@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.report.text import as_text
 from hfmeas.report.view import View
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 from .names import check_name
 

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 # Our files keep their bulk in a few long lists of numbers. Each list or key costs far more.
 _MOST_LISTS_AND_KEYS = 300_000

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 from .atomic import make_folder, unwritable
 

@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import PurePath, PureWindowsPath
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 # Before Windows 11, these are devices with any extension and in any folder.
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9]) *(\..*)?", re.IGNORECASE)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from hfmeas.data_kind import SIMULATED_FILE
-from hfmeas.errors import InputError
-from hfmeas.sweep import Provenance
+from hfmeas.core.data_kind import SIMULATED_FILE
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance
 
 from .plain_records import checked
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
 
 from .atomic import PathLike, write_atomically
 from .foreign.columns import ReadOptions, parse_columns
 from .foreign.magnitudes import Magnitudes, parse_magnitudes
 from .foreign.rows import BAD_ROW
 from .foreign.signatures import is_citifile, is_json, is_librevna_calibration, program_sweep
-from .foreign.touchstone import Network, format_touchstone, is_touchstone, parse_touchstone
+from .foreign.touchstone import ScatteringMatrix, format_touchstone, is_touchstone, parse_touchstone
 from .foreign.workbooks import is_workbook, sheet_texts
 from .text import decode, read_bytes, shown
 
@@ -103,7 +103,7 @@ def _from_workbook(data: bytes, name: str, sheet: str | None, parse: Callable[[s
     return sweeps.popitem()[1]
 
 
-def read_network(path: PathLike) -> Network:
+def read_network(path: PathLike) -> ScatteringMatrix:
     """All four S-parameters of a two-port, in Touchstone or a CITIfile."""
     text = decode(read_bytes(path), str(path))
     if is_citifile(text):

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.errors import InputError
-from hfmeas.table import Table
+from hfmeas.core.errors import InputError
+from hfmeas.core.table import Table
 
 from .atomic import PathLike, write_atomically
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 from .atomic import PathLike, patiently
 from .names import check_name

@@ -4,8 +4,8 @@ import re
 import tomllib
 from typing import Any
 
-from hfmeas.errors import InputError
-from hfmeas.toml_limits import MAX_TOML_BYTES, require_modest_toml
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.toml_limits import MAX_TOML_BYTES, require_modest_toml
 
 from .atomic import PathLike
 from .text import decode, read_bytes

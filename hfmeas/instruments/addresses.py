@@ -7,13 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hfmeas.core.errors import InputError
 from hfmeas.drivers.discovery import hid_device
 from hfmeas.drivers.transports.hid import HidTransport, is_hid_address
 from hfmeas.drivers.transports.link import Link
 from hfmeas.drivers.transports.streams import SerialTransport, SocketTransport, Transport
 from hfmeas.drivers.transports.visa import VisaTransport, is_visa_resource
 from hfmeas.drivers.usb_identity import serial_port
-from hfmeas.errors import InputError
 from hfmeas.files.atomic import PathLike, check_writable
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from hfmeas.core.errors import HfmeasError, InputError, InstrumentError
 from hfmeas.drivers import discovery
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.nanovna import NanoVna
@@ -20,7 +21,6 @@ from hfmeas.drivers.scpi.analyzer import ScpiAnalyzer
 from hfmeas.drivers.scpi.described import dialect_in, driver_from_file, is_dialect_file
 from hfmeas.drivers.scpi.dialects import DIALECTS
 from hfmeas.drivers.transports.link import Link
-from hfmeas.errors import HfmeasError, InputError, InstrumentError
 from hfmeas.files.atomic import PathLike
 
 from .addresses import Port, is_serial_port, open_link
@@ -99,7 +99,7 @@ class AnalyzerPort(Port):
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundDevice:
     """`analyzer` is the name that the device gave; `remark` says why there is none."""
 
     device: discovery.Attached
@@ -107,7 +107,7 @@ class Found:
     remark: str = ""
 
 
-def find_devices() -> list[Found]:
+def find_devices() -> list[FoundDevice]:
     """Everything attached. Only what may be an analyzer by its USB identity is opened."""
     return [_examine(device) for device in discovery.attached()]
 
@@ -117,16 +117,16 @@ def likely_analyzers() -> list[discovery.Attached]:
     return [d for d in discovery.attached() if d.driver and not _doubt_about(d)]
 
 
-def _examine(device: discovery.Attached) -> Found:
+def _examine(device: discovery.Attached) -> FoundDevice:
     if device.driver is None:
-        return Found(device, remark="not opened: it might key a transmitter")
+        return FoundDevice(device, remark="not opened: it might key a transmitter")
     if doubt := _doubt_about(device):
-        return Found(device, remark=str(doubt))
+        return FoundDevice(device, remark=str(doubt))
     try:
         with open_analyzer(device.address, driver=device.driver) as analyzer:
-            return Found(device, f"{analyzer.info.name} {analyzer.info.firmware}")
+            return FoundDevice(device, f"{analyzer.info.name} {analyzer.info.firmware}")
     except HfmeasError as error:
-        return Found(device, remark=str(error))
+        return FoundDevice(device, remark=str(error))
 
 
 def _doubt_about(

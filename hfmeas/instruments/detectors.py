@@ -14,13 +14,13 @@ from hfmeas.calibration.detector.calibration import (
 from hfmeas.calibration.detector.corrected import corrected
 from hfmeas.calibration.detector.impedance import candidates_of
 from hfmeas.calibration.detector.reading import PowerReading, power_reading
+from hfmeas.core.errors import InputError, InstrumentError
 from hfmeas.drivers.detectors.base import Detector
 from hfmeas.drivers.detectors.bridge import Bridge
 from hfmeas.drivers.detectors.columns import ColumnFormat, ColumnReader
 from hfmeas.drivers.detectors.meters import ElecraftW2, Lp100a
 from hfmeas.drivers.discovery import probe_detector
 from hfmeas.drivers.transports.link import Link
-from hfmeas.errors import InputError, InstrumentError
 from hfmeas.files.atomic import PathLike
 
 from .addresses import Port, is_serial_port, open_link

@@ -8,8 +8,8 @@ import numpy as np
 from hfmeas.calibration.detector.impedance import Candidate
 from hfmeas.calibration.detector.reading import PowerReading
 from hfmeas.calibration.detector.swept import swept_reflection
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of
+from hfmeas.core.checks.sweeps import errors_of
+from hfmeas.core.sweep import Sweep
 
 DRIFT_COLUMNS = ("drift", "drift_low", "drift_high")
 

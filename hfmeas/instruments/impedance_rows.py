@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.analysis.feedpoint.drawn import Estimate, drawn_feedpoint, drawn_impedance
+from hfmeas.analysis.meters.drawn import Estimate, drawn_feedpoint, drawn_impedance
 from hfmeas.calibration.detector.impedance import Candidate
 from hfmeas.calibration.detector.reading import PowerReading
+from hfmeas.core.uncertainty import bound_keys, with_bounds
 from hfmeas.line.base import Line
-from hfmeas.uncertainty import bound_keys, with_bounds
 
 _SIDES = ("inductive_", "capacitive_")
 _OF_EACH_SIDE = ("input_r_ohm", "input_x_ohm", "r_ohm", "x_ohm", "total_loss_db")

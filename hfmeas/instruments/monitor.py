@@ -9,18 +9,18 @@ from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any
 
-from hfmeas.analysis.feedpoint.scalar import FeedpointRange, feedpoint_range
+from hfmeas.analysis.meters.scalar import FeedpointRange, feedpoint_range
 from hfmeas.calibration.detector.calibration import DetectorCalibration, Response
 from hfmeas.calibration.detector.corrected import corrected
 from hfmeas.calibration.detector.impedance import Candidate, candidates_of
 from hfmeas.calibration.detector.reading import PowerReading, power_reading
 from hfmeas.calibration.detector.sign import SignFinder
-from hfmeas.data_kind import kind_of
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, InstrumentError, Notice
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.units import format_span
 from hfmeas.drivers.detectors.base import Detector
-from hfmeas.errors import InputError, InstrumentError, Notice
 from hfmeas.line.base import Line
-from hfmeas.sweep import Provenance, Sweep
-from hfmeas.units import format_span
 
 from .drift import DRIFT_COLUMNS, drift_keys
 from .impedance_rows import (

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hfmeas.core.checks.instrument_state import LEFT_OUT
+from hfmeas.core.errors import HfmeasError, InstrumentError
+from hfmeas.core.sweep import Sweep
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.errors import HfmeasError, InstrumentError
-from hfmeas.instrument_state import LEFT_OUT
-from hfmeas.sweep import Sweep
 
 _START_HZ, _STOP_HZ = 2e6, 28e6
 _AGREEMENT = 0.02

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hfmeas.arrays import floats
 from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.calibration.sol import Calibration
+from hfmeas.core.arrays import floats
+from hfmeas.core.checks.instrument_state import restoring_notices
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.drivers.analyzers.base import Analyzer, AnalyzerInfo
 from hfmeas.drivers.analyzers.grid import Spacing
-from hfmeas.errors import Notice
-from hfmeas.instrument_state import restoring_notices
-from hfmeas.sweep import Provenance, Sweep
 
 if TYPE_CHECKING:
     from hfmeas.sim_instruments.bench import SimulatedBench
@@ -71,7 +71,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Taken:
+class Acquisition:
     """A sweep as the instrument gave it, and as it is to be used."""
 
     raw: Sweep
@@ -86,11 +86,11 @@ class Sweeper:
     calibration: Calibration | None = None
     bench: SimulatedBench | None = None
 
-    def take(self, progress: Callable[[float], None] | None = None) -> Taken:
+    def take(self, progress: Callable[[float], None] | None = None) -> Acquisition:
         settings, calibration = self.settings, self.calibration
         if calibration is None:
             sweep = self.analyzer.sweep(**asdict(settings), progress=progress)
-            return Taken(sweep, sweep, self._notices(sweep))
+            return Acquisition(sweep, sweep, self._notices(sweep))
         calibration.check_applies(floats([settings.start_hz, settings.stop_hz]), Provenance())
         # The unit's own correction must be as it was for the standards.
         made_on = calibration.short.provenance.correction
@@ -105,7 +105,7 @@ class Sweeper:
         sweep, trimming = trimmed_to_calibration(sweep, calibration)
         noted = {**sweep.provenance.settings, "calibration": calibration.id}
         raw = replace(sweep, provenance=replace(sweep.provenance, settings=noted))
-        return Taken(raw, calibration.apply(sweep), notices + trimming)
+        return Acquisition(raw, calibration.apply(sweep), notices + trimming)
 
     def _notices(self, sweep: Sweep) -> tuple[Notice, ...]:
         # What an analyzer warns of concerns its own correction, which a raw sweep leaves alone.

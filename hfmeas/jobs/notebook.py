@@ -1,32 +1,27 @@
-"""A result of the Python API as a notebook shows it. `hfmeas.display` calls this."""
+"""A result of the Python API as a notebook shows it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from hfmeas.analysis.advice.optimize import Optimization
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
 from hfmeas.report.cells import Output, cell_html, cell_outputs
+from hfmeas.report.plain import plain_view
 from hfmeas.report.view import View
-from hfmeas.report.views.advice import optimization_view, tune_view
-from hfmeas.report.views.common_mode import common_mode_view
-from hfmeas.report.views.design import transient_view
-from hfmeas.report.views.feedpoint import feedpoint_view
-from hfmeas.report.views.inference import inference_view
-from hfmeas.report.views.line import line_view, loss_view
-from hfmeas.report.views.plain import plain_view
-from hfmeas.report.views.stress import stress_view
-from hfmeas.report.views.sweep import calibration_view, sweep_view
-from hfmeas.report.views.symmetry import (
-    choke_view,
-    coupler_view,
-    current_symmetry_view,
-    impedance_symmetry_view,
-)
-from hfmeas.report.views.tdr import tdr_view
-from hfmeas.sweep import Sweep
-from hfmeas.table import Table
 
-from .trim import advice_view
+from .advice.view import optimization_view, tune_view
+from .balance.common_mode_view import common_mode_view
+from .balance.view import choke_view, coupler_view, current_symmetry_view, impedance_symmetry_view
+from .design.view import transient_view
+from .feedpoint.view import feedpoint_view
+from .lines.inference_view import inference_view
+from .lines.view import line_view, loss_view
+from .stress.view import stress_view
+from .sweeps.view import calibration_view, sweep_view
+from .tdr.view import tdr_view
+from .trim.task import advice_view
 
 _VIEWS: Mapping[str, Callable[[Table], View]] = {
     "calibration": calibration_view,

@@ -6,10 +6,10 @@ from dataclasses import replace
 from datetime import datetime
 from typing import TypeAlias
 
-from hfmeas.data_kind import kind_of
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.sweep import SIMULATED_PART, Provenance, Sweep
 from hfmeas.line.base import Line
 from hfmeas.line.description import describe_line
-from hfmeas.sweep import SIMULATED_PART, Provenance, Sweep
 
 Facts: TypeAlias = list[tuple[str, str]]
 CitedLine: TypeAlias = Line | str | None

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic, Protocol, Self, TypeVar
 
-from hfmeas.data_kind import DataKind, kind_of
-from hfmeas.errors import Notice
+from hfmeas.core.data_kind import DataKind, kind_of
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.table import Table
 from hfmeas.line.base import Line
 from hfmeas.report.view import View
-from hfmeas.sweep import Provenance, Sweep
-from hfmeas.table import Table
 
 from .origins import CitedLine, origin_facts
 

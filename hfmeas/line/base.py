@@ -11,12 +11,12 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Complexes, Floats, floats, single, squared_magnitude
-from hfmeas.data_kind import DataKind
-from hfmeas.display import described
-from hfmeas.errors import InputError, Notice
-from hfmeas.networks import Frequency
-from hfmeas.reflection import DB_PER_NEPER, swr_of
+from hfmeas.core.arrays import Complexes, Floats, floats, single, squared_magnitude
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.networks import Frequency
+from hfmeas.core.reflection import DB_PER_NEPER, swr_of
+from hfmeas.core.text.display import described
 
 HIGHEST_COAX_OHM = 150.0
 """A line of a higher Z0 is taken for a two-wire line."""
@@ -176,7 +176,7 @@ class Uniform:
             State(-self.z0_ohm * end.current, -end.voltage / self.z0_ohm),
         )
 
-    def slopes(self, probe: Probe) -> tuple[Complexes, Complexes]:
+    def jacobian(self, probe: Probe) -> tuple[Complexes, Complexes]:
         """The figure's change for a unit of dZ0/Z0, and for one of dγl."""
         by_z0, by_propagation = map(probe.of, self._unit_changes)
         return by_z0 if probe.z0 is None else by_z0 + probe.z0, by_propagation
@@ -189,7 +189,7 @@ class Uniform:
             self.abcd.toward_antenna(State(-self.z0_ohm * current, voltage / self.z0_ohm)),
         )
 
-    def scattering_slopes(self, probe: Probe) -> tuple[Complexes, Complexes]:
+    def scattering_jacobian(self, probe: Probe) -> tuple[Complexes, Complexes]:
         """The same if, at the shack end, each wave gains the other; and with opposite signs."""
         return probe.of(self._scatterings[0]), probe.of(self._scatterings[1])
 

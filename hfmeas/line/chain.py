@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, within
-from hfmeas.data_kind import DataKind, kind_of
-from hfmeas.errors import InputError, Notice
-from hfmeas.networks import is_network, wrong_kind
+from hfmeas.core.arrays import Complexes, Floats, within
+from hfmeas.core.data_kind import DataKind, kind_of
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.networks import is_network, wrong_kind
 
-from .baluns import Lumped, as_lumped
 from .base import Abcd, Line, LineResponse, Probe, Run, Sensitivity, State
 from .given import LineLike, as_line
-from .one_path import OnePathPart
-from .parts import Stub
+from .parts.baluns import Lumped, as_lumped
+from .parts.one_path import OnePathPart
+from .parts.reactive import Stub
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from hfmeas.shown_lengths import format_length
+from hfmeas.core.text.lengths import format_length
 
-from .baluns import Lumped
 from .base import Line
 from .chain import Chain
 from .measured.fitted import FittedLine
@@ -12,7 +11,8 @@ from .measured.tabulated import TabulatedLine
 from .nominal.datasheet import DatasheetLine
 from .nominal.geometry import GeometryLine
 from .parallel import ParallelLines
-from .parts import Stub
+from .parts.baluns import Lumped
+from .parts.reactive import Stub
 
 
 def describe_line(line: Line) -> str:

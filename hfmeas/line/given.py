@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypeAlias
 
-from hfmeas.networks import Network, is_network, wrong_kind
+from hfmeas.core.networks import Network, is_network, wrong_kind
 
 from .base import Line
 

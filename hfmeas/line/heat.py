@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats, squared_magnitude
+from hfmeas.core.arrays import Floats, squared_magnitude
 
 from .base import Run, State
 from .standing_wave import crest_position

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats, floats
+from hfmeas.core.arrays import Floats, floats
 
 from .base import Run, State
 from .heat import Losses, hottest_position

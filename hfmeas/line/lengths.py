@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from hfmeas.errors import InputError
-from hfmeas.networks import is_network
+from hfmeas.core.errors import InputError
+from hfmeas.core.networks import is_network
 
 from .base import Line
 from .given import LineLike, as_line

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
 
 from .base import Abcd, Line, LineResponse, Probe, Sensitivity, State
 from .chain import Chain

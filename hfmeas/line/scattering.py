@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InputError
-from hfmeas.networks import Frequency, is_frequency, new_network, wrong_kind
-from hfmeas.sweep import checked_frequencies
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.networks import Frequency, is_frequency, new_network, wrong_kind
+from hfmeas.core.sweep import checked_frequencies
 
 from .base import Abcd, line_frequencies
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, squared_magnitude
+from hfmeas.core.arrays import Complexes, Floats, squared_magnitude
 
 from .base import Run, State
 

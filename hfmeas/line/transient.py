@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hfmeas.errors import InputError
-from hfmeas.table import Table
+from hfmeas.core.errors import InputError
+from hfmeas.core.table import Table
 
 from .nominal.datasheet import require_positive
 

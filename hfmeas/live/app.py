@@ -14,12 +14,12 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from hfmeas.errors import OUT_OF_MEMORY, HfmeasError, InputError
+from hfmeas.core.errors import OUT_OF_MEMORY, HfmeasError, InputError
 from hfmeas.jobs.station.history import history
 from hfmeas.report.page import plotly_script, style_sheet
 
 from .actions import ACTIONS, Action
-from .desk import Desk
+from .controller import Controller
 from .display.state import fixed_state, result_state
 from .display.wording import for_the_page
 from .downloads import DOWNLOADS
@@ -72,10 +72,10 @@ def _asset(name: str) -> str:
 
 
 def create_app(worker: Worker) -> Starlette:
-    fixed, changes, meter = fixed_state(), _Changes(), worker.desk.meter
+    fixed, changes, meter = fixed_state(), _Changes(), worker.controller.meter
     worker.on_change = meter.on_change = changes.announce
 
-    async def on_desk(work: Callable[[Desk], _T]) -> _T:
+    async def on_controller(work: Callable[[Controller], _T]) -> _T:
         return await asyncio.wrap_future(worker.request(work))
 
     def asset(path: str, name: str, media_type: str) -> Route:
@@ -95,30 +95,30 @@ def create_app(worker: Worker) -> Starlette:
     async def act(request: Request) -> Response:
         if (action := ACTIONS.get(request.path_params["action"])) is None:
             return JSONResponse({"error": "There is no such action."}, 404)
-        await on_desk(partial(_act, action, Form(await _fields(request), is_local(request))))
+        await on_controller(partial(_act, action, Form(await _fields(request), is_local(request))))
         return JSONResponse({})
 
     async def upload(request: Request) -> Response:
         content = await _body(request, "application/octet-stream", MOST_UPLOAD_BYTES)
         action = partial(take_in, content=content)
-        await on_desk(partial(_act, action, Form(dict(request.query_params))))
+        await on_controller(partial(_act, action, Form(dict(request.query_params))))
         return JSONResponse({})
 
     async def events(request: Request) -> Response:
-        listed = await on_desk(lambda desk: history(desk.station, _MOST_EVENTS))
+        listed = await on_controller(lambda controller: history(controller.station, _MOST_EVENTS))
         return JSONResponse([asdict(event) for event in listed])
 
     async def result(request: Request) -> Response:
-        def shown(desk: Desk) -> dict[str, Any] | None:
-            made = desk.results.get(request.path_params["tool"])
+        def shown(controller: Controller) -> dict[str, Any] | None:
+            made = controller.results.get(request.path_params["tool"])
             return result_state(made[1]) if made else None
 
-        return JSONResponse(await on_desk(shown))
+        return JSONResponse(await on_controller(shown))
 
     async def download(request: Request) -> Response:
         if (name := request.path_params["name"]) not in DOWNLOADS:
             return JSONResponse({"error": "There is no such download."}, 404)
-        content = await on_desk(lambda desk: DOWNLOADS[name](desk, name))
+        content = await on_controller(lambda controller: DOWNLOADS[name](controller, name))
         headers = {"content-disposition": f'attachment; filename="{name}"'}
         return Response(content, 200, headers, "application/octet-stream")
 
@@ -140,9 +140,9 @@ def _refuse(request: Request, error: Exception) -> Response:
     return JSONResponse({"error": for_the_page(cause).encode(errors="replace").decode()}, 400)
 
 
-def _act(action: Action, form: Form, desk: Desk) -> None:
-    desk.message = ""
-    action(desk, form)
+def _act(action: Action, form: Form, controller: Controller) -> None:
+    controller.message = ""
+    action(controller, form)
 
 
 async def _body(request: Request, media_type: str, most_bytes: int) -> bytes:

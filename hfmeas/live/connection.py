@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from hfmeas.core.errors import InstrumentError
 from hfmeas.drivers import discovery
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.errors import InstrumentError
 from hfmeas.instruments.addresses import simulated_bench
 from hfmeas.instruments.analyzers import likely_analyzers, open_analyzer
 

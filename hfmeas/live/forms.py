@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 _T = TypeVar("_T")
 

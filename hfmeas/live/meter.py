@@ -7,14 +7,14 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from hfmeas.errors import HfmeasError
+from hfmeas.core.errors import HfmeasError
+from hfmeas.core.text.rounding import significant
 from hfmeas.instruments.monitor import Monitor
-from hfmeas.jobs.detectors import Watch
+from hfmeas.jobs.detector.view import power_view
+from hfmeas.jobs.detector.watch import Watch
 from hfmeas.report.doubts import with_doubts
 from hfmeas.report.page import view_html, warnings_html
 from hfmeas.report.view import View
-from hfmeas.report.views.detector import power_view
-from hfmeas.rounding import significant
 
 from .display.wording import for_the_page
 
@@ -29,7 +29,7 @@ _ALARMS = {
 _STATES = {"no-rf": "No RF", "over-range": "OVER RANGE", "disconnected": "DISCONNECTED"}
 
 
-class Meter:
+class LiveMeter:
     """`state` is None while it is off, and is replaced as a whole."""
 
     def __init__(self) -> None:

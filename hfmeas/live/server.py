@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import uvicorn
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 from .app import create_app
 from .guard import Guard

@@ -4,17 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hfmeas.errors import InputError
-from hfmeas.jobs.advice import Search, find_best_feeder, find_tuner
-from hfmeas.jobs.balance import Judging, find_symmetry
-from hfmeas.jobs.inputs.sources import EachStep, InHand
-from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.procedures import STEPS
-from hfmeas.jobs.stress import find_stress
-from hfmeas.jobs.tdr import Stated, find_faults, span_for, state_known_line
-from hfmeas.jobs.transmission import measure_choke
-from hfmeas.line.base import Line
-from hfmeas.units import (
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import (
     LENGTH,
     RATIO,
     RESISTANCE,
@@ -23,8 +14,17 @@ from hfmeas.units import (
     parse_impedance,
     parse_velocity_factor,
 )
+from hfmeas.jobs.advice.tasks import Search, find_best_feeder, find_tuner
+from hfmeas.jobs.balance.impedance import Judging, find_symmetry
+from hfmeas.jobs.balance.transmission import measure_choke
+from hfmeas.jobs.inputs.sources import EachStep, GivenSweep
+from hfmeas.jobs.result import Result
+from hfmeas.jobs.station.procedures import STEPS
+from hfmeas.jobs.stress.task import find_stress
+from hfmeas.jobs.tdr.task import Stated, find_faults, span_for, state_known_line
+from hfmeas.line.base import Line
 
-from .desk import Desk
+from .controller import Controller
 from .forms import Form
 
 _USUAL_POWER_W = 100.0
@@ -46,35 +46,35 @@ class Field:
 class Tool:
     title: str
     about: str
-    run: Callable[[Desk, Form], Result]
+    run: Callable[[Controller, Form], Result]
     fields: Sequence[Field] = ()
 
 
-def _power_w(desk: Desk) -> float:
-    return desk.station.session.manifest.power_w or _USUAL_POWER_W
+def _power_w(controller: Controller) -> float:
+    return controller.station.session.manifest.power_w or _USUAL_POWER_W
 
 
-def _line(desk: Desk) -> Line:
-    if desk.station.line is None:
+def _line(controller: Controller) -> Line:
+    if controller.station.line is None:
         raise InputError("This needs the line. Find, measure or name it under Set up.")
-    return desk.station.line
+    return controller.station.line
 
 
-def _on_show(desk: Desk) -> InHand:
-    taken = desk.current().taken
-    notices = desk.station.notices_for(taken.corrected, is_whole=False)
-    return InHand(taken.corrected, (*taken.warnings, *notices))
+def _on_show(controller: Controller) -> GivenSweep:
+    taken = controller.current().taken
+    notices = controller.station.notices_for(taken.corrected, is_whole=False)
+    return GivenSweep(taken.corrected, (*taken.warnings, *notices))
 
 
-def _measured(desk: Desk, kind: str) -> EachStep:
-    session = desk.station.session
-    if not is_measured(desk, kind):
+def _measured(controller: Controller, kind: str) -> EachStep:
+    session = controller.station.session
+    if not is_measured(controller, kind):
         raise InputError("Press Measure first.")
     return EachStep.in_hand({step: session.corrected(step) for step in STEPS[kind]})
 
 
-def is_measured(desk: Desk, kind: str) -> bool:
-    return kind in STEPS and all(map(desk.station.session.has, STEPS[kind]))
+def is_measured(controller: Controller, kind: str) -> bool:
+    return kind in STEPS and all(map(controller.station.session.has, STEPS[kind]))
 
 
 def _tuner(form: Form) -> dict[str, Any] | None:
@@ -82,46 +82,52 @@ def _tuner(form: Form) -> dict[str, Any] | None:
     return None if networks == "none" else {"networks": networks, "usual_parts": True}
 
 
-def _stated(desk: Desk, form: Form) -> Stated:
+def _stated(controller: Controller, form: Form) -> Stated:
     return state_known_line(
-        desk.station.line,
+        controller.station.line,
         velocity_factor=form.parsed("vf", parse_velocity_factor),
         length_m=form.parsed("length", LENGTH.parse),
     )
 
 
-def span_for_faults(desk: Desk) -> dict[str, Any]:
+def span_for_faults(controller: Controller) -> dict[str, Any]:
     """Empty where the station's own span and calibration are to be used."""
-    form = Form(desk.station.page.forms.get("tdr", {}))
+    form = Form(controller.station.page.forms.get("tdr", {}))
     # Behind a choke, only the station's calibration is at the line's input.
-    if form.text("span") == "station" or (desk.station.page.two_wire and desk.station.calibration):
+    if form.text("span") == "station" or (
+        controller.station.page.two_wire and controller.station.calibration
+    ):
         return {}
-    stated = _stated(desk, form)
+    stated = _stated(controller, form)
     span = span_for(stated) or span_for(replace(stated, length_m=_LONG_LINE_M))
     return span | {
-        "stop_hz": min(span["stop_hz"], desk.analyzer().info.max_hz),
+        "stop_hz": min(span["stop_hz"], controller.analyzer().info.max_hz),
         "spacing": "linear",
     }
 
 
-def _faults(desk: Desk, form: Form) -> Result:
-    return find_faults(_measured(desk, "tdr").sources["tdr"], _stated(desk, form))
+def _faults(controller: Controller, form: Form) -> Result:
+    return find_faults(_measured(controller, "tdr").sources["tdr"], _stated(controller, form))
 
 
-def _symmetry(desk: Desk, form: Form) -> Result:
-    judging = Judging(choke=form.parsed("choke", parse_impedance), power_w=_power_w(desk))
-    return find_symmetry(_measured(desk, "symmetry"), judging)
+def _symmetry(controller: Controller, form: Form) -> Result:
+    judging = Judging(choke=form.parsed("choke", parse_impedance), power_w=_power_w(controller))
+    return find_symmetry(_measured(controller, "symmetry"), judging)
 
 
-def _choke(desk: Desk, form: Form) -> Result:
+def _choke(controller: Controller, form: Form) -> Result:
     target_ohm = form.parsed("target", RESISTANCE.parse)
-    return measure_choke(_measured(desk, "choke"), target_ohm=target_ohm)
+    return measure_choke(_measured(controller, "choke"), target_ohm=target_ohm)
 
 
-def _best_tuner(desk: Desk, form: Form) -> Result:
+def _best_tuner(controller: Controller, form: Form) -> Result:
     tuner, balun = _tuner(form) or {}, _balun(form)
     return find_tuner(
-        _on_show(desk), desk.station.line, tuner=tuner, balun=balun, power_w=_power_w(desk)
+        _on_show(controller),
+        controller.station.line,
+        tuner=tuner,
+        balun=balun,
+        power_w=_power_w(controller),
     )
 
 
@@ -132,30 +138,35 @@ def _balun(form: Form) -> str | None:
     return form.text("balun") or None
 
 
-def _stress(desk: Desk, form: Form) -> Result:
+def _stress(controller: Controller, form: Form) -> Result:
     return find_stress(
-        _on_show(desk),
-        _line(desk),
-        power_w=_power_w(desk),
+        _on_show(controller),
+        _line(controller),
+        power_w=_power_w(controller),
         duty_cycle=form.parsed("duty", RATIO.parse) or 1.0,
         max_voltage_v=form.parsed("voltage", VOLTAGE.parse),
         conductor_diameter_m=form.parsed("conductor", parse_diameter),
     )
 
 
-def _best_length(desk: Desk, form: Form) -> Result:
+def _best_length(controller: Controller, form: Form) -> Result:
     search = Search(
         shortest_m=form.parsed("shortest", LENGTH.parse),
         longest_m=form.parsed("longest", LENGTH.parse),
     )
     tuner = _tuner(Form({"networks": form.text("networks") or "l"}))
     return find_best_feeder(
-        _on_show(desk), _line(desk), search, tuner=tuner, balun=_balun(form), power_w=_power_w(desk)
+        _on_show(controller),
+        _line(controller),
+        search,
+        tuner=tuner,
+        balun=_balun(form),
+        power_w=_power_w(controller),
     )
 
 
-def _line_report(desk: Desk, form: Form) -> Result:
-    if (found := desk.station.findings.found_line) is None:
+def _line_report(controller: Controller, form: Form) -> Result:
+    if (found := controller.station.findings.found_line) is None:
         raise InputError("The line has been neither found nor measured. Do that under Set up.")
     return found
 
@@ -220,9 +231,9 @@ TOOLS = {
 }
 
 
-def run_tool(desk: Desk, name: str) -> None:
+def run_tool(controller: Controller, name: str) -> None:
     """With the fields as they were last typed."""
-    desk.results.pop(name, None)
-    result = TOOLS[name].run(desk, Form(desk.station.page.forms.get(name, {})))
-    desk.results_made += 1
-    desk.results[name] = desk.results_made, result
+    controller.results.pop(name, None)
+    result = TOOLS[name].run(controller, Form(controller.station.page.forms.get(name, {})))
+    controller.results_made += 1
+    controller.results[name] = controller.results_made, result

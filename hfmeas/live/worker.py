@@ -1,4 +1,4 @@
-"""The one thread that owns the desk. It sweeps, and between sweeps does what the tabs ask."""
+"""The one thread that owns the controller. Between sweeps it does what the tabs ask."""
 
 import contextlib
 import queue
@@ -8,9 +8,9 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from hfmeas.shown_lengths import in_feet
+from hfmeas.core.text.lengths import in_feet
 
-from .desk import Desk
+from .controller import Controller
 from .display.state import state_of
 
 _T = TypeVar("_T")
@@ -28,15 +28,15 @@ class _GaveWayError(Exception):
 class Worker:
     """`state` is replaced as a whole, so that any thread may read it."""
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self._stopping = desk, False
-        self._requests: queue.Queue[tuple[Callable[[Desk], Any], Future[Any]]] = queue.Queue()
+    def __init__(self, controller: Controller) -> None:
+        self.controller, self._stopping = controller, False
+        self._requests: queue.Queue[tuple[Callable[[Controller], Any], Future[Any]]] = queue.Queue()
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._began, self._may_give_way = 0.0, False
         self.on_change: Callable[[], None] = lambda: None
         # Counted from the clock, so that a tab from before a restart sees that all is new.
         self.state: dict[str, Any] = {"version": time.time_ns() // 1_000_000}
-        desk.progress = self._progress
+        controller.progress = self._progress
         self._publish()
 
     def start(self) -> None:
@@ -46,7 +46,7 @@ class Worker:
         self._stopping = True
         self._thread.join(10)
 
-    def request(self, work: Callable[[Desk], _T]) -> Future[_T]:
+    def request(self, work: Callable[[Controller], _T]) -> Future[_T]:
         done: Future[_T] = Future()
         self._requests.put((work, done))
         return done
@@ -57,9 +57,9 @@ class Worker:
             try:
                 work, done = self._requests.get(timeout=max(due - time.monotonic(), 0))
             except queue.Empty:
-                if self.desk.wants_sweep:
+                if self.controller.wants_sweep:
                     self._sweep()
-                due = time.monotonic() + (_RECONNECT_S if self.desk.trouble else _PAUSE_S)
+                due = time.monotonic() + (_RECONNECT_S if self.controller.trouble else _PAUSE_S)
                 continue
             if not done.set_running_or_notify_cancel():
                 continue
@@ -67,21 +67,21 @@ class Worker:
                 done.set_result(self._run(work, may_give_way=False))
             except Exception as error:  # The tab that asked is told; the work goes on.
                 done.set_exception(error)
-        self.desk.close()
+        self.controller.close()
 
     def _sweep(self) -> None:
         try:
             with contextlib.suppress(_GaveWayError):
-                self._run(Desk.sweep, may_give_way=True)
+                self._run(Controller.sweep, may_give_way=True)
         except Exception as error:  # A thread that died would leave a frozen trace on show.
-            self.desk.shown, self.desk.trouble = None, f"hfmeas has failed: {error!r}"
+            self.controller.shown, self.controller.trouble = None, f"hfmeas has failed: {error!r}"
             self._publish()
 
-    def _run(self, work: Callable[[Desk], _T], *, may_give_way: bool) -> _T:
+    def _run(self, work: Callable[[Controller], _T], *, may_give_way: bool) -> _T:
         self._began, self._may_give_way = time.monotonic(), may_give_way
         try:
-            with in_feet(self.desk.station.page.feet):
-                return work(self.desk)
+            with in_feet(self.controller.station.page.feet):
+                return work(self.controller)
         finally:
             self._publish()
 
@@ -93,8 +93,8 @@ class Worker:
         self._announce({**self.state, "progress": fraction})
 
     def _publish(self) -> None:
-        with in_feet(self.desk.station.page.feet):
-            self._announce(state_of(self.desk))
+        with in_feet(self.controller.station.page.feet):
+            self._announce(state_of(self.controller))
 
     def _announce(self, state: dict[str, Any]) -> None:
         self.state = {**state, "version": self.state["version"] + 1}

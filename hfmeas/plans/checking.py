@@ -12,13 +12,15 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from hfmeas.arrays import Floats, covered, within
-from hfmeas.bands import band_edges
 from hfmeas.calibration.sol import Calibration
+from hfmeas.core.arrays import Floats, covered, within
+from hfmeas.core.bands import band_edges
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.units import format_span
 from hfmeas.drivers.analyzers.grid import frequency_grid
 from hfmeas.drivers.scpi.described import driver_from_file, is_dialect_file
-from hfmeas.errors import InputError
-from hfmeas.files.feeds import parse_feed, typed_line
+from hfmeas.files.feeds.entries import parse_feed, typed_line
 from hfmeas.files.own.plans import (
     MOST_SWEEPS,
     AnalyzerTable,
@@ -38,8 +40,6 @@ from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.sessions.guide import create_session
 from hfmeas.sessions.steps import LINE_STEPS, SYMMETRY_STEPS
-from hfmeas.sweep import Provenance, Sweep
-from hfmeas.units import format_span
 
 _POINTS_PER_BAND = 21
 # All the sweeps of a run are held in memory while it is judged.

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 
-from hfmeas.errors import InputError, InstrumentError, Notice
+from hfmeas.core.errors import InputError, InstrumentError, Notice
+from hfmeas.core.table import Table
 from hfmeas.files.locks import FOLDER_BUSY, sole_writer
 from hfmeas.files.own.plans import read_plan
 from hfmeas.files.own.sessions import Limit, Session
@@ -17,7 +18,6 @@ from hfmeas.jobs.station.sessions import quoted, report_session
 from hfmeas.report.view import View
 from hfmeas.sessions.corrections import correct
 from hfmeas.sessions.steps import Operator
-from hfmeas.table import Table
 
 from .checking import check_plan
 from .judging import Judge

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Floats, covered, within
-from hfmeas.bands import band_name, overview_rows
 from hfmeas.calibration.line.figures import line_figures
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import Notice
+from hfmeas.core.arrays import Floats, covered, within
+from hfmeas.core.bands import band_name, overview_rows
+from hfmeas.core.checks.sweeps import errors_of
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import Interval, bound_keys, interval_columns, verdicts, with_bounds
 from hfmeas.files.own.sessions import Limit
 from hfmeas.jobs.station.findings import Findings
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of
-from hfmeas.uncertainty import Interval, bound_keys, interval_columns, verdicts, with_bounds
 
 _FIGURES = ("r_ohm", "x_ohm", "swr", "swr_line", "input_swr", "total_loss_db", "drift")
 RESULT_COLUMNS = (

@@ -7,16 +7,16 @@ from functools import partial
 from typing import Any
 from xml.etree import ElementTree
 
-from hfmeas.errors import Notice, one_of_each
+from hfmeas.core.errors import Notice, one_of_each
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import worst_verdict
 from hfmeas.files.atomic import write_atomically
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.tables import printable
 from hfmeas.files.text import read_text
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.station.derived import rewrite
-from hfmeas.report.views.plan import describe_limit, describe_worst, plan_view
-from hfmeas.table import Table
-from hfmeas.uncertainty import worst_verdict
+from hfmeas.jobs.station.view import describe_limit, describe_worst, plan_view
 
 from .judging import Judge, Judgement
 from .runner import EVENTS

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from hfmeas.core.errors import InstrumentError, Notice
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.errors import InstrumentError, Notice
 from hfmeas.files.atomic import write_atomically
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.logs import CsvLog

@@ -12,9 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import floats, within
-from hfmeas.bands import band_name
-from hfmeas.errors import InputError, InstrumentError, Notice
+from hfmeas.core.arrays import floats, within
+from hfmeas.core.bands import band_name
+from hfmeas.core.errors import InputError, InstrumentError, Notice
+from hfmeas.core.sweep import Provenance
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import with_bounds
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.detector_calibrations import read_detector_calibration
 from hfmeas.files.own.logs import CsvLog, ReadingsLog
@@ -25,18 +28,15 @@ from hfmeas.files.text import read_text
 from hfmeas.instruments.addresses import is_simulated, simulated_bench
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS, DetectorPort
 from hfmeas.instruments.monitor import Monitor
-from hfmeas.jobs.detectors import Watch
+from hfmeas.jobs.detector.watch import Watch
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.station.derived import rewrite
 from hfmeas.jobs.station.findings import REPORT
 from hfmeas.jobs.station.sessions import starting_in
-from hfmeas.report.views.plan import plan_view
+from hfmeas.jobs.station.view import plan_view
 from hfmeas.sessions.continuity import require_same_kind, unmarked_notices
 from hfmeas.sessions.guide import create_session, now
 from hfmeas.sessions.steps import Operator
-from hfmeas.sweep import Provenance
-from hfmeas.table import Table
-from hfmeas.uncertainty import with_bounds
 
 from .checking import (
     ANY_FREQUENCY_HZ,

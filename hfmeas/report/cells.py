@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any, TypeAlias
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
 
+from .charts.figures import Figure
+from .charts.pictures import as_svg, can_draw
 from .doubts import with_doubts
-from .figures import Figure
 from .page import PLOT_CONFIG, view_html, warnings_html
-from .pictures import as_svg, can_draw
 from .text import as_text
 from .view import SIMULATED, View
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
 
 from .view import View
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
 
 from .wording import Places, amount, bounds, on, opening, sentence, where
 

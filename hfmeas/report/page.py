@@ -6,7 +6,7 @@ from html import escape
 from importlib.metadata import version
 from importlib.resources import files
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
 from hfmeas.files.atomic import PathLike, write_atomically
 
 from .doubts import with_doubts

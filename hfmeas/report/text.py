@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
 
 from .doubts import with_doubts
 from .view import SIMULATED, Rows, View

@@ -7,12 +7,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from hfmeas.arrays import Floats
-from hfmeas.bands import overview_rows, worst_rows
-from hfmeas.rounding import significant, with_interval
-from hfmeas.uncertainty import with_bounds
+from hfmeas.core.arrays import Floats
+from hfmeas.core.bands import overview_rows, worst_rows
+from hfmeas.core.text.references import worded
+from hfmeas.core.text.rounding import significant, with_interval
+from hfmeas.core.uncertainty import with_bounds
 
-from .figures import Figure
+from .charts.figures import Figure
 
 SIMULATED = "SIMULATED: these figures rest on a simulator's data, not on your station."
 
@@ -34,6 +35,14 @@ class View:
     simulated: bool = False
     report_figures: Callable[[], Sequence[Figure]] = tuple
     """More figures, for a report alone: the live page draws `figures` for every sweep."""
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            title=worded(self.title),
+            facts=[(label, worded(text)) for label, text in self.facts],
+            notes=[worded(note) for note in self.notes],
+            lead=[worded(sentence) for sentence in self.lead],
+        )
 
 
 def overview(

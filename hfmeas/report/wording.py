@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import FEW_POINTS, Flags, Floats, gaps
-from hfmeas.bands import BANDS, Band, band_name
-from hfmeas.rounding import significant
-from hfmeas.uncertainty import bound_keys
+from hfmeas.core.arrays import FEW_POINTS, Flags, Floats, gaps
+from hfmeas.core.bands import BANDS, Band, band_name
+from hfmeas.core.text.rounding import significant
+from hfmeas.core.uncertainty import bound_keys
 
 Places = Mapping[str, Flags]
 """The points of a sweep that each name stands for."""

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from hfmeas.calibration.identity import are_different
 from hfmeas.calibration.sol import Calibration
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Provenance
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.errors import InputError, Notice
 from hfmeas.files.own.sessions import Session
-from hfmeas.sweep import Provenance
 
 from .guide import instant, note
 from .steps import Operator

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.arrays import Floats, within
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError
-from hfmeas.files.feeds import joined, parse_parts, store_feed
+from hfmeas.core.arrays import Floats, within
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.lengths import format_length
+from hfmeas.files.feeds.entries import joined, parse_parts, store_feed
 from hfmeas.files.own.sessions import Session
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
@@ -17,7 +18,6 @@ from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.nominal.datasheet import require_positive
 from hfmeas.line.parallel import ParallelLines
-from hfmeas.shown_lengths import format_length
 
 from .guide import current_calibration, note
 from .steps import CALIBRATION_STEPS

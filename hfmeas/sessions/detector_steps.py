@@ -10,11 +10,11 @@ import numpy as np
 
 from hfmeas.calibration.detector.observations import Observation, StepKind
 from hfmeas.calibration.detector.swept import covers, swept_load
+from hfmeas.core.errors import InputError
+from hfmeas.core.samples import Sample
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.units import POWER, format_frequency, format_span
 from hfmeas.drivers.detectors.base import Detector
-from hfmeas.errors import InputError
-from hfmeas.samples import Sample
-from hfmeas.sweep import Sweep
-from hfmeas.units import POWER, format_frequency, format_span
 
 if TYPE_CHECKING:
     from hfmeas.sim_instruments.bench import SimulatedBench

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import same_grid
-from hfmeas.sweep import Sweep
+from hfmeas.core.arrays import same_grid
+from hfmeas.core.sweep import Sweep
 
 ALIKE = 0.03
 

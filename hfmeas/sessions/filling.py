@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hfmeas.calibration.sol import Standards
+from hfmeas.core.errors import Notice
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.errors import Notice
 from hfmeas.files.own.sessions import Session
-from hfmeas.instruments.sweeper import Sweeper, Taken
+from hfmeas.instruments.sweeper import Acquisition, Sweeper
 
 from .corrections import correct
 from .doubt import Doubt
 from .guide import review, sweeper_for
 from .steps import Operator, instruction
-from .walk import Walk
+from .walk import Wizard
 
 if TYPE_CHECKING:
     from hfmeas.sim_instruments.bench import SimulatedBench
@@ -35,7 +35,7 @@ def fill(
     `new_load_ohm` is of the load that is about to be swept, which may be another resistor.
     """
     course = _SessionCourse(session, analyzer, bench, operator, new_load_ohm)
-    return Walk(course, operator, bench is None, set_load=course.set_load).through(steps)
+    return Wizard(course, operator, bench is None, set_load=course.set_load).through(steps)
 
 
 @dataclass
@@ -63,14 +63,14 @@ class _SessionCourse:
     def sweeper(self, step: str) -> Sweeper:
         return sweeper_for(self.session, step, self.analyzer, self.bench)
 
-    def review(self, step: str, taken: Taken, pending: Collection[str]) -> Doubt | None:
+    def review(self, step: str, taken: Acquisition, pending: Collection[str]) -> Doubt | None:
         standards = Standards(load_ohm=self._load_ohm)
         return review(self.session, step, taken, pending, standards)
 
     def has(self, step: str) -> bool:
         return self.session.has(step)
 
-    def keep(self, step: str, taken: Taken) -> None:
+    def keep(self, step: str, taken: Acquisition) -> None:
         self.session.add(step, taken.raw)
         if step == "cal-load" and self.new_load_ohm is not None:
             for sentence in correct(self.session, load_ohm=self.new_load_ohm):

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hfmeas.calibration.sol import Calibration, Standards
+from hfmeas.core.sweep import Sweep
 from hfmeas.drivers.analyzers.base import Analyzer
-from hfmeas.files.feeds import store_feed
-from hfmeas.files.own.sessions import Entry, Manifest, Session, SettingsRecord
-from hfmeas.instruments.sweeper import Settings, Sweeper, Taken
+from hfmeas.files.feeds.entries import store_feed
+from hfmeas.files.own.sessions import JournalEntry, Manifest, Session, SettingsRecord
+from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
 from hfmeas.line.base import Line
-from hfmeas.sweep import Sweep
 
 from .plausibility import Doubt, objection
 from .steps import CALIBRATION_STEPS, TWO_PORT_STEPS
@@ -40,7 +40,9 @@ def settings_record(settings: Settings) -> SettingsRecord:
 
 def note(session: Session, text: str, **changes: Any) -> None:
     """Changes the manifest, and enters that in its journal."""
-    session.change(journal=[*session.manifest.journal, Entry(time=now(), text=text)], **changes)
+    session.change(
+        journal=[*session.manifest.journal, JournalEntry(time=now(), text=text)], **changes
+    )
 
 
 def create_session(
@@ -99,7 +101,7 @@ def sweeper_for(
 def review(
     session: Session,
     step: str,
-    taken: Taken,
+    taken: Acquisition,
     pending: Collection[str] = (),
     standards: Standards | None = None,
 ) -> Doubt | None:

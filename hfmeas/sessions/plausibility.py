@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hfmeas.calibration.inference.suitability import is_wide
-from hfmeas.calibration.line.far_end import (
+from hfmeas.calibration.line.checks.far_end import (
     MISFITS,
     End,
     blame,
@@ -15,10 +15,10 @@ from hfmeas.calibration.line.far_end import (
 )
 from hfmeas.calibration.line.open_short import measure_line
 from hfmeas.calibration.sol import Standards
-from hfmeas.errors import InputError
-from hfmeas.origin_checks import origin_notices
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import errors_of, reading_notices
+from hfmeas.core.checks.origins import origin_notices
+from hfmeas.core.checks.sweeps import errors_of, reading_notices
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 
 from .doubt import ALIKE, alike
 from .doubt import Doubt as Doubt

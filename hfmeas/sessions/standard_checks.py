@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hfmeas.arrays import same_grid
 from hfmeas.calibration.sol import REFERENCE_OHM, Calibration, Standards
 from hfmeas.calibration.spikes import standard_spikes
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import where
+from hfmeas.core.arrays import same_grid
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 
 from .doubt import LOAD_DIFFERS, SPIKES, Doubt, alike
 from .steps import CALIBRATION_STEPS

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from hfmeas.errors import Notice
-from hfmeas.instruments.sweeper import Sweeper, Taken
+from hfmeas.core.errors import Notice
+from hfmeas.instruments.sweeper import Acquisition, Sweeper
 
 NEVER_TRANSMIT = "Never transmit into the analyzer: disconnect or switch off the transmitter first."
 _DISCHARGE = "Short both wires to ground for a moment, to discharge them. "
@@ -107,7 +107,7 @@ def guided(
     step: str,
     confirm: Callable[[str], None],
     progress: Callable[[float], None] | None = None,
-) -> Taken:
+) -> Acquisition:
     """Ask for a connection and sweep it. A simulated bench makes the connection by itself."""
     if sweeper.bench is None:
         confirm(INSTRUCTIONS[step])

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from hfmeas.errors import InputError, Notice
-from hfmeas.instruments.sweeper import Sweeper, Taken
-from hfmeas.units import RESISTANCE
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.units import RESISTANCE
+from hfmeas.instruments.sweeper import Acquisition, Sweeper
 
 from .doubt import LOAD_DIFFERS, Doubt
 from .steps import JUDGED_STEPS, Operator, connection_of
@@ -24,16 +24,16 @@ class Course(Protocol):
 
     def sweeper(self, step: str) -> Sweeper: ...
 
-    def review(self, step: str, taken: Taken, pending: Collection[str]) -> Doubt | None:
+    def review(self, step: str, taken: Acquisition, pending: Collection[str]) -> Doubt | None:
         """Against the sweeps that are kept, but for those `pending`, which will be replaced."""
 
     def has(self, step: str) -> bool: ...
 
-    def keep(self, step: str, taken: Taken) -> None: ...
+    def keep(self, step: str, taken: Acquisition) -> None: ...
 
 
 @dataclass
-class Walk:
+class Wizard:
     """`is_attended` is false for a simulator or a transcript, where nobody connects anything."""
 
     course: Course

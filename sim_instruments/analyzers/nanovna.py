@@ -8,12 +8,12 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from hfmeas.arrays import Complexes
+from hfmeas.core.arrays import Complexes
 
 from ..bench import SimulatedBench
 from ..device import Device, Reply
 from ..faults import Faults
-from .nanovna_firmware import Firmware
+from .nanovna_firmware import SimulatedFirmware
 
 _LISTED_BANDWIDTHS = (1000, 300, 100, 30, 10)
 # Unless the bench says where it was calibrated, the panel has steps that are fine enough for HF.
@@ -37,7 +37,7 @@ class SimulatedNanoVna(Device):
         "slow-panel": "the panel is set to a narrow bandwidth, and a sweep of it takes long",
     }
 
-    def __init__(self, bench: SimulatedBench, faults: Faults, firmware: Firmware) -> None:
+    def __init__(self, bench: SimulatedBench, faults: Faults, firmware: SimulatedFirmware) -> None:
         super().__init__(bench, faults)
         self._firmware, self._modern = firmware, firmware.line == "dislord"
         self._typed = bytearray()

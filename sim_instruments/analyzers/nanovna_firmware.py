@@ -24,7 +24,7 @@ def float32_grid(start: int, stop: int, points: int) -> list[int]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Firmware:
+class SimulatedFirmware:
     line: Literal["original", "dislord", "f2"]
     """`f2` is the closed firmware of the F V2. The SV and JNCRadio are taken to be like it."""
     info: tuple[str, ...]
@@ -43,9 +43,9 @@ class Firmware:
     """Commands of its line that it does not have."""
 
 
-def _dislord(board: str, version: str, points: int, screen: str) -> Firmware:
+def _dislord(board: str, version: str, points: int, screen: str) -> SimulatedFirmware:
     build = f"Version: {version} [p:{points}, IF:12k, ADC:384k, Lcd:{screen}]"
-    return Firmware(
+    return SimulatedFirmware(
         line="dislord",
         info=(f"Board: {board}", build, "Architecture: ARMv7E-M"),
         version=version,
@@ -55,8 +55,8 @@ def _dislord(board: str, version: str, points: int, screen: str) -> Firmware:
     )
 
 
-def _closed(model: str, version: str, points: tuple[int, int], max_ghz: float) -> Firmware:
-    return Firmware(
+def _closed(model: str, version: str, points: tuple[int, int], max_ghz: float) -> SimulatedFirmware:
+    return SimulatedFirmware(
         line="f2",
         info=(f"Model:        {model}", f"Frequency:    50k ~ {max_ghz:g}GHz"),
         version=version,
@@ -68,13 +68,13 @@ def _closed(model: str, version: str, points: tuple[int, int], max_ghz: float) -
 
 
 FIRMWARE = {
-    "nanovna": Firmware(
+    "nanovna": SimulatedFirmware(
         line="original",
         info=("NanoVNA", "Version: 0.8.0"),
         version="0.8.0",
         reloads_calibration=True,
     ),
-    "nanovna-0.2": Firmware(
+    "nanovna-0.2": SimulatedFirmware(
         line="original",
         info=(),
         version="0.2.3",
@@ -91,7 +91,7 @@ FIRMWARE = {
         reloads_calibration=True,
     ),
     # Later than its public source, which has no scan. That it follows the original is a guess.
-    "nanovna-f": Firmware(
+    "nanovna-f": SimulatedFirmware(
         line="original", info=("NanoVNA-F",), version="1.0.3", max_hz=1_500_000_000
     ),
     "nanovna-f-v2": _closed("NanoVNA-F_V2", "0.3.0", (51, 201), 3),

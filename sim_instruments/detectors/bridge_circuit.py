@@ -6,10 +6,10 @@ import math
 import numpy as np
 from scipy.special import i0e
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
 
 from ..bench import SimulatedBench
-from ..description import Bridge
+from ..description import BridgeTable
 
 # Full scale is 20 V at the diode, which a resistive divider brings down to the converter's range.
 _FULL_SCALE_V = 20.0
@@ -21,7 +21,7 @@ QUADRATURE_HZ = 7_074_000
 _TRUE_QUADRATURE_HZ, _QUADRATURE_GAIN = 0.96 * QUADRATURE_HZ, 0.97
 
 
-def true_null_ohm(bridge: Bridge) -> float:
+def true_null_ohm(bridge: BridgeTable) -> float:
     return bridge.null_ohm / (1 + bridge.divider_imbalance)
 
 
@@ -60,7 +60,7 @@ def channel_amplitudes(bench: SimulatedBench) -> Floats:
 class Detectors:
     """From RF amplitudes to converter counts."""
 
-    def __init__(self, bridge: Bridge, random: np.random.Generator) -> None:
+    def __init__(self, bridge: BridgeTable, random: np.random.Generator) -> None:
         self._bridge, self._random = bridge, random
         self.steps = 2**bridge.adc_bits - 1
         # The mean diode current must equal the load's: Is·(e^(−V/nVt)·I0(Vp/nVt) − 1) = V/R.

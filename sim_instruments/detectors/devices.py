@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import ClassVar
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
 
 from ..bench import SimulatedBench
 from ..device import Device, Reply

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 
 from ..bench import SimulatedBench
 from ..device import Reply

@@ -11,8 +11,8 @@ import pytest
 from bridge_circuit import CORE_H, FREQUENCIES_HZ, directivity_db
 from stations import bridge
 
-from hfmeas.jobs.bridge_design import propose_bridge
-from hfmeas.samples import quadrature_turn
+from hfmeas.core.samples import quadrature_turn
+from hfmeas.jobs.detector.design import propose_bridge
 from support.tools import program
 
 WORKED = {"null_ohm": 450, "power_w": 1000, "max_swr": 30, "start_hz": 1.9e6, "stop_hz": 28.5e6}

@@ -20,7 +20,7 @@ from hfmeas import (
     read_sweep,
     write_sweep,
 )
-from hfmeas.files.feeds import parse_feed
+from hfmeas.files.feeds.entries import parse_feed
 from hfmeas.sessions.plausibility import objection
 from hfmeas.sim_instruments.models import Simulation
 from support.paths import FIXTURES

@@ -9,7 +9,7 @@ import pytest
 
 from hfmeas import SimulatedBench
 from hfmeas.cli.main import run
-from hfmeas.files.feed_lengths import split_length
+from hfmeas.files.feeds.lengths import split_length
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.sessions.guide import create_session
 from support.paths import ROOT

@@ -42,7 +42,7 @@ def test_feedpoint_loads_no_heavy_module(tmp_path):
         [sys.executable, "-c", SCRIPT], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     loaded = set(done.stdout.splitlines()[-1].split())
-    assert "hfmeas.jobs.feedpoint" in loaded
+    assert "hfmeas.jobs.feedpoint.feedpoint" in loaded
     assert not loaded & NOT_NEEDED
 
 

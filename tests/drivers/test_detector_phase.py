@@ -6,12 +6,12 @@ import math
 
 import pytest
 
+from hfmeas.core.samples import quadrature_turn
 from hfmeas.drivers.detectors.bridge import Bridge
 from hfmeas.drivers.detectors.meters import Lp100a
 from hfmeas.drivers.transports.link import Link
 from hfmeas.drivers.transports.recording import ReplayTransport
 from hfmeas.instruments.detectors import open_detector
-from hfmeas.samples import quadrature_turn
 from hfmeas.sim_instruments.bench import SimulatedBench
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hfmeas import InstrumentError, SimulatedBench
-from hfmeas.instrument_state import restoring_notices, state_notices
+from hfmeas.core.checks.instrument_state import restoring_notices, state_notices
 from hfmeas.sim_instruments.analyzers.nanovna import SimulatedNanoVna
 from hfmeas.sim_instruments.analyzers.nanovna_firmware import FIRMWARE, truncated_grid
 from hfmeas.sim_instruments.device import Device, Reply

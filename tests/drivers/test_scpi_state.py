@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from hfmeas import Calibration, InstrumentError
-from hfmeas.instrument_state import restoring_notices, state_notices
-from hfmeas.origin_checks import OTHER_INSTRUMENT
+from hfmeas.core.checks.instrument_state import restoring_notices, state_notices
+from hfmeas.core.checks.origins import OTHER_INSTRUMENT
 from hfmeas.sim_instruments.device import Reply
 from hfmeas.sim_instruments.scpi.families import FAMILIES
 from support.instruments import SPAN, connected, error_of, identified, simulated_port

@@ -21,7 +21,7 @@ from hfmeas.jobs.station.opening import Opening
 from hfmeas.live.actions import ACTIONS
 from hfmeas.live.connection import SIMULATOR
 from hfmeas.live.forms import Form
-from hfmeas.live.startup import open_desk
+from hfmeas.live.startup import open_controller
 from hfmeas.plans import runner
 from support.held import held_open
 from support.sweeps import codes
@@ -149,15 +149,18 @@ def test_a_table_that_is_closed_meanwhile_is_whole_at_the_end(cli, monkeypatch):
 
 def test_the_page_saves_and_a_report_is_made_while_the_table_is_held(cli):
     opening = Opening(home=Path("home"), settings=Settings(points=21))
-    with contextlib.closing(open_desk(opening, SIMULATOR)) as desk:
-        desk.sweep()
-        ACTIONS["save"](desk, Form({}))
-        folder = desk.station.folder
+    with contextlib.closing(open_controller(opening, SIMULATOR)) as controller:
+        controller.sweep()
+        ACTIONS["save"](controller, Form({}))
+        folder = controller.station.folder
         (folder / "report.html").unlink()
         with held_open(folder / "feedpoint.csv"):
-            desk.sweep()
-            ACTIONS["save"](desk, Form({}))
-    assert desk.message.startswith("Saved in") and "feedpoint.csv is out of date" in desk.message
+            controller.sweep()
+            ACTIONS["save"](controller, Form({}))
+    assert (
+        controller.message.startswith("Saved in")
+        and "feedpoint.csv is out of date" in controller.message
+    )
     assert len(list(folder.glob("sweeps/antenna*"))) == 2
     assert (folder / "report.html").is_file()
     with held_open(folder / "feedpoint.csv"):

@@ -10,8 +10,8 @@ import pytest
 import hfmeas
 from files.test_programs import PROGRAMS, librevna
 from files.test_reading import SAMPLES, SHEET, workbook
-from hfmeas import units
-from hfmeas.files.feeds import parse_feed
+from hfmeas.core import units
+from hfmeas.files.feeds.entries import parse_feed
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.own.transcripts import read_transcript
 from hfmeas.jobs.station.findings import Findings

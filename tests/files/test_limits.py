@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from pydantic import ValidationError
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.foreign.workbooks import sheet_texts
 from hfmeas.files.own.calibrations import read_calibration
 from hfmeas.files.own.catalogue import entries

@@ -6,7 +6,7 @@ import skrf
 from skrf.media import DefinedGammaZ0
 
 import hfmeas
-from hfmeas.files.feeds import parse_feed, store_feed
+from hfmeas.files.feeds.entries import parse_feed, store_feed
 from support.sweeps import codes, impedances
 
 HZ = np.linspace(2e6, 30e6, 57)

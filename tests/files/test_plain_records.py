@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from hfmeas.core.sweep import Provenance
 from hfmeas.files.own.calibrations import _CalibrationRecord
 from hfmeas.files.own.catalogue import _BuiltInFile
 from hfmeas.files.own.lines import _LineFile
 from hfmeas.files.plain_records import NotPlainError, as_written, by_pydantic
 from hfmeas.line import nominal
-from hfmeas.sweep import Provenance
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 RECORDS = {"hfmeas-line": _LineFile, "hfmeas-calibration": _CalibrationRecord}

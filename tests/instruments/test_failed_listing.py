@@ -8,7 +8,7 @@ from hfmeas import SimulatedBench
 from hfmeas.drivers import discovery
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.jobs.station.opening import Opening
-from hfmeas.live.startup import open_desk
+from hfmeas.live.startup import open_controller
 from hfmeas.sim_instruments.models import Simulation
 from support.ports import list_ports_by
 
@@ -32,9 +32,9 @@ def test_a_search_says_why_it_found_nothing(cli):
 
 
 def test_the_page_still_opens(cli):
-    desk = open_desk(Opening(home=Path(), settings=Settings()), None)
-    desk.close()
-    assert desk.is_simulator_unasked
+    controller = open_controller(Opening(home=Path(), settings=Settings()), None)
+    controller.close()
+    assert controller.is_simulator_unasked
 
 
 def test_a_named_port_still_opens(cli, monkeypatch):

@@ -13,15 +13,15 @@ import pytest
 from hfmeas import DatasheetLine, InputError, LossCurve, Sweep, Tolerances, read_power, write_sweep
 from hfmeas.calibration.detector.calibration import DetectorCalibration
 from hfmeas.calibration.detector.swept import swept_reflection
+from hfmeas.core.samples import DetectorInfo, Sample
+from hfmeas.core.sweep import Provenance
 from hfmeas.drivers.transports.link import Link
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.instruments.monitor import Monitor
-from hfmeas.report.views.detector import power_line
-from hfmeas.samples import DetectorInfo, Sample
+from hfmeas.jobs.detector.view import power_line
 from hfmeas.sessions import detector_steps
 from hfmeas.sim_instruments.bench import SimulatedBench
 from hfmeas.sim_instruments.models import MODELS
-from hfmeas.sweep import Provenance
 from support.instruments import simulated_port
 from support.sweeps import codes, swept
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from hfmeas import InstrumentError, Notice, Provenance, SimulatedBench, Sweep, write_sweep
+from hfmeas.core.checks.instrument_state import state_notices
 from hfmeas.drivers.analyzers.nanovna_v2 import NanoVnaV2
 from hfmeas.drivers.transports.link import Link
-from hfmeas.instrument_state import state_notices
 from hfmeas.sessions.steps import Operator
 from hfmeas.sim_instruments.models import Simulation
 from support.instruments import SPAN

@@ -9,11 +9,11 @@ from stations.analyzer import gaussian, reflection
 from stations.lines import CABLES, Run, Transformer, input_ohm, path_abcd
 
 import hfmeas
-from hfmeas.jobs.inputs.sources import InHand
-from hfmeas.jobs.sweeps import show_sweep
-from hfmeas.jobs.trim import Before, advise_trim, best_match
-from hfmeas.report.views.trim import swr_figure
-from hfmeas.shown_lengths import in_feet
+from hfmeas.core.text.lengths import in_feet
+from hfmeas.jobs.inputs.sources import GivenSweep
+from hfmeas.jobs.sweeps.show import show_sweep
+from hfmeas.jobs.trim.task import Before, advise_trim, best_match
+from hfmeas.jobs.trim.view import swr_figure
 from support.tools import program
 
 WIDE = np.linspace(1.8e6, 30e6, 401)
@@ -38,7 +38,7 @@ def read(grid, ohm, *parts, noise=0.0007):
 
 
 def table_of(sweep):
-    return show_sweep(InHand(sweep)).table
+    return show_sweep(GivenSweep(sweep)).table
 
 
 def advice(sweep, target_hz=3.65e6, arm_m=20.4, **more):

@@ -20,9 +20,9 @@ from hfmeas import (
     transient,
     write_line,
 )
+from hfmeas.core.units import VOLTAGE
 from hfmeas.files.own.catalogue import entries
 from hfmeas.line.nominal.datasheet import NominalLine, Tolerances
-from hfmeas.units import VOLTAGE
 
 
 class PerMetreLine(NominalLine):

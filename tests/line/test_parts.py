@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from hfmeas import InputError, Sweep, feedpoint, measure_line, predict
-from hfmeas.files.feeds import parse_feed, store_feed, typed_line
+from hfmeas.files.feeds.entries import parse_feed, store_feed, typed_line
 from hfmeas.files.own.lines import write_line
 from hfmeas.jobs.inputs.feed import with_tolerances
 from hfmeas.line.chain import Chain
 from hfmeas.line.lengths import cut_line
 from hfmeas.line.nominal.rlgc import RlgcLine
-from hfmeas.line.parts import Coil
+from hfmeas.line.parts.reactive import Coil
 
 RLGC = "0.1356,1.9252uH,0.6603uS,6.828pF"
 N9 = RlgcLine(

@@ -19,7 +19,7 @@ from hfmeas.live.connection import ANY_USB, Connection, Instrument
 from hfmeas.live.display.state import state_of
 from hfmeas.live.downloads import DOWNLOADS
 from hfmeas.live.forms import Form
-from hfmeas.live.startup import open_desk
+from hfmeas.live.startup import open_controller
 from hfmeas.live.uploads import take_in
 from hfmeas.sim_instruments.models import Simulation
 from support.paths import FIXTURES, ROOT
@@ -35,17 +35,17 @@ class Page:
     def __init__(self, address, bench=None, line=None):
         instrument = Instrument(address, address) if address else None
         opening = Opening(home=Path("home"), settings=Settings(points=201), line=line)
-        self.desk, self.bench = open_desk(opening, instrument), bench
+        self.controller, self.bench = open_controller(opening, instrument), bench
 
     def __enter__(self):
-        self.desk.sweep()
+        self.controller.sweep()
         return self
 
     def __exit__(self, *error):
-        self.desk.close()
+        self.controller.close()
 
     def do(self, action, value="", **fields):
-        ACTIONS[action](self.desk, Form({"value": value, **fields}, is_local=True))
+        ACTIONS[action](self.controller, Form({"value": value, **fields}, is_local=True))
         return self.state
 
     def steps(self, action, *connections, **fields):
@@ -59,17 +59,17 @@ class Page:
         return self.do("step", **fields)
 
     def drop(self, path, **fields):
-        take_in(self.desk, Form({"name": Path(path).name, **fields}), Path(path).read_bytes())
+        take_in(self.controller, Form({"name": Path(path).name, **fields}), Path(path).read_bytes())
 
     @property
     def state(self):
-        return json.loads(json.dumps(state_of(self.desk), allow_nan=False))
+        return json.loads(json.dumps(state_of(self.controller), allow_nan=False))
 
     def antenna(self):
         if self.bench:
             self.bench.connect("antenna")
-        self.desk.sweep()
-        return self.desk.current().table.points
+        self.controller.sweep()
+        return self.controller.current().table.points
 
 
 @contextlib.contextmanager
@@ -86,8 +86,8 @@ def test_a_rehearsal_is_never_shown_as_the_users_antenna(cli):
         page.steps("measure-line", *range(2))
         page.antenna()
         assert "SIMULATOR" in page.do("save")["simulated"]
-        assert b"SIMULATED" in DOWNLOADS["shack-end.s1p"](page.desk, "shack-end.s1p")
-        rehearsal = page.desk.station.folder
+        assert b"SIMULATED" in DOWNLOADS["shack-end.s1p"](page.controller, "shack-end.s1p")
+        rehearsal = page.controller.station.folder
     with (
         real({"antenna": {"kind": "resistor", "r_ohm": 450}}) as (address, _),
         Page(address) as page,
@@ -97,7 +97,7 @@ def test_a_rehearsal_is_never_shown_as_the_users_antenna(cli):
         assert "holds simulated sweeps" in state["message"]
         assert np.median(page.antenna()["r_ohm"]) == pytest.approx(450, rel=0.03)
         page.do("save")
-        assert page.desk.station.folder != rehearsal
+        assert page.controller.station.folder != rehearsal
     assert cli.json("session report", rehearsal)["summary"]["simulated"] is True
 
 
@@ -125,7 +125,7 @@ def test_a_real_station_is_never_reopened_on_the_simulator_or_another_analyzer(c
             address,
         )
     with real(model="litevna") as (address, bench), Page(address, bench) as page:
-        assert (page.state["is_other_analyzer"], page.desk.sweeps) == (True, 0)
+        assert (page.state["is_other_analyzer"], page.controller.sweeps) == (True, 0)
         assert page.do("take-over")["calibrated"] is False
         page.antenna()
         assert page.state["status"] == "sweeping"
@@ -144,9 +144,11 @@ def test_the_load_is_asked_for_and_can_be_corrected_afterwards(cli, typed):
         assert np.median(page.antenna()["r_ohm"]) == pytest.approx(75 * int(typed) / 470, rel=0.02)
         page.do("save")
         page.do("correct", load="470")
-        assert np.median(page.desk.current().table.points["r_ohm"]) == pytest.approx(75, rel=0.02)
+        assert np.median(page.controller.current().table.points["r_ohm"]) == pytest.approx(
+            75, rel=0.02
+        )
         assert np.median(page.antenna()["r_ohm"]) == pytest.approx(75, rel=0.02)
-        folder = page.desk.station.folder
+        folder = page.controller.station.folder
     points = cli.json("feedpoint", folder)["points"]
     assert np.median([point["r_ohm"] for point in points]) == pytest.approx(75, rel=0.02)
 
@@ -187,11 +189,11 @@ def test_a_length_and_a_power_are_corrected_and_the_history_follows(cli):
         page.antenna()
         page.do("save")
         page.do("correct", length="20m", power="400W")
-        points = page.desk.current().table.points
+        points = page.controller.current().table.points
         truth = bench.antenna_impedance(points["frequency_hz"])
         assert np.median(np.abs((points["r_ohm"] + 1j * points["x_ohm"]) / truth - 1)) < 0.1
         assert 300 < points["antenna_power_w"].max() < 400
-        texts = [event.text for event in history(page.desk.station, 50)]
+        texts = [event.text for event in history(page.controller.station, 50)]
     assert any(text.startswith("Saved 80 m: lowest SWR 1.4") for text in texts), texts
 
 
@@ -233,7 +235,7 @@ def test_an_analyzer_with_no_calibration_of_its_own_shows_no_figure_until_it_has
         page.do("tool", "tdr", measure="yes", vf="0.91")
         page.connect("antenna")
         assert "uncorrected-data" not in {
-            n.code for n in page.desk.results["tdr"][1].table.warnings
+            n.code for n in page.controller.results["tdr"][1].table.warnings
         }
         page.antenna()
         assert page.state["sweep"]["headline"]["figure"] != "Calibrate first"
@@ -254,8 +256,10 @@ def test_a_station_has_one_writer(cli):
         with Page("sim:nanovna-h4") as second:
             assert "Another hfmeas" in second.state["message"]
             second.do("save")
-            assert second.desk.station.folder != first.desk.station.folder
-        assert "folder-busy" in cli.error("session report --power 5W", first.desk.station.folder)
+            assert second.controller.station.folder != first.controller.station.folder
+        assert "folder-busy" in cli.error(
+            "session report --power 5W", first.controller.station.folder
+        )
 
 
 def test_any_band_is_swept_unless_the_calibration_ends_before_it(cli):
@@ -279,7 +283,7 @@ def test_the_whole_job_from_files_on_a_simulators_page(cli):
         page.drop("short.s1p")
         page.drop("antenna.s1p")
         assert (page.state["still"], page.state["simulated"]) == ("antenna.s1p", "")
-        points = page.desk.current().table.points
+        points = page.controller.current().table.points
         assert points["x_ohm"] == pytest.approx(bench.antenna_impedance(grid).imag, rel=0.02, abs=2)
         page.do("save")
     with Page(None) as page:
@@ -298,4 +302,4 @@ def test_every_download_and_stored_station_opens(cli):
         )  # A saved sweep orders no cut.
         assert page.do("open-station", "released")["sweep"]["has_line"]
         for name in list(DOWNLOADS)[:9]:
-            assert len(DOWNLOADS[name](page.desk, name)) > 500, name
+            assert len(DOWNLOADS[name](page.controller, name)) > 500, name

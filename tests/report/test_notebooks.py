@@ -10,8 +10,8 @@ import pytest
 
 import hfmeas
 from hfmeas.jobs import notebook
-from hfmeas.report.figures import Curve, line_figure
-from hfmeas.report.pictures import as_svg
+from hfmeas.report.charts.figures import Curve, line_figure
+from hfmeas.report.charts.pictures import as_svg
 from support.networks import FREQUENCY, antenna, cable, calls, function
 
 SVG = "{http://www.w3.org/2000/svg}"

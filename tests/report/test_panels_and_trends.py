@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from hfmeas import Sweep, write_sweep
-from hfmeas.report.figures import Curve, frequency_figure, line_figure
-from hfmeas.report.marks import with_markers, with_reference
+from hfmeas.report.charts.figures import Curve, frequency_figure, line_figure
+from hfmeas.report.charts.marks import with_markers, with_reference
 
 BANDS = np.concatenate([np.linspace(3.5e6, 3.8e6, 21), np.linspace(14e6, 14.35e6, 21)])
 ANALYZER_PLAN = """

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from hfmeas import Sweep, write_sweep
+from hfmeas.core.text.lengths import length_unit
 from hfmeas.report.leads import delivered, swr_by_band, verdict_by_band
 from hfmeas.report.text import aligned
 from hfmeas.report.wording import amount, places_of
-from hfmeas.shown_lengths import length_unit
 from support.paths import ROOT
 
 WIDE = np.linspace(1.8e6, 7.3e6, 111)

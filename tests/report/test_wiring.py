@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from hfmeas.report.wiring import STEPS, picture
+from hfmeas.report.charts.wiring import STEPS, picture
 
 SAME_FOR_ANY_LINE = {"wire-a", "wire-b", "wires-tied", "through", "choke"}
 

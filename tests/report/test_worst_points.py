@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from hfmeas import Sweep, Table, write_sweep
-from hfmeas.bands import overview_rows, worst_rows
+from hfmeas.core.bands import overview_rows, worst_rows
+from hfmeas.jobs.station.view import comparison_view
 from hfmeas.report.text import as_text
-from hfmeas.report.views.plan import comparison_view
 
 GRID = np.linspace(1.8e6, 30e6, 283)
 LOSSLESS = "--z0 50 --vf 0.66 --loss 0dB/100m@10MHz --length 100m"

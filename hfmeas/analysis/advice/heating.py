@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Flags, Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Flags, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.uncertainty import Interval
 from hfmeas.line.base import Run, State
 from hfmeas.line.heat import Heat, Losses, hottest_position, whole_heat
 from hfmeas.line.heat_limit import HeatLimit, conductor_limit, rated_limit
 from hfmeas.line.nominal.datasheet import DatasheetLine, require_positive
-from hfmeas.uncertainty import Interval
 
 
 def heat_columns(runs: Sequence[Run], antenna: State) -> dict[str, Any]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.reflection import swr_of
 from hfmeas.line.base import Abcd, Run, State
-from hfmeas.reflection import swr_of
 
 # Far beyond any feed, and short of overflow.
 _MOST_DB = 1000

@@ -12,13 +12,13 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Flags, Floats, squared_magnitude
-from hfmeas.display import as_call
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.arrays import Complexes, Flags, Floats, squared_magnitude
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.text.display import as_call
+from hfmeas.core.text.rounding import significant
 from hfmeas.line.base import State
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.rounding import significant
-from hfmeas.sweep_checks import where
 
 Networks: TypeAlias = Literal["any", "l", "lc", "lowpass", "highpass", "t", "pi"]
 
@@ -81,7 +81,7 @@ class Tuner:
         return self.min_capacitance_f or _USUAL_LEAST_CAPACITOR_F, most_f
 
 
-class Part(NamedTuple):
+class TunerPart(NamedTuple):
     """`size` is the reactance of a part in series, or the susceptance of one in shunt."""
 
     kind: Literal["L", "C"]
@@ -98,10 +98,10 @@ class Part(NamedTuple):
         return reactance / omega if self.kind == "L" else 1 / (reactance * omega)
 
 
-class Match(NamedTuple):
+class MatchingNetwork(NamedTuple):
     """`parts` run from the transmitter. The loss is infinite where this network cannot match."""
 
-    parts: Sequence[Part]
+    parts: Sequence[TunerPart]
     loss_db: Floats
 
     @property
@@ -125,7 +125,7 @@ class Match(NamedTuple):
 
 def matches(
     load_ohm: Complexes, frequency_hz: Floats, tuner: Tuner, power_w: float
-) -> Iterator[Match]:
+) -> Iterator[MatchingNetwork]:
     """Every network on offer. Call it with numpy's warnings off."""
     omega = 2 * math.pi * frequency_hz
     for near, far, near_in_series in itertools.product(_KINDS, _KINDS, (True, False)):
@@ -164,7 +164,7 @@ def unreal_part_notices(
     return [Notice("unreal-part", message)]
 
 
-def _is_unreal(part: Part, value: Floats, tuner: Tuner) -> Flags:
+def _is_unreal(part: TunerPart, value: Floats, tuner: Tuner) -> Flags:
     if part.kind == "L":
         return value > (tuner.max_inductance_h or _MOST_REAL_H) * (1 + _ROUNDING)
     # A capacitor in shunt that is too small to be had can just be left out.
@@ -193,7 +193,7 @@ def _l_networks(
     far: Literal["L", "C"],
     near_in_series: bool,
     tuner: Tuner,
-) -> Iterator[Match]:
+) -> Iterator[MatchingNetwork]:
     """Solves 1/(W + b·u) + x·v = T for real b and x, in admittance and impedance or the reverse."""
     u, v = _direction(far, not near_in_series, tuner), _direction(near, near_in_series, tuner)
     load, target = (
@@ -213,15 +213,19 @@ def _l_networks(
             (far_size > -_ROUNDING / target) & (near_size > -_ROUNDING * target) & (load.real > 0)
         )
         parts = (
-            Part(near, near_in_series, np.where(near_size > _ROUNDING * target, near_size, 0)),
-            Part(far, not near_in_series, np.where(far_size > _ROUNDING / target, far_size, 0)),
+            TunerPart(near, near_in_series, np.where(near_size > _ROUNDING * target, near_size, 0)),
+            TunerPart(
+                far, not near_in_series, np.where(far_size > _ROUNDING / target, far_size, 0)
+            ),
         )
-        yield Match(parts, np.where(valid, np.maximum(-10 * np.log10(efficiency), 0), np.inf))
+        yield MatchingNetwork(
+            parts, np.where(valid, np.maximum(-10 * np.log10(efficiency), 0), np.inf)
+        )
 
 
 def _limited(
-    match: Match, omega: Floats, tuner: Tuner, usual_most_f: float | None, power_w: float
-) -> Match:
+    match: MatchingNetwork, omega: Floats, tuner: Tuner, usual_most_f: float | None, power_w: float
+) -> MatchingNetwork:
     allowed = np.ones(len(match.loss_db), dtype=bool)
     for part in match.parts:
         low, high = tuner.limits_of(part.kind, usual_most_f)
@@ -233,12 +237,12 @@ def _limited(
     if tuner.max_voltage_v is not None:
         for stress in match.stresses(tuner, power_w):
             allowed &= np.abs(stress.voltage) <= tuner.max_voltage_v
-    return Match(match.parts, np.where(allowed, match.loss_db, np.inf))
+    return MatchingNetwork(match.parts, np.where(allowed, match.loss_db, np.inf))
 
 
 def _best_of_three(
     load_ohm: Complexes, omega: Floats, tuner: Tuner, power_w: float, *, is_t: bool
-) -> Match:
+) -> MatchingNetwork:
     """A T or a pi. The output capacitor is free, and is searched ever more finely.
 
     The search starts where that part does least: from a T's largest value, or a pi's smallest.
@@ -256,16 +260,20 @@ def _best_of_three(
     best, low = np.vstack([np.full(count, np.inf), np.zeros((4, count))]), np.zeros(count)
     for _ in range(_SEARCH_ROUNDS):
         for step in np.linspace(0, width, _SEARCH_STEPS):
-            last = Part("C", is_t, least_size * np.exp(low + step))
+            last = TunerPart("C", is_t, least_size * np.exp(low + step))
             before = load_ohm if is_t else 1 / load_ohm
             after = before + last.immittance(tuner)
             last_db = 10 * np.log10(after.real / before.real)
             for match in _l_networks(after if is_t else 1 / after, "C", "L", is_t, tuner):
-                whole = Match((*match.parts, last), match.loss_db + last_db)
+                whole = MatchingNetwork((*match.parts, last), match.loss_db + last_db)
                 match = _limited(whole, omega, tuner, usual_most_f, power_w)
                 found = np.array([match.loss_db, *(part.size for part in match.parts), low + step])
                 best = np.where(found[0] < best[0], found, best)
         width *= 2 / (_SEARCH_STEPS - 1)
         low = np.maximum(best[4] - width / 2, 0)
-    parts = Part("C", is_t, best[1]), Part("L", not is_t, best[2]), Part("C", is_t, best[3])
-    return Match(parts, best[0])
+    parts = (
+        TunerPart("C", is_t, best[1]),
+        TunerPart("L", not is_t, best[2]),
+        TunerPart("C", is_t, best[3]),
+    )
+    return MatchingNetwork(parts, best[0])

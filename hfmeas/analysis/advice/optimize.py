@@ -14,23 +14,24 @@ from numpy.typing import ArrayLike
 from hfmeas.analysis.feedpoint.deembed import deembed
 from hfmeas.analysis.feedpoint.reading import shack_reading
 from hfmeas.analysis.feedpoint.transfer import Transfer
-from hfmeas.arrays import Complexes, Flags, Floats, floats
-from hfmeas.data_kind import kind_of
-from hfmeas.display import ShownInNotebooks, counted, described, range_words
-from hfmeas.errors import InputError, Notice
-from hfmeas.line.baluns import Lumped, as_lumped
+from hfmeas.core.arrays import Complexes, Flags, Floats, floats
+from hfmeas.core.checks.origins import origin_notices
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.networks import Network
+from hfmeas.core.reflection import impedance_of
+from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.display import counted, described, range_words
+from hfmeas.core.text.lengths import length_as
+from hfmeas.core.text.notebooks import ShownInNotebooks
 from hfmeas.line.base import Abcd, Line, LineResponse, Run, State, line_frequencies
 from hfmeas.line.given import LineLike, as_line
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, Z0_TOLERANCE
+from hfmeas.line.parts.baluns import Lumped, as_lumped
 from hfmeas.line.standing_wave import peak
-from hfmeas.networks import Network
-from hfmeas.origin_checks import origin_notices
-from hfmeas.reflection import impedance_of
-from hfmeas.shown_lengths import length_as
-from hfmeas.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
-from hfmeas.sweep_checks import where
-from hfmeas.table import Table
 
 from .matching import Tuner, least_loss_db, unreal_part_notices
 

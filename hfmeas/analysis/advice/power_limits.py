@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import Notice
-from hfmeas.rounding import significant
-from hfmeas.sweep_checks import where
-from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, interval_columns
-from hfmeas.units import format_frequency
+from hfmeas.core.arrays import Floats
+from hfmeas.core.checks.sweeps import where
+from hfmeas.core.errors import Notice
+from hfmeas.core.table import Table
+from hfmeas.core.text.rounding import significant
+from hfmeas.core.uncertainty import Interval, interval_columns
+from hfmeas.core.units import format_frequency
 
 _EXCEEDED = {
     "voltage": "voltage-limit-exceeded",
@@ -26,7 +26,7 @@ _UNCHECKED = {
 }
 
 
-class Limit(NamedTuple):
+class PowerLimit(NamedTuple):
     """The input power that reaches a limit, and the bounds of the stress over its value."""
 
     power_w: Floats
@@ -39,7 +39,10 @@ class Limit(NamedTuple):
 
 
 def judge(
-    frequency_hz: Floats, input_w: Floats, limits: Mapping[str, Limit], unchecked: Sequence[str]
+    frequency_hz: Floats,
+    input_w: Floats,
+    limits: Mapping[str, PowerLimit],
+    unchecked: Sequence[str],
 ) -> Table:
     """`safe_power_w` is given only if nothing is `unchecked`, and is the interval's low end."""
     summary: dict[str, object] = dict.fromkeys(

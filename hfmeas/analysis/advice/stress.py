@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 
 from hfmeas.analysis.feedpoint.result import Feedpoint
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import Interval, interval_columns
 from hfmeas.line.base import Line, Run, State
 from hfmeas.line.chain import Chain
 from hfmeas.line.given import LineLike, as_line
 from hfmeas.line.heat import Losses
 from hfmeas.line.heat_limit import HeatLimit, skin_depth_m
 from hfmeas.line.standing_wave import peak
-from hfmeas.networks import wrong_kind
-from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, interval_columns
 
 from .heating import heat_columns, heat_limits, heat_spread, spread, with_loss_error
 from .loss_budget import highest_swr, highest_swr_at_worst_phase
-from .power_limits import Limit, judge
+from .power_limits import PowerLimit, judge
 
 _PROFILE_POINTS = 801
 _LEFT_OUT = "the error of the power and of the ratings"
@@ -99,11 +99,11 @@ def stress(
             if limit_v
         ]
         if headrooms:
-            limits["voltage"] = Limit(
+            limits["voltage"] = PowerLimit(
                 input_w * np.min(headrooms, axis=0), spread(points, intervals, "max_voltage_v")
             )
         if max_current_a:
-            limits["current"] = Limit(
+            limits["current"] = PowerLimit(
                 input_w * (max_current_a / points["max_current_a"]) ** 2,
                 spread(points, intervals, "max_current_a"),
             )
@@ -111,7 +111,7 @@ def stress(
         bases = sorted({limit.basis for limit in thermal if limit})
         if bases:
             headroom, current_a = _thermal_margins(runs, thermal, antenna)
-            limits["heat"] = Limit(
+            limits["heat"] = PowerLimit(
                 input_w * headroom / duty_cycle,
                 # More loss lowers a conductor's limit. A rating holds whatever the loss is.
                 Interval(by_level.low, by_heat.high if "conductor" in bases else by_level.high),

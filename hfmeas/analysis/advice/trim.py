@@ -7,12 +7,12 @@ known less well for others, and an earlier cut measures it.
 import math
 from dataclasses import dataclass, replace
 
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.table import Table
+from hfmeas.core.text.lengths import format_length
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, with_bounds
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.shown_lengths import format_length
-from hfmeas.table import Table
-from hfmeas.uncertainty import COVERAGE_FACTOR, with_bounds
 
 from .trim_match import Match, is_matched_at_antenna, swr_key
 from .trim_resonance import Tuning, find_tuning
@@ -39,7 +39,7 @@ class Before:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class CutSensitivity:
     """−d ln f/d ln(length), and the standard deviation of its logarithm."""
 
     value: float
@@ -50,13 +50,13 @@ class Sensitivity:
 
 
 # The ground changes X with frequency but hardly with length, and so moves s by some percent.
-_DIPOLE = Sensitivity(0.98, 0.04)
+_DIPOLE = CutSensitivity(0.98, 0.04)
 # Its counterpoise and its transformer are not cut with it.
-_END_FED = Sensitivity(0.95, 0.08)
+_END_FED = CutSensitivity(0.95, 0.08)
 # Over many radials s is 1. Two raised ones are half of the antenna, and are not cut: s is 0.6.
-_VERTICAL = Sensitivity(0.82, 0.17)
+_VERTICAL = CutSensitivity(0.82, 0.17)
 # A coil at the feedpoint gives 0.5. One far out leaves a short tip that does all the tuning: 2.5.
-_LOADED = Sensitivity(1.1, 0.42)
+_LOADED = CutSensitivity(1.1, 0.42)
 
 
 def trim_table(
@@ -142,7 +142,7 @@ def _estimated_arm_m(table: Table, tuning: Tuning, one_wire: bool) -> float:
     return _SHORTENING * _quarter_wave_m(tuning)
 
 
-def _modelled(arm_m: float, tuning: Tuning, one_wire: bool) -> Sensitivity:
+def _modelled(arm_m: float, tuning: Tuning, one_wire: bool) -> CutSensitivity:
     """By how many quarter waves the wire holds. A centre-fed arm resonates at odd numbers."""
     quarters = arm_m / _quarter_wave_m(tuning)
     if quarters < 0.88:
@@ -167,7 +167,7 @@ def _modelled(arm_m: float, tuning: Tuning, one_wire: bool) -> Sensitivity:
     )
 
 
-def _learned(model: Sensitivity, before: Before, arm_m: float, tuning: Tuning) -> Sensitivity:
+def _learned(model: CutSensitivity, before: Before, arm_m: float, tuning: Tuning) -> CutSensitivity:
     """The mean of the model and the last cut, each weighted by the inverse of its variance."""
     require_positive(earlier_arm_m=before.arm_m, earlier_resonance_hz=before.resonance_hz)
     cut = math.log(before.arm_m / arm_m)
@@ -196,17 +196,17 @@ def _learned(model: Sensitivity, before: Before, arm_m: float, tuning: Tuning) -
     weight = model_variance / (model_variance + variance)
     value, sigma = model.value * math.exp(weight * surprise), math.sqrt(weight * variance)
     if not is_surprising:
-        return Sensitivity(value, sigma, weight, model.notices if weight < 0.5 else ())
+        return CutSensitivity(value, sigma, weight, model.notices if weight < 0.5 else ())
     notice = Notice(
         "last-cut-surprising",
         f"The last cut did {moved / expected:.1f} times what was expected. The advice follows it, "
         "and the interval covers both. Check both lengths, and that all arms were cut alike.",
     )
-    return Sensitivity(value, abs(surprise) / COVERAGE_FACTOR + model.sigma, weight, (notice,))
+    return CutSensitivity(value, abs(surprise) / COVERAGE_FACTOR + model.sigma, weight, (notice,))
 
 
 def _changes_m(
-    arm_m: float, offset: float, tuning: Tuning, sensitivity: Sensitivity
+    arm_m: float, offset: float, tuning: Tuning, sensitivity: CutSensitivity
 ) -> list[float]:
     """The change and its bounds. Errors of the resonance, of s and of rehanging add as squares."""
     stretch = offset / sensitivity.value

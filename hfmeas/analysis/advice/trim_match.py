@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, gaps
-from hfmeas.errors import InputError
-from hfmeas.table import Table
-from hfmeas.uncertainty import roughness
+from hfmeas.core.arrays import Complexes, Floats, gaps
+from hfmeas.core.errors import InputError
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import roughness
 
 _GAMMA_AT_SWR_2 = 1 / 3
 # A dip is at least this deep in |Γ|. A cable's ripple and an analyzer's errors are shallower.

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from hfmeas.errors import InputError, Notice
-from hfmeas.table import Table
-from hfmeas.uncertainty import COVERAGE_FACTOR, roughness
-from hfmeas.units import format_frequency, format_span
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, roughness
+from hfmeas.core.units import format_frequency, format_span
 
 from .trim_match import Locus, Match, is_matched_at_antenna, match_of
 

@@ -8,19 +8,19 @@ import numpy as np
 
 from hfmeas.analysis.feedpoint.result import Feedpoint
 from hfmeas.analysis.reading import reading_table
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.bands import overview_rows, worst_rows
-from hfmeas.errors import Notice
-from hfmeas.line.baluns import Lumped, as_lumped
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.bands import overview_rows, worst_rows
+from hfmeas.core.checks.sweeps import errors_of, reading_notices, where
+from hfmeas.core.errors import Notice
+from hfmeas.core.networks import Network
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.uncertainty import Interval, interval_columns
 from hfmeas.line.base import State, line_frequencies
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.networks import Network
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
-from hfmeas.sweep_checks import errors_of, reading_notices, where
-from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, interval_columns
+from hfmeas.line.parts.baluns import Lumped, as_lumped
 
-from .matching import Match, Tuner, least_loss_db, matches, unreal_part_notices
+from .matching import MatchingNetwork, Tuner, least_loss_db, matches, unreal_part_notices
 
 _LEFT_OUT = "the error of the parts' Q, and their strays"
 
@@ -155,7 +155,7 @@ def _budget(stages: dict[str, Floats], power_w: float, end: str) -> dict[str, Fl
 
 
 def _details(
-    match: Match, frequency_hz: Floats, tuner: Tuner, power_w: float
+    match: MatchingNetwork, frequency_hz: Floats, tuner: Tuner, power_w: float
 ) -> list[dict[str, Floats]]:
     return [
         {
@@ -171,7 +171,7 @@ def _details(
 
 
 def _network_at(
-    index: int, frequency_hz: Floats, match: Match, details: Sequence[dict[str, Floats]]
+    index: int, frequency_hz: Floats, match: MatchingNetwork, details: Sequence[dict[str, Floats]]
 ) -> dict[str, Any]:
     parts = [
         {"kind": part.kind, "position": "series" if part.in_series else "shunt"}
@@ -188,7 +188,7 @@ def _network_at(
 
 
 def _ranges(
-    found: Sequence[Match], details: Sequence[Sequence[dict[str, Floats]]], best: Any
+    found: Sequence[MatchingNetwork], details: Sequence[Sequence[dict[str, Floats]]], best: Any
 ) -> dict[str, float]:
     """What the parts of the best networks must span and withstand, on the bands shown."""
     ranges: dict[str, float] = {}

@@ -5,15 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.line.baluns import Balun, MeasuredTwoPort
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.line.measured.departures import LINE_SAMPLE
-from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, LOSS_TOLERANCE, Z0_TOLERANCE
-from hfmeas.line.parallel import ParallelLines
-from hfmeas.line.parts import OnePort
-from hfmeas.line.tuner import SetTuner
-from hfmeas.uncertainty import (
+from hfmeas.core.uncertainty import (
     CALIBRATION,
     COMMON_MODE,
     LINE_DRIFT,
@@ -24,6 +16,14 @@ from hfmeas.uncertainty import (
     NOISE,
     STANDARDS,
 )
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.line.measured.departures import LINE_SAMPLE
+from hfmeas.line.nominal.datasheet import LENGTH_TOLERANCE, LOSS_TOLERANCE, Z0_TOLERANCE
+from hfmeas.line.parallel import ParallelLines
+from hfmeas.line.parts.baluns import Balun, MeasuredTwoPort
+from hfmeas.line.parts.reactive import OnePort
+from hfmeas.line.parts.tuner import SetTuner
 
 from .reading import Reading, measured_qualities
 from .transfer import Transfer

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import FEW_POINTS, Complexes, Floats, amid_even_steps, gaps
-from hfmeas.errors import Notice
+from hfmeas.core.arrays import FEW_POINTS, Complexes, Floats, amid_even_steps, gaps
+from hfmeas.core.checks.noise import SmoothTrace
+from hfmeas.core.checks.sweeps import isolated_spikes, spike_notice, stands_out, where
+from hfmeas.core.errors import Notice
+from hfmeas.core.reflection import impedance_of, typical_magnitude
+from hfmeas.core.sweep import Sweep
 from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import NominalLine
-from hfmeas.noise import Trace
-from hfmeas.reflection import impedance_of, typical_magnitude
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import isolated_spikes, spike_notice, stands_out, where
 
 # Over so many turns, followed closely, a part of a turn moves the mean by less than this factor.
 _FEWEST_TURNS, _WIDEST_STEP_TURNS, _MOST_OFF_LEVEL = 2.0, 0.25, 2.0
@@ -25,7 +25,7 @@ def feedpoint_notices(
     spikes = isolated_spikes(gamma, gain * noise) & amid_even_steps(frequency_hz)
     if spikes.any():
         # Taking off a line that is not the true one can make a glitch. A station's is in the sweep.
-        trace = Trace.of(read)
+        trace = SmoothTrace.of(read)
         spikes &= stands_out(trace.values, np.sqrt(trace.gain) * noise)
     if spikes.any():
         notices.append(spike_notice(frequency_hz, spikes, "antenna", "Disregard those points."))

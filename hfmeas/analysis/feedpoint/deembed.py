@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.arrays import blocks
+from hfmeas.core.arrays import blocks
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
 from hfmeas.line.base import State, line_frequencies
 from hfmeas.line.given import LineLike, as_line
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
 
 
 def deembed(sweep: SweepLike, line: LineLike) -> Sweep:

@@ -6,17 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import blocks
-from hfmeas.data_kind import kind_of
+from hfmeas.core.arrays import blocks
+from hfmeas.core.checks.sweeps import reading_notices
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.uncertainty import Interval, first_known
 from hfmeas.line.base import Line, line_frequencies
 from hfmeas.line.given import LineLike, as_line
 from hfmeas.line.nominal.datasheet import require_positive
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
-from hfmeas.sweep_checks import reading_notices
-from hfmeas.uncertainty import (
-    Interval,
-    first_known,
-)
 
 from .budget import advice, budget, left_out
 from .checks import feedpoint_notices, level_notices
@@ -87,7 +84,7 @@ def _analyse(
             if power_w is not None:
                 block.add_stress(power_w)
             if not values:
-                values, intervals = _room_for(block, len(sweep))
+                values, intervals = _allocate(block, len(sweep))
             for key, value in block.values.items():
                 values[key][part] = value
             for key, interval in block.intervals.items():
@@ -123,7 +120,7 @@ def _analyse(
     )
 
 
-def _room_for(block: Block, points: int) -> tuple[dict[str, Any], dict[str, Interval]]:
+def _allocate(block: Block, points: int) -> tuple[dict[str, Any], dict[str, Interval]]:
     """Empty arrays for a whole sweep. Memory comes much quicker in a few large pieces."""
     values: dict[str, Any] = {}
     for dtype in {value.dtype for value in block.values.values()}:

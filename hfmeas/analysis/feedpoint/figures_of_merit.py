@@ -4,12 +4,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hfmeas.analysis.intervals import Scatter, hull, level_interval, loss_interval, swr_interval
-from hfmeas.arrays import Floats, single, squared_magnitude
+from hfmeas.analysis.intervals import Covariance, hull, level_interval, loss_interval, swr_interval
+from hfmeas.core.arrays import Floats, single, squared_magnitude
+from hfmeas.core.reflection import DB_PER_NEPER, swr_of
+from hfmeas.core.uncertainty import Interval
 from hfmeas.line.base import Probe
 from hfmeas.line.standing_wave import peak
-from hfmeas.reflection import DB_PER_NEPER, swr_of
-from hfmeas.uncertainty import Interval
 
 from .transfer import Transfer
 
@@ -25,8 +25,8 @@ class Block:
         self._input_w, antenna_w = shack.power(), antenna.power()
         line_gamma = antenna.reflection(response.z0_ohm)
         line_size = np.sqrt(squared_magnitude(line_gamma))
-        scatter = transfer.far_scatter() if at_shack else transfer.near_scatter()
-        radial_sigma = scatter.radial_sigma(line_gamma)
+        covariance = transfer.far_covariance() if at_shack else transfer.near_covariance()
+        radial_sigma = covariance.radial_sigma(line_gamma)
         physical = (antenna_w > 0) & (self._input_w > 0)
         self.values: dict[str, Any] = {
             "impedance_ohm": antenna.impedance(),
@@ -38,7 +38,7 @@ class Block:
             "input_swr": shack.swr(reference_ohm),
             "matched_loss_db": DB_PER_NEPER * response.propagation.real,
             "total_loss_db": np.where(physical, 10 * np.log10(self._input_w / antenna_w), np.nan),
-            "gamma": scatter.gamma,
+            "gamma": covariance.gamma,
             "radial_sigma": radial_sigma,
             "gain": transfer.far_gain,
         }
@@ -55,27 +55,29 @@ class Block:
         if at_shack:
             self.intervals["input_swr"] = transfer.read_swr_interval(reference_ohm)
         else:
-            self._add_end("", scatter, reference_ohm)
+            self._add_end("", covariance, reference_ohm)
         prefix, sigmas = "" if at_shack else "input_", response.phase_sigmas(at_shack)
         if sigmas is None:
-            self._add_end(prefix, scatter if at_shack else transfer.far_scatter(), reference_ohm)
+            self._add_end(
+                prefix, covariance if at_shack else transfer.far_covariance(), reference_ohm
+            )
             return
         # A longer line turns the antenna anticlockwise, but the shack end clockwise.
         backward, forward = sigmas if at_shack else sigmas[::-1]
         tilt = response.z0_ohm.imag / response.z0_ohm.real
-        slices = transfer.far_scatter(without_last=True).turned(backward, forward, tilt)
+        slices = transfer.far_covariance(without_last=True).turned(backward, forward, tilt)
         self._add_end(prefix, slices, reference_ohm)
         far_ohm = self.values[f"{prefix}impedance_ohm"]
         values = {"r_ohm": far_ohm.real, "x_ohm": far_ohm.imag, "swr": self.values[f"{prefix}swr"]}
         for key, value in values.items():
             self.intervals[prefix + key] = hull(self.intervals[prefix + key], value)
 
-    def _add_end(self, prefix: str, scatter: Scatter, reference_ohm: float) -> None:
-        r_ohm, x_ohm = scatter.impedance_intervals()
+    def _add_end(self, prefix: str, covariance: Covariance, reference_ohm: float) -> None:
+        r_ohm, x_ohm = covariance.impedance_intervals()
         self.intervals |= {
             f"{prefix}r_ohm": r_ohm,
             f"{prefix}x_ohm": x_ohm,
-            f"{prefix}swr": scatter.swr_interval(reference_ohm),
+            f"{prefix}swr": covariance.swr_interval(reference_ohm),
         }
 
     def add_stress(self, power_w: float) -> None:

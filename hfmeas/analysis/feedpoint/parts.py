@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.display import described, range_words
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.text.display import described, range_words
 from hfmeas.line.base import Line, State
 from hfmeas.line.chain import Chain
-from hfmeas.line.parts import line_name
+from hfmeas.line.parts.reactive import line_name
 
 
 @dataclass(frozen=True, eq=False)

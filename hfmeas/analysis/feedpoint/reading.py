@@ -5,7 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from hfmeas.arrays import squared_magnitude
+from hfmeas.core.arrays import squared_magnitude
+from hfmeas.core.checks.noise import Noise, SmoothTrace
+from hfmeas.core.checks.sweeps import load_tolerance_of, noise_of, usual_errors
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.uncertainty import ReadingErrors, check_reading_errors, first_known
 from hfmeas.line.base import Line, State, line_frequencies
 from hfmeas.line.chain import Chain
 from hfmeas.line.measured.departures import drift_between
@@ -13,10 +17,6 @@ from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.quality import Quality
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.parallel import ParallelLines
-from hfmeas.noise import Noise, Trace
-from hfmeas.sweep import Provenance, Sweep
-from hfmeas.sweep_checks import load_tolerance_of, noise_of, usual_errors
-from hfmeas.uncertainty import ReadingErrors, check_reading_errors, first_known
 
 # A longer sweep follows the line's turns closely, and is smooth without taking them off.
 _MOST_POINTS_UNWOUND = 5000
@@ -138,10 +138,10 @@ def _with_exact_joints(chain: Chain) -> Chain:
     return Chain(parts)
 
 
-def _at_antenna(read: Sweep, line: Line) -> Trace:
+def _at_antenna(read: Sweep, line: Line) -> SmoothTrace:
     response = line.evaluate(line_frequencies(read.frequency_hz))
     antenna = response.abcd.toward_antenna(State.from_reflection(read.s11, read.reference_ohm))
     z0_ohm = response.z0_ohm.real
     with np.errstate(all="ignore"):
         slope = 4 * z0_ohm / read.reference_ohm / (antenna.voltage + z0_ohm * antenna.current) ** 2
-        return Trace(antenna.reflection(z0_ohm), squared_magnitude(slope))
+        return SmoothTrace(antenna.reflection(z0_ohm), squared_magnitude(slope))

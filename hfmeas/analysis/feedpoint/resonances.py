@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, gaps
-from hfmeas.reflection import impedance_of
+from hfmeas.core.arrays import Complexes, Floats, gaps
+from hfmeas.core.reflection import impedance_of
 
 # Between points farther apart on the chart than this, the path is a guess.
 _WIDEST_STEP = 1.0

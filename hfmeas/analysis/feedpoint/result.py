@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Flags, Floats
-from hfmeas.data_kind import DataKind
-from hfmeas.display import ShownInNotebooks, counted, described, grid_words, range_words
-from hfmeas.errors import Notice
-from hfmeas.table import Table
-from hfmeas.uncertainty import Interval, interval_columns
+from hfmeas.core.arrays import Complexes, Flags, Floats
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import Notice
+from hfmeas.core.table import Table
+from hfmeas.core.text.display import counted, described, grid_words, range_words
+from hfmeas.core.text.notebooks import ShownInNotebooks
+from hfmeas.core.uncertainty import Interval, interval_columns
 
 from .budget import Contribution
 from .parts import PartLoss

@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hfmeas.analysis.intervals import Scatter
-from hfmeas.arrays import Complexes, Floats, single, squared_magnitude
-from hfmeas.line.base import Line, LineResponse, Probe, State
-from hfmeas.uncertainty import (
+from hfmeas.analysis.intervals import Covariance
+from hfmeas.core.arrays import Complexes, Floats, single, squared_magnitude
+from hfmeas.core.uncertainty import (
     CALIBRATION,
     COVERAGE_FACTOR,
     NOISE,
@@ -20,6 +19,7 @@ from hfmeas.uncertainty import (
     systematic_errors,
     systematic_sizes,
 )
+from hfmeas.line.base import Line, LineResponse, Probe, State
 
 from .reading import Reading
 
@@ -140,20 +140,20 @@ class Transfer:
     def far_gamma_changes(self) -> Complexes:
         return self.far_change(self._far_probe)
 
-    def far_scatter(self, *, without_last: bool = False) -> Scatter:
+    def far_covariance(self, *, without_last: bool = False) -> Covariance:
         changes = self.far_gamma_changes[: -1 if without_last else None]
-        return Scatter.of(self.far_gamma, self.response.z0_ohm.real, changes)
+        return Covariance.of(self.far_gamma, self.response.z0_ohm.real, changes)
 
     def read_swr_interval(self, against_ohm: float) -> Interval:
         """Of the end that was read."""
         reading = self.reading
-        read = Scatter.of_reading(self._s11, reading.reference_ohm, reading.errors, self._noise)
+        read = Covariance.of_reading(self._s11, reading.reference_ohm, reading.errors, self._noise)
         return read.swr_interval(against_ohm)
 
-    def near_scatter(self) -> Scatter:
+    def near_covariance(self) -> Covariance:
         reference_ohm = self.response.z0_ohm.real
         changes = self.near_change(self._near_probe)
-        return Scatter.of(self.near.reflection(reference_ohm), reference_ohm, changes)
+        return Covariance.of(self.near.reflection(reference_ohm), reference_ohm, changes)
 
     def line_gamma_sigma(self, gamma: Complexes) -> Floats:
         """Of the size of the antenna's Γ against Z0, which moves with Z0 too: −(1 − Γ²) dZ0/2Z0."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import format_frequency
 from hfmeas.line.base import Abcd, Line, State
 from hfmeas.line.chain import Chain
-from hfmeas.line.tuner import AntennaTuner, SetTuner
-from hfmeas.units import format_frequency
+from hfmeas.line.parts.tuner import AntennaTuner, SetTuner
 
 # With no limit on any part, the best network is the same at every power.
 _ANY_POWER_W = 1.0

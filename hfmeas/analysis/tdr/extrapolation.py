@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, interpolate
+from hfmeas.core.arrays import Complexes, interpolate
 
 _MOST_POINTS = 800
 _HIGHEST_ORDER = 30

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 
 from .transform import Transform
 
@@ -15,7 +15,7 @@ _MOST_OF_COAX_NP_PER_S, _MOST_OF_TWO_WIRE_NP_PER_S = 4e7, 6e6
 _KNOWN_SCALES = np.linspace(0.7, 1.4, 15)
 
 
-class Losses(NamedTuple):
+class LossShapes(NamedTuple):
     """Curves against frequency, in nepers there and back per second of one-way delay."""
 
     usual: Floats
@@ -23,12 +23,12 @@ class Losses(NamedTuple):
     """A row for each, least first."""
 
 
-def possible_losses(frequency_hz: Floats, known: Floats | None, *, is_coax: bool) -> Losses:
+def possible_losses(frequency_hz: Floats, known: Floats | None, *, is_coax: bool) -> LossShapes:
     if known is not None:
-        return Losses(known, np.outer(_KNOWN_SCALES, known))
+        return LossShapes(known, np.outer(_KNOWN_SCALES, known))
     most = _MOST_OF_COAX_NP_PER_S if is_coax else _MOST_OF_TWO_WIRE_NP_PER_S
     curves = np.outer(np.linspace(0, most, 201), np.sqrt(frequency_hz / 300e6))
-    return Losses(curves[0], curves)
+    return LossShapes(curves[0], curves)
 
 
 def is_dulled_beyond(

@@ -1,7 +1,7 @@
 """The warnings of a time-domain result."""
 
-from hfmeas.errors import Notice
-from hfmeas.shown_lengths import length_as
+from hfmeas.core.errors import Notice
+from hfmeas.core.text.lengths import length_as
 
 from .stated import SOLID_COAX_VELOCITY_FACTOR
 

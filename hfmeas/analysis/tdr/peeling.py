@@ -15,9 +15,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 
-from .loss import Losses, is_dulled_beyond
+from .loss import LossShapes, is_dulled_beyond
 from .transform import Transform
 
 # Less than a fiftieth of a wave returns through a part that reflects this much.
@@ -82,7 +82,7 @@ class _Model:
 
 
 def peeled_echoes(
-    transform: Transform, losses: Losses, expected_s: tuple[float, float] | None
+    transform: Transform, losses: LossShapes, expected_s: tuple[float, float] | None
 ) -> list[Echo]:
     """Every peak, nearest first. `expected_s` bounds the delay of a sound line."""
     peeler = _Peeler(transform, expected_s)
@@ -150,14 +150,14 @@ class _Peeler:
                 steps |= {first.index, second.index}
         return frozenset(steps)
 
-    def with_loss(self, model: _Model, losses: Losses) -> _Model:
+    def with_loss(self, model: _Model, losses: LossShapes) -> _Model:
         """Peeled again, with the loss that suits the far echo that shows it best."""
         least = self.peel(losses.possible[0], model.steps)
         merits, strongest = {}, 0.0
         for junction in self._on_line(model) or model.junctions:
             index, level = junction.index, abs(self.received[junction.index])
             strongest = max(strongest, level)
-            # The tilt of an echo far weaker than those before it is mostly their leftovers.
+            # The tilt of an echo far weaker than those before it is mostly their residuals.
             is_usable = (
                 self.delay_s[index] > self._transform.resolution_s and level > strongest / 15
             )

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.arrays import Floats
+from hfmeas.core.checks.sweeps import errors_of, reading_notices
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import SPEED_OF_LIGHT, impedance_of, typical_magnitude
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
 from hfmeas.line.given import LineLike, as_line
-from hfmeas.reflection import SPEED_OF_LIGHT, impedance_of, typical_magnitude
-from hfmeas.sweep import Sweep, SweepLike, as_sweep
-from hfmeas.sweep_checks import errors_of, reading_notices
-from hfmeas.table import Table
 
 from . import notices
 from .ends import TOTAL, End, find_end

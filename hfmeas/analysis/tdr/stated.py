@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.text.lengths import length_as
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.nominal.datasheet import DatasheetLine, NominalLine, require_positive
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.shown_lengths import length_as
 
 SOLID_COAX_VELOCITY_FACTOR = 0.66
 # From solid polyethylene to the lightest foam; and from twin lead to bare wire.

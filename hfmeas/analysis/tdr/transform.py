@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hfmeas.arrays import Complexes, Floats, interpolate
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep
+from hfmeas.core.arrays import Complexes, Floats, interpolate
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 
 from .extrapolation import continued_downward
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-from hfmeas.bands import HF_BANDS
 from hfmeas.cli.options.antennas import AntennaFlag, Antennas
 from hfmeas.cli.options.errors import Errors
 from hfmeas.cli.options.files import ImpedanceOption
@@ -14,14 +13,11 @@ from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.options.tuners import BalunOption, TunerOptions
 from hfmeas.cli.output import Output, tell
-from hfmeas.errors import InputError
+from hfmeas.core.bands import HF_BANDS
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import LENGTH, RESISTANCE, VOLTAGE
 from hfmeas.jobs.inputs.sources import Source
 from hfmeas.jobs.result import Result
-from hfmeas.units import (
-    LENGTH,
-    RESISTANCE,
-    VOLTAGE,
-)
 
 from .stress import USUAL_POWER_W, MaxVoltageOption, PowerOption
 
@@ -46,7 +42,7 @@ def tune(
     output: Output,
 ) -> None:
     """Find the tuner that loses least, its parts' values and stress, and where the watts go."""
-    from hfmeas.jobs.advice import find_tuner
+    from hfmeas.jobs.advice.tasks import find_tuner
 
     output.check()
     at_hz, own = frequencies.wanted(z), Own.of(file)
@@ -108,7 +104,7 @@ def optimize(
     output: Output,
 ) -> None:
     """Find the feeder length, line and balun that lose least on your worst band, tuner included."""
-    from hfmeas.jobs.advice import Search, find_best_feeder
+    from hfmeas.jobs.advice.tasks import Search, find_best_feeder
 
     output.check()
     grid_output = Output(paths=[grid] if grid else None, force=output.force)

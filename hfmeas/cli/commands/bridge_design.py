@@ -4,7 +4,7 @@ from typing import Annotated
 
 from hfmeas.cli.options.groups import option, with_groups
 from hfmeas.cli.output import Output
-from hfmeas.units import POWER, RATIO, RESISTANCE, parse_frequency
+from hfmeas.core.units import POWER, RATIO, RESISTANCE, parse_frequency
 
 
 @with_groups
@@ -18,7 +18,7 @@ def design(
     output: Output,
 ) -> None:
     """Find the parts of a two-wire bridge, and what they must stand."""
-    from hfmeas.jobs.bridge_design import propose_bridge
+    from hfmeas.jobs.detector.design import propose_bridge
 
     output.check()
     result = propose_bridge(

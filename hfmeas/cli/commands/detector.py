@@ -10,8 +10,8 @@ from hfmeas.cli.options.groups import option, parsed, with_groups
 from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.output import JsonOption, Output
 from hfmeas.cli.terminal import ask, live_display
-from hfmeas.errors import InputError
-from hfmeas.units import (
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import (
     DURATION,
     POWER,
     RATIO,
@@ -63,7 +63,7 @@ def read(
     output: Output,
 ) -> None:
     """Read forward, reflected and net power, and SWR, once."""
-    from hfmeas.jobs.detectors import read_detector
+    from hfmeas.jobs.detector.watch import read_detector
 
     output.check()
     watch = watching.watch(line_options, output, limits.alarms(watching))
@@ -83,8 +83,8 @@ def monitor(
     as_json: JsonOption = False,
 ) -> None:
     """Watch power and SWR while you transmit, with alarms and a log that survives a crash."""
-    from hfmeas.jobs.detectors import monitor_detector
-    from hfmeas.report.views.detector import power_line
+    from hfmeas.jobs.detector.view import power_line
+    from hfmeas.jobs.detector.watch import monitor_detector
 
     if (log and log.suffix.lower() != ".csv") or (count is not None and count < 1):
         raise InputError("The log's name must end in .csv, and --count be 1 or more.")
@@ -131,7 +131,7 @@ def cal(
     output: Output,
 ) -> None:
     """Calibrate a detector, step by step. You key the transmitter; hfmeas never does."""
-    from hfmeas.jobs.detectors import calibrate_detector
+    from hfmeas.jobs.detector.watch import calibrate_detector
 
     output.check()
     if not output.has(".json"):

@@ -11,7 +11,7 @@ from hfmeas.cli.options.groups import FileArgument, option, with_groups
 from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.output import Output
-from hfmeas.units import RESISTANCE
+from hfmeas.core.units import RESISTANCE
 
 PowerOption = Annotated[str | None, option("--power", "WATTS", "Net power into the line.")]
 ReferenceOption = Annotated[str, option("--reference", "OHMS", "For `swr`; 50 unless given.")]
@@ -37,7 +37,7 @@ def feedpoint(
     output: Output,
 ) -> None:
     """Infer the antenna's impedance, SWR and losses from a measurement at the shack end."""
-    from hfmeas.jobs.feedpoint import infer_feedpoint
+    from hfmeas.jobs.feedpoint.feedpoint import infer_feedpoint
 
     output.check(".s1p")
     at_hz, own = frequencies.wanted(z), Own.of(file)
@@ -66,7 +66,7 @@ def predict(
     output: Output,
 ) -> None:
     """Predict the shack end and the losses for a known antenna, and a --dipole's gain."""
-    from hfmeas.jobs.feedpoint import predict_shack_end
+    from hfmeas.jobs.feedpoint.feedpoint import predict_shack_end
 
     output.check(".s1p")
     at_hz, own = frequencies.wanted(z), Own.of(file)

@@ -4,13 +4,13 @@ from hfmeas.cli.options.analyzers import Connection
 from hfmeas.cli.options.groups import with_groups
 from hfmeas.cli.output import Output
 from hfmeas.cli.terminal import operator
-from hfmeas.errors import InstrumentError
+from hfmeas.core.errors import InstrumentError
 
 
 @with_groups
 def devices(output: Output) -> None:
     """List attached analyzers and serial ports. Generic serial ports are never opened."""
-    from hfmeas.jobs.analyzers import list_devices
+    from hfmeas.jobs.instruments.selftest import list_devices
 
     output.check()
     output.emit(list_devices())
@@ -19,7 +19,7 @@ def devices(output: Output) -> None:
 @with_groups
 def selftest(connection: Connection, output: Output) -> None:
     """Check an analyzer in about a minute, and write the transcript for a bug report."""
-    from hfmeas.jobs.analyzers import check_analyzer
+    from hfmeas.jobs.instruments.selftest import check_analyzer
 
     output.check()
     result = check_analyzer(connection.port(output), operator())

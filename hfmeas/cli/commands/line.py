@@ -17,9 +17,8 @@ from hfmeas.cli.options.own import Own
 from hfmeas.cli.options.standards import Ends, LoadOption, OpenOption, ShortOption
 from hfmeas.cli.output import Output
 from hfmeas.cli.terminal import ask
-from hfmeas.errors import InputError
-from hfmeas.jobs.result import Result
-from hfmeas.units import (
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import (
     CAPACITANCE,
     DECIBELS,
     INDUCTANCE,
@@ -29,9 +28,10 @@ from hfmeas.units import (
     parse_impedance,
     parse_velocity_factor,
 )
+from hfmeas.jobs.result import Result
 
 if TYPE_CHECKING:
-    from hfmeas.jobs.lines import LineFigures
+    from hfmeas.jobs.lines.measure import LineFigures
 
 
 class Method(StrEnum):
@@ -53,7 +53,7 @@ def infer(
     output: Output,
 ) -> None:
     """Find a line's Z0, delay and loss from its antenna's own wide sweep, with no climb."""
-    from hfmeas.jobs.inference import infer_line
+    from hfmeas.jobs.lines.infer import infer_line
 
     output.check()
     if (file is None) == (sources.vna is None):
@@ -88,7 +88,7 @@ def measure(
     output: Output,
 ) -> None:
     """Find a line's Z0, loss and delay from sweeps or impedances, its end open and shorted."""
-    from hfmeas.jobs.lines import measure_line
+    from hfmeas.jobs.lines.measure import measure_line
 
     output.check()
     load_ohm = parsed(ends.load_z, parse_impedance)
@@ -146,7 +146,7 @@ def loss(
     output: Output,
 ) -> None:
     """Find a line's matched loss from its shorted or open end, or its Z0 from its capacitance."""
-    from hfmeas.jobs.lines import LineFigures, find_line_loss
+    from hfmeas.jobs.lines.measure import LineFigures, find_line_loss
 
     output.check()
     if capacitance is not None and z0 is not None:
@@ -203,7 +203,7 @@ def _scalar_loss(
     errors: Errors,
     output: Output,
 ) -> Result:
-    from hfmeas.jobs.scalar_loss import FromDetector, TypedEnds, find_scalar_loss
+    from hfmeas.jobs.lines.scalar_loss import FromDetector, TypedEnds, find_scalar_loss
 
     meter = meter_options.meter()
     ends: TypedEnds | FromDetector

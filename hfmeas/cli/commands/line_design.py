@@ -12,10 +12,9 @@ from hfmeas.cli.options.frequencies import Frequencies
 from hfmeas.cli.options.groups import option, parsed, required, with_groups
 from hfmeas.cli.options.lines import CatalogueOption, LengthOption, VfOption
 from hfmeas.cli.output import Output
-from hfmeas.errors import InputError
-from hfmeas.jobs.result import Result
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.units import (
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.units import (
     DURATION,
     LENGTH,
     POWER,
@@ -25,6 +24,7 @@ from hfmeas.units import (
     parse_diameter,
     parse_velocity_factor,
 )
+from hfmeas.jobs.result import Result
 
 BandsOption = Annotated[list[str] | None, option("--band", "BAND", "Its usual frequency; repeat.")]
 
@@ -65,7 +65,7 @@ def geometry(
     output: Output,
 ) -> None:
     """Work out a line from its cross-section. With -o LINE.json it serves as a --line."""
-    from hfmeas.jobs.design import design_line
+    from hfmeas.jobs.design.geometry import design_line
 
     output.check()
     if (spacing is None) == (z0 is None) or (vf and permittivity):
@@ -106,7 +106,7 @@ def list_lines(
     output: Output,
 ) -> None:
     """List the feedlines that --line knows by name."""
-    from hfmeas.jobs import design
+    from hfmeas.jobs.design import geometry as design
 
     output.check()
     frequencies_hz = Frequencies(at, band).typical_hz() or [10e6]
@@ -140,7 +140,7 @@ def transient(
     output: Output,
 ) -> None:
     """Show the step response of a lossless line between resistive ends."""
-    from hfmeas.jobs.design import step_response
+    from hfmeas.jobs.design.geometry import step_response
 
     output.check()
     missing = "Give the line's --delay, or else its --length and --vf."

@@ -9,8 +9,8 @@ from hfmeas.cli.options.analyzers import Sources
 from hfmeas.cli.options.groups import option, parsed, with_groups
 from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.output import tell
-from hfmeas.errors import InputError
-from hfmeas.units import POWER
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import POWER
 
 from .feedpoint import PowerOption
 
@@ -38,11 +38,11 @@ def live(
     """Do the whole job in a browser, from calibration to trimming. Prints the page's address."""
     from hfmeas.drivers.discovery import blind_spots
     from hfmeas.instruments.detectors import DetectorPort
-    from hfmeas.jobs.detectors import Watch
+    from hfmeas.jobs.detector.watch import Watch
     from hfmeas.jobs.station.opening import Opening
     from hfmeas.live.connection import Instrument
     from hfmeas.live.server import serve
-    from hfmeas.live.startup import open_desk
+    from hfmeas.live.startup import open_controller
     from hfmeas.live.worker import Worker
 
     if sources.record is not None:
@@ -63,27 +63,29 @@ def live(
         power_w=parsed(power, POWER.parse),
     )
     hints = line_options.hints(wire=None) if line_options.is_inferred else None
-    desk = open_desk(opening, instrument, hints, watch)
+    controller = open_controller(opening, instrument, hints, watch)
 
     def announce(addresses: list[str]) -> None:
         _announce(addresses)
-        if desk.is_simulator_unasked:
+        if controller.is_simulator_unasked:
             tell("NO ANALYZER WAS FOUND. The page shows a SIMULATOR, not your antenna.")
             for reason in blind_spots():
                 tell(reason)
 
     try:
-        serve(Worker(desk), host, port, announce)
+        serve(Worker(controller), host, port, announce)
     finally:
-        desk.close()
+        controller.close()
 
 
 def _announce(addresses: list[str]) -> None:
     print(*addresses, sep="\n", flush=True)
     tell("Open that in a browser. Ctrl-C stops.")
-    # With no desktop, a text browser would take over the terminal.
-    has_desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
-    if sys.stdout.isatty() and has_desktop:
+    # With no controllertop, a text browser would take over the terminal.
+    has_controllertop = (
+        sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    )
+    if sys.stdout.isatty() and has_controllertop:
         import webbrowser
 
         webbrowser.open(addresses[0])

@@ -12,14 +12,14 @@ from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.options.meters import MeterOptions, parse_swr
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.output import Output
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import CURRENT, LENGTH, POWER, RESISTANCE
 from hfmeas.jobs.inputs.frequencies import At
-from hfmeas.units import CURRENT, LENGTH, POWER, RESISTANCE
 
 from .feedpoint import PowerOption, ReferenceOption
 
 if TYPE_CHECKING:
-    from hfmeas.jobs.meter import MeterFile, Powers, Swr
+    from hfmeas.jobs.meter.task import MeterFile, Powers, Swr
 
 _SHACK, _ALONG, _FILES = "Readings at the shack end", "An ammeter along the line", "Files"
 
@@ -36,7 +36,7 @@ class Needles:
     ] = None
 
     def shown(self, at_hz: float | None) -> "Swr | Powers":
-        from hfmeas.jobs.meter import Powers, Swr
+        from hfmeas.jobs.meter.task import Powers, Swr
 
         if self.swr is not None and (self.forward, self.reflected, self.current).count(None) == 3:
             return Swr(swr=parse_swr(self.swr), at_hz=at_hz)
@@ -82,7 +82,7 @@ class TableOptions:
     sheet: Annotated[str | None, option("--sheet", "NAME", "Of a workbook.", _FILES)] = None
 
     def shown(self, file: str, at_hz: At) -> "MeterFile":
-        from hfmeas.jobs.meter import MeterFile
+        from hfmeas.jobs.meter.task import MeterFile
 
         if Own.of(file).folder is not None:
             raise InputError(f"A session's sweeps have their phase. Use: hfmeas feedpoint {file}")
@@ -107,7 +107,7 @@ def meter(
     output: Output,
 ) -> None:
     """Learn what an SWR meter or an RF ammeter says about the antenna, with no analyzer."""
-    from hfmeas.jobs.meter import read_ammeter, read_meter
+    from hfmeas.jobs.meter.task import read_ammeter, read_meter
 
     output.check()
     if [file is not None, _is_given(needles), _is_given(ammeter)].count(True) != 1:

@@ -12,8 +12,8 @@ from hfmeas.cli.options.groups import option, parsed, required, with_groups
 from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.output import JsonOption, Output, tell
 from hfmeas.cli.terminal import operator
+from hfmeas.core.units import LENGTH, POWER, RESISTANCE
 from hfmeas.jobs.result import Result
-from hfmeas.units import LENGTH, POWER, RESISTANCE
 
 
 def _unquoted(folder: Path) -> Path:

@@ -10,7 +10,7 @@ import typer
 
 from hfmeas.cli.options.groups import option
 from hfmeas.cli.output import ForceOption, JsonOption, Output, tell
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 
 def demo(
@@ -21,7 +21,7 @@ def demo(
     force: ForceOption = False,
 ) -> None:
     """Run the whole job on a simulated NanoVNA: calibration, feedline, antenna, report."""
-    from hfmeas.jobs.demo import REPORT, run_demo
+    from hfmeas.jobs.instruments.demo import REPORT, run_demo
 
     tell("Calibrating a simulated NanoVNA-H4, then sweeping its line open, shorted and loaded ...")
     Output([folder / REPORT], as_json, force=True).emit(run_demo(folder, overwrite=force))

@@ -10,15 +10,8 @@ from hfmeas.cli.options.groups import FileArgument, option, parsed, with_groups
 from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.output import Output
-from hfmeas.errors import InputError
-from hfmeas.units import (
-    CURRENT,
-    DECIBELS,
-    RATIO,
-    VOLTAGE,
-    parse_diameter,
-    parse_impedance,
-)
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import CURRENT, DECIBELS, RATIO, VOLTAGE, parse_diameter, parse_impedance
 
 USUAL_POWER_W = 100.0
 
@@ -58,7 +51,7 @@ def stress(
     output: Output,
 ) -> None:
     """Show voltage, current and heat along the line, and the greatest power that it stands."""
-    from hfmeas.jobs.stress import find_stress
+    from hfmeas.jobs.stress.task import find_stress
 
     output.check()
     if power and source:

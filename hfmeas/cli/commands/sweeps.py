@@ -12,7 +12,7 @@ from hfmeas.cli.options.groups import option, required, with_groups
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.options.standards import Kit, LoadOption, OpenOption, ShortOption
 from hfmeas.cli.output import Output, tell
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.jobs.inputs.sources import EachStep, Steps
 from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES
 
@@ -27,7 +27,7 @@ def sweep(
     s21: Annotated[bool, option("--s21", None, "Measure S21 too; -o FILE.s2p does so.")] = False,
 ) -> None:
     """Take a sweep from an analyzer."""
-    from hfmeas.jobs.sweeps import show_sweep
+    from hfmeas.jobs.sweeps.show import show_sweep
 
     output.check(*TOUCHSTONE_SUFFIXES)
     s21 = s21 or output.has(".s2p")
@@ -52,7 +52,7 @@ def show(
     frequencies: Frequencies,
 ) -> None:
     """Show a sweep's impedance and SWR, or a calibration; or convert its file."""
-    from hfmeas.jobs.sweeps import is_calibration, show_calibration, show_sweep
+    from hfmeas.jobs.sweeps.show import is_calibration, show_calibration, show_sweep
 
     output.check(*TOUCHSTONE_SUFFIXES)
     try:
@@ -80,7 +80,7 @@ def sol(
 ) -> None:
     """Make a calibration from sweeps of a short, an open and a load."""
     from hfmeas.jobs.inputs.analyzer import Guided
-    from hfmeas.jobs.sweeps import calibrate
+    from hfmeas.jobs.sweeps.show import calibrate
 
     output.check()
     files, stored = {"cal-short": short, "cal-open": open, "cal-load": load}, output.has(".json")

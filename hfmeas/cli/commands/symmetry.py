@@ -12,17 +12,10 @@ from hfmeas.cli.options.frequencies import Frequencies
 from hfmeas.cli.options.groups import FileArgument, option, parsed, required, size, with_groups
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.output import Output
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import CURRENT, DECIBELS, POWER, RATIO, RESISTANCE, parse_tolerance
 from hfmeas.jobs.inputs.frequencies import At
 from hfmeas.jobs.inputs.sources import EachStep, Steps
-from hfmeas.units import (
-    CURRENT,
-    DECIBELS,
-    POWER,
-    RATIO,
-    RESISTANCE,
-    parse_tolerance,
-)
 
 ThroughOption = Annotated[
     str | None, option("--through", "FILE", "A sweep of the bare fixture, to correct S21.")
@@ -58,7 +51,7 @@ def impedance(
 
     -o FILE.s1p writes the impedance between the wires, free of common mode.
     """
-    from hfmeas.jobs import balance
+    from hfmeas.jobs.balance import impedance as balance
 
     output.check(".s1p")
     if power and not choke:
@@ -107,7 +100,7 @@ def current(
     output: Output,
 ) -> None:
     """Find the common-mode current from readings of a current clamp."""
-    from hfmeas.jobs.balance import find_common_current, split_power
+    from hfmeas.jobs.balance.impedance import find_common_current, split_power
 
     output.check()
     power_w = parsed(power, POWER.parse)
@@ -140,7 +133,7 @@ def choke(
     output: Output,
 ) -> None:
     """Find a choke's common-mode impedance from a series-through S21 sweep."""
-    from hfmeas.jobs.transmission import measure_choke
+    from hfmeas.jobs.balance.transmission import measure_choke
 
     output.check()
     required(file or sources.vna, "Give a FILE with S21, or --vna to be guided.")
@@ -174,7 +167,7 @@ def coupler(
     output: Output,
 ) -> None:
     """Find a coupler's or bridge's coupling, directivity, loss and match from S21 sweeps."""
-    from hfmeas.jobs.transmission import measure_coupler
+    from hfmeas.jobs.balance.transmission import measure_coupler
 
     output.check()
     required((forward and reverse) or sources.vna, "Give --forward and --reverse, or --vna.")

@@ -7,9 +7,9 @@ from hfmeas.cli.options.groups import FileArgument, option, parsed, with_groups
 from hfmeas.cli.options.lines import CatalogueOption, LengthOption, LineOptions, VfOption
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.output import Output
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import LENGTH, RESISTANCE, parse_velocity_factor
 from hfmeas.jobs.inputs.sources import Source
-from hfmeas.units import LENGTH, RESISTANCE, parse_velocity_factor
 
 
 @with_groups
@@ -30,7 +30,7 @@ def tdr(
     output: Output,
 ) -> None:
     """Find a line's length and faults. With only --length, propose the sweep for it."""
-    from hfmeas.jobs.tdr import find_faults, propose_sweep, span_for, state_line
+    from hfmeas.jobs.tdr.task import find_faults, propose_sweep, span_for, state_line
 
     output.check()
     if line and len(line) > 1:

@@ -9,11 +9,11 @@ from hfmeas.cli.options.groups import FileArgument, option, parsed, required, wi
 from hfmeas.cli.options.lines import LineOptions
 from hfmeas.cli.options.own import Own
 from hfmeas.cli.output import Output
-from hfmeas.errors import InputError
-from hfmeas.units import AMBIGUOUS, LENGTH, RESISTANCE, parse_frequency
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import AMBIGUOUS, LENGTH, RESISTANCE, parse_frequency
 
 if TYPE_CHECKING:
-    from hfmeas.jobs.trim import Before, EarlierSweep
+    from hfmeas.jobs.trim.task import Before, EarlierSweep
 
 
 @with_groups
@@ -38,7 +38,7 @@ def trim(
     output: Output,
 ) -> None:
     """Say how much to cut from each arm, or add, to resonate at a frequency."""
-    from hfmeas.jobs.trim import trim_antenna
+    from hfmeas.jobs.trim.task import trim_antenna
 
     output.check()
     target_hz = parse_frequency(required(to, "Give the target, such as --to 3.65MHz."))
@@ -59,7 +59,7 @@ def trim(
 
 
 def _earlier(text: str, sources: Sources) -> "Before | EarlierSweep":
-    from hfmeas.jobs.trim import Before, EarlierSweep
+    from hfmeas.jobs.trim.task import Before, EarlierSweep
 
     length, _, then = text.partition("@")
     if not length or not then:

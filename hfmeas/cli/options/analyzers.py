@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from hfmeas.cli.output import Output
 from hfmeas.cli.terminal import operator
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import DURATION, FREQUENCY
 from hfmeas.jobs.inputs.files import PartOf
 from hfmeas.jobs.inputs.frequencies import At, Wanted
 from hfmeas.jobs.inputs.sources import EachStep, Source, Steps
-from hfmeas.units import DURATION, FREQUENCY
 
 from .files import Files
 from .groups import option, parsed, required

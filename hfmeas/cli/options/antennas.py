@@ -6,16 +6,13 @@ from typing import Annotated
 
 import numpy as np
 
-from hfmeas.bands import HF_BANDS
-from hfmeas.errors import InputError
+from hfmeas.core.bands import HF_BANDS
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import LENGTH, parse_diameter
 from hfmeas.jobs.inputs.dipole import Dipole
 from hfmeas.jobs.inputs.files import AtFeedpoint, FromFile
 from hfmeas.jobs.inputs.frequencies import At, Wanted
 from hfmeas.jobs.inputs.sources import Source
-from hfmeas.units import (
-    LENGTH,
-    parse_diameter,
-)
 
 from .files import Files
 from .groups import option, parsed, required

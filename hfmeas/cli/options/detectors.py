@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from hfmeas.cli.output import Output
-from hfmeas.units import DECIBELS, POWER, RATIO, RESISTANCE
+from hfmeas.core.units import DECIBELS, POWER, RATIO, RESISTANCE
 
 from .analyzers import Wire
 from .frequencies import Frequencies
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hfmeas.drivers.detectors.columns import ColumnFormat
     from hfmeas.instruments.detectors import DetectorPort
     from hfmeas.instruments.monitor import Alarms
-    from hfmeas.jobs.detectors import Watch
+    from hfmeas.jobs.detector.watch import Watch
 
 _SKETCH = "Home-built sketch"
 
@@ -92,7 +92,7 @@ class Watching(DetectorConnection):
     ] = None
 
     def watch(self, line_options: LineOptions, output: Output, alarms: "Alarms") -> "Watch":
-        from hfmeas.jobs.detectors import Watch
+        from hfmeas.jobs.detector.watch import Watch
 
         at_hz = Frequencies(self.at, self.band).one("A detector's reading")
         return Watch(

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from hfmeas.core.units import RATIO
 from hfmeas.jobs.inputs.sources import StatedErrors
-from hfmeas.units import RATIO
 
 from .groups import option, size
 

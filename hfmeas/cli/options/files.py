@@ -6,12 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated
 
-from hfmeas.errors import InputError
-from hfmeas.files.feeds import folder_named
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import AMBIGUOUS, parse_frequency, parse_impedance
+from hfmeas.files.feeds.entries import folder_named
 from hfmeas.jobs.inputs.files import FromFile, Reader, Typed
 from hfmeas.jobs.inputs.frequencies import At, one_frequency
-from hfmeas.jobs.inputs.sources import InHand, Source
-from hfmeas.units import AMBIGUOUS, parse_frequency, parse_impedance
+from hfmeas.jobs.inputs.sources import GivenSweep, Source
 
 from .groups import option, parsed, required
 
@@ -54,7 +54,7 @@ class Files:
     def showing_line(self, path: str) -> Source:
         """The file, or the one sweep of a session's antenna that shows its line best."""
         unbroken = self.file(path).unbroken()
-        return self.file(path) if unbroken is None else InHand(unbroken)
+        return self.file(path) if unbroken is None else GivenSweep(unbroken)
 
     def file_or_typed(self, file: str | None, z: str | None, at_hz: At) -> Source:
         if file is not None and z is None:

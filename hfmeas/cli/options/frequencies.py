@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from hfmeas.bands import band_named
+from hfmeas.core.bands import band_named
+from hfmeas.core.units import parse_frequency
 from hfmeas.jobs.inputs.frequencies import At, Wanted, one_frequency
-from hfmeas.units import parse_frequency
 
 from .groups import option
 

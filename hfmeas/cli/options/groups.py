@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from hfmeas.errors import InputError
-from hfmeas.units import Kind
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import Kind
 
 _T = TypeVar("_T")
 

@@ -4,18 +4,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from hfmeas.errors import InputError
-from hfmeas.files.feed_lengths import Waves, is_in_waves, parse_length, with_frequency
-from hfmeas.files.feeds import is_auto, with_length
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.units import (
+    LENGTH,
+    RESISTANCE,
+    parse_diameter,
+    parse_tolerance,
+    parse_velocity_factor,
+)
+from hfmeas.files.feeds.entries import is_auto, with_length
+from hfmeas.files.feeds.lengths import Waves, is_in_waves, parse_length, with_frequency
 from hfmeas.jobs.inputs.feed import NamedFeed, TypedFeed
 from hfmeas.jobs.inputs.frequencies import At, Wanted
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.units import LENGTH, RESISTANCE, parse_diameter, parse_tolerance, parse_velocity_factor
 
 from .groups import option, parsed
 
 if TYPE_CHECKING:
-    from hfmeas.jobs.inference import Hints
+    from hfmeas.jobs.lines.infer import Hints
 
 _PANEL = "Feedline"
 
@@ -75,7 +81,7 @@ class LineOptions:
 
     def hints(self, wire: str | None) -> "Hints":
         """As what is known of a line that is still to be found."""
-        from hfmeas.jobs.inference import Hints
+        from hfmeas.jobs.lines.infer import Hints
 
         if len(self.line or ()) > 1 or self.loss or self.rlgc:
             raise InputError(

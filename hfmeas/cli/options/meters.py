@@ -5,13 +5,13 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from hfmeas.errors import InputError
-from hfmeas.units import DECIBELS, RESISTANCE, Kind, parse_tolerance
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import DECIBELS, RESISTANCE, Kind, parse_tolerance
 
 from .groups import option, parsed
 
 if TYPE_CHECKING:
-    from hfmeas.jobs.meter import Meter
+    from hfmeas.jobs.meter.task import Meter
 
 _PANEL = "Meter"
 _SWR = Kind("standing wave ratio", "6.5 or 6.5:1", {"": 1.0})
@@ -35,7 +35,7 @@ class MeterOptions:
         return any(vars(self).values())
 
     def meter(self) -> "Meter":
-        from hfmeas.jobs.meter import Meter
+        from hfmeas.jobs.meter.task import Meter
 
         return Meter(
             impedance_ohm=parsed(self.meter_z, RESISTANCE.parse),

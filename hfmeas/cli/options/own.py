@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from hfmeas.files.feeds import folder_named
+from hfmeas.core.units import POWER
+from hfmeas.files.feeds.entries import folder_named
 from hfmeas.jobs.inputs.sources import UNSTATED, StatedErrors
-from hfmeas.units import POWER
 
 from .errors import Errors
 from .lines import LineOptions

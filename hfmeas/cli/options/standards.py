@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from hfmeas.units import CAPACITANCE, DURATION, INDUCTANCE, parse_impedance, parse_tolerance
+from hfmeas.core.units import CAPACITANCE, DURATION, INDUCTANCE, parse_impedance, parse_tolerance
 
 from .groups import option, size
 

@@ -3,13 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from hfmeas.units import (
-    CAPACITANCE,
-    INDUCTANCE,
-    RATIO,
-    RESISTANCE,
-    VOLTAGE,
-)
+from hfmeas.core.units import CAPACITANCE, INDUCTANCE, RATIO, RESISTANCE, VOLTAGE
 
 from .groups import option, parsed, size
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 
 from .touchstone import FREQUENCY_UNITS
 

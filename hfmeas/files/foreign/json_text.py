@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 
 def parse_json(text: str, name: str) -> Any:

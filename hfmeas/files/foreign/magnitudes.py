@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Flags, Floats
-from hfmeas.errors import InputError
-from hfmeas.reflection import reflection_of
-from hfmeas.sweep import Provenance
+from hfmeas.core.arrays import Flags, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import reflection_of
+from hfmeas.core.sweep import Provenance
 
 from .columns import ReadOptions
 from .rows import Lines, parse_rows, rising

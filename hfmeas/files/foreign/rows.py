@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
 from hfmeas.files.text import shown
 
 MAX_POINTS = 2_000_000
@@ -37,14 +37,14 @@ class Lines:
 
 
 @dataclass(frozen=True)
-class Dialect:
+class RowFormat:
     """`separator` is None for white space."""
 
     separator: str | None
     decimal_comma: bool
 
     @classmethod
-    def of(cls, texts: Sequence[str]) -> "Dialect":
+    def of(cls, texts: Sequence[str]) -> "RowFormat":
         sample = [*texts[:_SAMPLE], *texts[_SAMPLE :: 1 + len(texts) // _SAMPLE]]
         joined = "\n".join(sample)
         unquoted = re.sub(r'"[^"\n]*"', "0", joined)
@@ -97,7 +97,7 @@ def starts_with_number(text: str) -> bool:
     return _STARTS_WITH_NUMBER.match(text) is not None
 
 
-def parse_rows(lines: Lines, dialect: Dialect, columns: Sequence[int] | None = None) -> Floats:
+def parse_rows(lines: Lines, dialect: RowFormat, columns: Sequence[int] | None = None) -> Floats:
     """The chosen columns, or all, as a matrix. Every row must be as long as the first."""
     if len(lines.texts) > MAX_POINTS:
         raise InputError(f"{lines.name} has more than the limit of {MAX_POINTS} points.")
@@ -112,7 +112,7 @@ def parse_rows(lines: Lines, dialect: Dialect, columns: Sequence[int] | None = N
     return rows
 
 
-def _parse_quickly(texts: Sequence[str], dialect: Dialect) -> Floats | None:
+def _parse_quickly(texts: Sequence[str], dialect: RowFormat) -> Floats | None:
     if dialect.decimal_comma:
         return None
     try:
@@ -122,7 +122,7 @@ def _parse_quickly(texts: Sequence[str], dialect: Dialect) -> Floats | None:
     return rows if len(rows) == len(texts) and np.isfinite(rows).all() else None
 
 
-def _parse_carefully(lines: Lines, dialect: Dialect, columns: Sequence[int] | None) -> Floats:
+def _parse_carefully(lines: Lines, dialect: RowFormat, columns: Sequence[int] | None) -> Floats:
     width = len(dialect.split(lines.texts[0]))
     wanted = range(width) if columns is None else columns
     rows = np.empty((len(lines.texts), len(wanted)))
@@ -154,7 +154,7 @@ def _not_a_number(field: str) -> str:
     return f"{shown(field)} is not a number." if field else "a cell is empty."
 
 
-def _refuse_cut_number(lines: Lines, dialect: Dialect) -> None:
+def _refuse_cut_number(lines: Lines, dialect: RowFormat) -> None:
     """A file cut within its last number still parses; only that number's shape gives it away."""
     if not lines.last_is_unterminated or len(lines.texts) < 6:
         return

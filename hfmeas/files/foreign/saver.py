@@ -3,10 +3,10 @@
 import re
 
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError
-from hfmeas.sweep import Provenance, Sweep
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
 
-from .rows import Dialect, Lines, parse_rows, rising
+from .rows import Lines, RowFormat, parse_rows, rising
 from .touchstone import complex_values
 
 
@@ -26,7 +26,7 @@ def parse_saver_calibration(text: str, name: str) -> Calibration:
     lines = Lines(
         name, [all_lines[n - 1].strip() for n in numbers], numbers, numbers[-1] == len(all_lines)
     )
-    rows = parse_rows(lines, Dialect.of(lines.texts))
+    rows = parse_rows(lines, RowFormat.of(lines.texts))
     if rows.shape[1] not in (7, 9, 11, 13):
         raise lines.error(0, f"expected 7 to 13 values, found {rows.shape[1]}.")
     frequency_hz, values = rising(

@@ -2,8 +2,8 @@
 
 import re
 
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 
 _HEAD = 5000
 # Not compiled here, which would slow every start.

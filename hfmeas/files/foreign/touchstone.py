@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.data_kind import SIMULATED_FILE
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.data_kind import SIMULATED_FILE
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.files.provenance import provenance_comment, provenance_from_comments
 from hfmeas.files.text import shown
-from hfmeas.sweep import Provenance, Sweep
 
-from .rows import Dialect, Lines, parse_rows, rising, starts_with_number
+from .rows import Lines, RowFormat, parse_rows, rising, starts_with_number
 
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
@@ -28,7 +28,7 @@ _HEADER_SIZE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class ScatteringMatrix:
     """S-parameters of shape (points, ports, ports)."""
 
     frequency_hz: Floats
@@ -67,11 +67,11 @@ def is_touchstone(text: str, name: str) -> bool:
     return any(match[0].strip(' \t"#') for match in _OPTION_LINE.finditer(head))
 
 
-def parse_touchstone(text: str, name: str) -> Network:
+def parse_touchstone(text: str, name: str) -> ScatteringMatrix:
     header, lines = _split(text, name)
     if not lines.texts:
         raise InputError(f"{name} holds no data rows. The file may be cut off.")
-    dialect = Dialect.of(lines.texts)
+    dialect = RowFormat.of(lines.texts)
     if dialect.separator == "\t":
         dialect = replace(dialect, separator=None)
     ports = _port_count(header, name)
@@ -87,7 +87,7 @@ def parse_touchstone(text: str, name: str) -> Network:
     frequency_hz, values = rising(lines, in_hertz(rows[:, 0], header.unit_hz), values)
     matrix = _matrix(values, header)
     reference_ohm = (header.reference_ohm * 2)[: matrix.shape[1]]
-    return Network(
+    return ScatteringMatrix(
         frequency_hz,
         _as_scattering(matrix, header, reference_ohm, name),
         reference_ohm,
@@ -211,7 +211,7 @@ def _read_options(line: str, header: _Header, place: str) -> None:
 
 
 def _reference(word: str, place: str) -> float:
-    value = Dialect(None, "," in word).number(word)
+    value = RowFormat(None, "," in word).number(word)
     if not 1e-6 < value < 1e9:
         raise InputError(f"{place}: {shown(word)} is no reference impedance.")
     return value
@@ -225,7 +225,7 @@ def _port_count(header: _Header, name: str) -> int:
     return int(stated)
 
 
-def _two_port_lines(lines: Lines, dialect: Dialect, header: _Header) -> Lines:
+def _two_port_lines(lines: Lines, dialect: RowFormat, header: _Header) -> Lines:
     """One line per frequency: wrapped rows joined, and version 1's noise rows left off."""
     width = 7 if header.keywords.get("matrix format", "full") != "full" else 9
     counts = [len(dialect.split(text)) for text in (*lines.texts[:2], lines.texts[-1])]
@@ -252,7 +252,7 @@ def _two_port_lines(lines: Lines, dialect: Dialect, header: _Header) -> Lines:
     return replace(lines, texts=texts, numbers=numbers)
 
 
-def _frequency(text: str, dialect: Dialect) -> float:
+def _frequency(text: str, dialect: RowFormat) -> float:
     return dialect.number(dialect.split(text)[0])
 
 

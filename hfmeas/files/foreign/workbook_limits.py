@@ -11,7 +11,7 @@ from collections import Counter
 from typing import IO, Any
 from xml.parsers import expat
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.tables import SHEET_ROWS
 from hfmeas.files.text import MAX_FILE_BYTES
 

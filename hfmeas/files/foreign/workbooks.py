@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.tables import SHEET_ROWS
 from hfmeas.files.text import MAX_FILE_BYTES
 

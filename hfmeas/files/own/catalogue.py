@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.plain_records import PlainRecord, Rule
 from hfmeas.files.toml import read_toml
@@ -24,7 +24,7 @@ OWN_CATALOGUE_VARIABLE = "HFMEAS_CATALOGUE"
 _Share = Annotated[float, Rule(ge=0, le=1)]
 
 
-class Entry(PlainRecord):
+class CatalogueEntry(PlainRecord):
     name: str
     aliases: tuple[str, ...] = ()
     kind: Literal["coax", "window", "open-wire"] = "coax"
@@ -64,7 +64,7 @@ class Entry(PlainRecord):
 
 
 class _File(PlainRecord):
-    line: list[Entry]
+    line: list[CatalogueEntry]
 
 
 class _Generic(PlainRecord):
@@ -74,7 +74,7 @@ class _Generic(PlainRecord):
     aliases: tuple[str, ...] = ()
     variants: tuple[str, ...]
 
-    def entry(self, by_name: Mapping[str, Entry]) -> Entry:
+    def entry(self, by_name: Mapping[str, CatalogueEntry]) -> CatalogueEntry:
         lines = [by_name[name] for name in self.variants]
         variants = tuple(f"{e.name} ({e.z0_ohm:g} ohm, {e.velocity_factor:g})" for e in lines)
         return lines[0].changed(name=self.name, aliases=self.aliases, variants=variants)
@@ -85,7 +85,7 @@ class _BuiltInFile(_File):
 
 
 @cache
-def _built_in() -> list[Entry]:
+def _built_in() -> list[CatalogueEntry]:
     # Our own file needs none of the bounds that a user's gets, and checking them takes time.
     text = Path(nominal.__file__).with_name("catalogue.toml").read_text(encoding="utf-8")
     content = validated(tomllib.loads(text), "catalogue.toml", _BuiltInFile)
@@ -93,14 +93,14 @@ def _built_in() -> list[Entry]:
     return [*(generic.entry(by_name) for generic in content.generic), *content.line]
 
 
-def entries(own: PathLike | None = None) -> list[Entry]:
+def entries(own: PathLike | None = None) -> list[CatalogueEntry]:
     own = own or os.environ.get(OWN_CATALOGUE_VARIABLE)
     return [*(validated(read_toml(own), str(own), _File).line if own else ()), *_built_in()]
 
 
-def find_entry(name: str, own: PathLike | None = None) -> Entry:
+def find_entry(name: str, own: PathLike | None = None) -> CatalogueEntry:
     """Case, blanks and punctuation do not matter, nor does a closing /U."""
-    known: dict[str, Entry] = {}
+    known: dict[str, CatalogueEntry] = {}
     for entry in entries(own):
         for spelling in (entry.name, *entry.aliases):
             known.setdefault(plain_name(spelling), entry)

@@ -7,9 +7,9 @@ from pydantic import Field
 
 from hfmeas.calibration.detector.calibration import DetectorCalibration
 from hfmeas.calibration.detector.observations import Observation, StepKind, SweptLoad
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.samples import SIMULATED_BRIDGE, DetectorInfo, LawName
 from hfmeas.files.atomic import PathLike
-from hfmeas.samples import SIMULATED_BRIDGE, DetectorInfo, LawName
 
 from .models import Record
 from .records import NotNegative, Positive, read_stored, write_stored

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.networks import is_network
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import SYSTEMATIC_SOURCES
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.plain_records import PlainRecord, Rule, keys_of, model_of
 from hfmeas.line.base import Line
@@ -21,9 +24,6 @@ from hfmeas.line.measured.terminations import Terminations
 from hfmeas.line.nominal.datasheet import DatasheetLine
 from hfmeas.line.nominal.geometry import GeometryLine
 from hfmeas.line.nominal.rlgc import RlgcLine
-from hfmeas.networks import is_network
-from hfmeas.sweep import Sweep
-from hfmeas.uncertainty import SYSTEMATIC_SOURCES
 
 from .nominal_lines import DatasheetRecord, GeometryRecord, _NominalRecord, nominal_record
 from .records import NotNegative, Positive, SweepRecord, read_stored, write_stored

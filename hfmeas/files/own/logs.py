@@ -9,8 +9,8 @@ from io import FileIO
 from pathlib import Path
 from typing import Any, Self
 
-from hfmeas.data_kind import MIXING
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.data_kind import MIXING
+from hfmeas.core.errors import InputError, Notice
 from hfmeas.files.atomic import PathLike, in_use, patiently, unwritable
 from hfmeas.files.names import check_name
 from hfmeas.files.tables import SIMULATED_COLUMN, csv_text

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 
 
 class Record(BaseModel):

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.plain_records import PlainRecord
 from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances

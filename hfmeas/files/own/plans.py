@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from hfmeas import units
-from hfmeas.bands import band_named
-from hfmeas.errors import InputError
+from hfmeas.core import units
+from hfmeas.core.bands import band_named
+from hfmeas.core.errors import InputError
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.toml import read_toml
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import numpy as np
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 from hfmeas.files.atomic import PathLike, write_atomically
 from hfmeas.files.json_text import parse_json
 from hfmeas.files.plain_records import PlainRecord, Rule, checked
 from hfmeas.files.provenance import provenance_from_record, provenance_record
 from hfmeas.files.text import read_text, shown
-from hfmeas.sweep import Sweep
 
 if TYPE_CHECKING:
     from pydantic import BaseModel

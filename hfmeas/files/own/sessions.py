@@ -19,13 +19,13 @@ from typing import Any, Literal
 from pydantic import Field
 
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import renormalized
+from hfmeas.core.sweep import Sweep
 from hfmeas.files.atomic import make_folder
-from hfmeas.files.feeds import is_auto, parse_feed
+from hfmeas.files.feeds.entries import is_auto, parse_feed
 from hfmeas.files.sweeps import read_sweep, write_sweep
 from hfmeas.line.base import Line
-from hfmeas.reflection import renormalized
-from hfmeas.sweep import Sweep
 
 from .calibrations import read_calibration, write_calibration
 from .models import Record
@@ -60,7 +60,7 @@ class Limit(Record):
     most: NotNegative | None = None
 
 
-class Entry(Record):
+class JournalEntry(Record):
     """Something that was done to a session, and that no sweep shows."""
 
     time: str
@@ -89,7 +89,7 @@ class Manifest(Record):
     """A step's sweeps up to this number are kept, but no longer used."""
     replaced_calibrations: dict[str, str] = Field(default_factory=dict)
     """From the id that sweeps name to that of the same standards with the right load."""
-    journal: list[Entry] = Field(default_factory=list)
+    journal: list[JournalEntry] = Field(default_factory=list)
 
     @property
     def infers_line(self) -> bool:

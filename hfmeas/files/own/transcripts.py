@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.atomic import PathLike, unwritable, write_atomically
 from hfmeas.files.text import read_text
 
@@ -31,7 +31,7 @@ class Transcript(NamedTuple):
     events: list[tuple[EventKind, bytes]]
 
 
-class Event(Record):
+class WireEvent(Record):
     """`data` has one character per byte. An empty read is a timeout."""
 
     time_s: float
@@ -69,7 +69,7 @@ def read_transcript(path: PathLike) -> Transcript:
     # What follows the last line break is empty, or was cut off by a crash.
     for number, line in enumerate(lines, 2):
         try:
-            event = validated(json.loads(line), str(path), Event)
+            event = validated(json.loads(line), str(path), WireEvent)
             events.append((event.kind, event.data.encode("latin-1")))
         except (ValueError, RecursionError):
             raise InputError(f"{path}, line {number}: this is no event of a transcript.") from None

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from hfmeas.calibration.sol import Calibration, Standards
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
 from hfmeas.files.atomic import check_writable
 from hfmeas.files.sweeps import write_sweep
 from hfmeas.instruments.analyzers import AnalyzerPort
-from hfmeas.instruments.sweeper import Settings, Sweeper, Taken
+from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
 from hfmeas.sessions.doubt import LOAD_DIFFERS, SPIKES, Doubt
 from hfmeas.sessions.steps import (
     CALIBRATION_STEPS,
@@ -22,8 +23,7 @@ from hfmeas.sessions.steps import (
     Operator,
     instruction,
 )
-from hfmeas.sessions.walk import Walk, ask_load_ohm
-from hfmeas.sweep import Sweep
+from hfmeas.sessions.walk import Wizard, ask_load_ohm
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,7 @@ class FromAnalyzer:
         check_writable(path, overwrite=self.overwrite)
         return path
 
-    def keep(self, taken: Taken, path: Path | None) -> None:
+    def keep(self, taken: Acquisition, path: Path | None) -> None:
         if path is not None:
             write_sweep(taken.raw, path, overwrite=self.overwrite)
             self.operator.tell(f"Wrote {path}")
@@ -92,7 +92,7 @@ class Guided:
             course = _GuidedCourse(self, sweeper, paths)
             # Nobody stands behind a transcript to press Enter.
             is_attended = is_real and not analyzer.port.is_replay
-            notices = Walk(course, operator, is_attended, asks_scripts=False).through(self.steps)
+            notices = Wizard(course, operator, is_attended, asks_scripts=False).through(self.steps)
         taken = {step: course.kept[step] for step in self.steps}
         notices += [notice for one in taken.values() for notice in one.warnings]
         return {step: one.corrected for step, one in taken.items()}, notices
@@ -103,7 +103,7 @@ class _GuidedCourse:
     guided: Guided
     only_sweeper: Sweeper
     paths: Mapping[str, Path | None]
-    kept: dict[str, Taken] = field(default_factory=dict)
+    kept: dict[str, Acquisition] = field(default_factory=dict)
 
     @property
     def order(self) -> Sequence[str]:
@@ -116,7 +116,7 @@ class _GuidedCourse:
     def sweeper(self, step: str) -> Sweeper:
         return self.only_sweeper
 
-    def review(self, step: str, taken: Taken, pending: Collection[str]) -> Doubt | None:
+    def review(self, step: str, taken: Acquisition, pending: Collection[str]) -> Doubt | None:
         from hfmeas.sessions.plausibility import objection
 
         analyzer, standards = self.guided.analyzer, self.guided.standards
@@ -137,7 +137,7 @@ class _GuidedCourse:
     def has(self, step: str) -> bool:
         return step in self.kept
 
-    def keep(self, step: str, taken: Taken) -> None:
+    def keep(self, step: str, taken: Acquisition) -> None:
         analyzer = self.guided.analyzer
         # A step that is taken again replaces the file that it wrote itself.
         replace(analyzer, overwrite=analyzer.overwrite or self.has(step)).keep(

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hfmeas.analysis.ground import PERFECT, Ground, ground_of
-from hfmeas.display import as_call
-from hfmeas.errors import Notice
-from hfmeas.sweep import Sweep
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.display import as_call
 
 if TYPE_CHECKING:
     from hfmeas.analysis.dipole import DipoleModel

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hfmeas.errors import InputError
-from hfmeas.files.feeds import is_auto, line_folder, parse_feed, typed_line
+from hfmeas.core.errors import InputError
+from hfmeas.files.feeds.entries import is_auto, line_folder, parse_feed, typed_line
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.lengths import cut_line

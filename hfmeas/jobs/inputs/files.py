@@ -9,12 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hfmeas.arrays import within
 from hfmeas.calibration.overshoot import trimmed_to_calibration
-from hfmeas.errors import InputError, Notice
-from hfmeas.files.feeds import folder_named
-from hfmeas.sweep import Sweep
-from hfmeas.units import format_span
+from hfmeas.core.arrays import within
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.units import format_span
+from hfmeas.files.feeds.entries import folder_named
 
 from .frequencies import At
 from .frequencies import nearest_point as nearest_point

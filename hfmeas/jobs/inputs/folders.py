@@ -10,13 +10,13 @@ from hfmeas.analysis.feedpoint.deembed import deembed
 from hfmeas.calibration.balance.differential import differential_sweep
 from hfmeas.calibration.inference.suitability import is_wide
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
 from hfmeas.files.own.sessions import MANIFEST, Session
 from hfmeas.jobs.station.findings import Findings
 from hfmeas.line.base import Line
 from hfmeas.sessions.guide import current_calibration
 from hfmeas.sessions.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS
-from hfmeas.sweep import Sweep
 
 from .overshoot import trimmed_to_feed
 

@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from hfmeas.arrays import FEW_POINTS, Flags, Floats, covered, floats, within
-from hfmeas.bands import BAND_MARGIN, Band, band_name
-from hfmeas.errors import InputError
-from hfmeas.sweep import Sweep
-from hfmeas.table import Table
-from hfmeas.units import format_frequency, format_span
+from hfmeas.core.arrays import FEW_POINTS, Flags, Floats, covered, floats, within
+from hfmeas.core.bands import BAND_MARGIN, Band, band_name
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
+from hfmeas.core.units import format_frequency, format_span
 
 
 @dataclass(frozen=True)

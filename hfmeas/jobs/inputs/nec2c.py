@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hfmeas.analysis.wire_solvers import Currents, Solver, Wire
-from hfmeas.arrays import Complexes
-from hfmeas.errors import InputError
+from hfmeas.analysis.wire_solvers import SegmentCurrents, Solver, Wire
+from hfmeas.core.arrays import Complexes
+from hfmeas.core.errors import InputError
 
 # The largest dipole allowed takes a few seconds.
 _TIMEOUT_S = 120
@@ -34,7 +34,7 @@ def _is_sound_for(wire: Wire) -> bool:
     return not wire.is_near_soil or span_m <= _WIDEST_NEAR_SOIL_WAVES * wire.wavelength_m
 
 
-def _solve(program: Path, wire: Wire) -> Currents:
+def _solve(program: Path, wire: Wire) -> SegmentCurrents:
     knots = wire.knots()
     try:
         amperes = _currents(_run(program, _deck(wire)), len(knots) - 1)
@@ -43,7 +43,9 @@ def _solve(program: Path, wire: Wire) -> Currents:
             f"{program} could not model this dipole: {error}. With nec2c off PATH, momwire is used."
         ) from None
     moments = amperes[:, None] * np.diff(knots, axis=0)
-    return Currents(complex(1 / amperes[len(amperes) // 2]), (knots[1:] + knots[:-1]) / 2, moments)
+    return SegmentCurrents(
+        complex(1 / amperes[len(amperes) // 2]), (knots[1:] + knots[:-1]) / 2, moments
+    )
 
 
 def _deck(wire: Wire) -> str:

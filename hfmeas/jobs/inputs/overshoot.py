@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from hfmeas.calibration.overshoot import trimmed
-from hfmeas.errors import Notice
-from hfmeas.line.baluns import Lumped, MeasuredTwoPort
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.parallel import ParallelLines
-from hfmeas.line.parts import Stub
-from hfmeas.sweep import Sweep
+from hfmeas.line.parts.baluns import Lumped, MeasuredTwoPort
+from hfmeas.line.parts.reactive import Stub
 
 
 def trimmed_to_feed(sweep: Sweep, *parts: Line | Lumped | None) -> tuple[Sweep, tuple[Notice, ...]]:

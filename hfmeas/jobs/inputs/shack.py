@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hfmeas.errors import Notice
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
 from hfmeas.line.base import Line
-from hfmeas.sweep import Sweep
 
 from .feed import Feed, NamedFeed, line_of
 from .files import FromFile, PartOf, points_asked_for
@@ -31,7 +31,7 @@ def obtain_with_line(
 ) -> ShackEnd:
     """A line that is given is held against the sweep, unless that is not to be `check`ed."""
     if isinstance(feed, NamedFeed) and feed.is_inferred:
-        from hfmeas.jobs.inference import Surroundings
+        from hfmeas.jobs.lines.infer import Surroundings
 
         surroundings = Surroundings.of(feed)
         whole, sweep, notices = _whole_and_used(source)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from hfmeas.errors import Notice
-from hfmeas.sweep import Sweep
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
 
 
 class Source(Protocol):
@@ -19,7 +19,7 @@ class Steps(Protocol):
 
 
 @dataclass(frozen=True)
-class InHand:
+class GivenSweep:
     sweep: Sweep
     notices: Sequence[Notice] = ()
 
@@ -33,7 +33,7 @@ class EachStep:
 
     @classmethod
     def in_hand(cls, sweeps: Mapping[str, Sweep]) -> "EachStep":
-        return cls({step: InHand(sweep) for step, sweep in sweeps.items()})
+        return cls({step: GivenSweep(sweep) for step, sweep in sweeps.items()})
 
     def obtain(self) -> tuple[Mapping[str, Sweep], Sequence[Notice]]:
         sweeps: dict[str, Sweep] = {}

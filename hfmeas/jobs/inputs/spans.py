@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.errors import one_of_each
-from hfmeas.instruments.sweeper import Sweeper, Taken
-from hfmeas.sweep import Sweep
+from hfmeas.core.errors import one_of_each
+from hfmeas.core.sweep import Sweep
+from hfmeas.instruments.sweeper import Acquisition, Sweeper
 
 from .analyzer import FromAnalyzer
 
@@ -36,8 +36,8 @@ class _SpanSweeper(Sweeper):
     whole: Sweeper
     spans: Spans
 
-    def take(self, progress: Callable[[float], None] | None = None) -> Taken:
-        parts: list[Taken] = []
+    def take(self, progress: Callable[[float], None] | None = None) -> Acquisition:
+        parts: list[Acquisition] = []
 
         def overall(share: float) -> None:
             if progress is not None:
@@ -47,7 +47,7 @@ class _SpanSweeper(Sweeper):
             points = 1 if start_hz == stop_hz else self.settings.points
             settings = replace(self.settings, start_hz=start_hz, stop_hz=stop_hz, points=points)
             parts.append(replace(self.whole, settings=settings).take(overall))
-        return Taken(
+        return Acquisition(
             _joined([part.raw for part in parts]),
             _joined([part.corrected for part in parts]),
             one_of_each(notice for part in parts for notice in part.warnings),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.errors import InputError, Notice
 from hfmeas.files.atomic import FILE_IN_USE
 from hfmeas.jobs.result import Result, Writer
 

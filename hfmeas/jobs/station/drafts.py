@@ -4,11 +4,11 @@ import contextlib
 from functools import partial
 from pathlib import Path
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
 from hfmeas.files.atomic import make_folder, patiently
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.sweeps import read_sweep, write_sweep
-from hfmeas.sweep import Sweep
 
 _FOLDER = "unfinished"
 

@@ -5,28 +5,28 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from hfmeas.arrays import within
 from hfmeas.calibration.balance.differential import differential_sweep
 from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.inference.result import LineInference
 from hfmeas.calibration.line.measurement import LineMeasurement
-from hfmeas.data_kind import kind_of
-from hfmeas.errors import InputError, Notice, one_of_each
+from hfmeas.core.arrays import within
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice, one_of_each
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
 from hfmeas.files.own.sessions import Manifest, Session
 from hfmeas.files.sweeps import write_sweep
-from hfmeas.jobs.balance import find_symmetry
-from hfmeas.jobs.feedpoint import show_antenna
-from hfmeas.jobs.inference import Hints, infer_line
-from hfmeas.jobs.inputs.sources import EachStep, InHand, StatedErrors
-from hfmeas.jobs.lines import measure_line
+from hfmeas.jobs.balance.impedance import find_symmetry
+from hfmeas.jobs.feedpoint.feedpoint import show_antenna
+from hfmeas.jobs.inputs.sources import EachStep, GivenSweep, StatedErrors
+from hfmeas.jobs.lines.infer import Hints, infer_line
+from hfmeas.jobs.lines.measure import measure_line
 from hfmeas.jobs.origins import joined_origin
 from hfmeas.jobs.result import Made, Result
 from hfmeas.line.base import Line
 from hfmeas.report.view import View
 from hfmeas.sessions.guide import instant
 from hfmeas.sessions.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS
-from hfmeas.sweep import Sweep
-from hfmeas.table import Table
 
 from .derived import rewrite
 
@@ -56,7 +56,9 @@ class Findings:
     def measured_line(self) -> Made[LineMeasurement] | None:
         ends = self._taken(LINE_STEPS)
         if all(map(self._has_wires, LINE_STEPS)):
-            ends = EachStep({end: InHand(_differential(self._wires(end))) for end in LINE_STEPS})
+            ends = EachStep(
+                {end: GivenSweep(_differential(self._wires(end))) for end in LINE_STEPS}
+            )
         if ends is None:
             return None
         return measure_line(ends, length_m=self._manifest.length_m, errors=self._errors)
@@ -70,7 +72,7 @@ class Findings:
             return None
         try:
             hints = Hints(length_m=self._manifest.length_m)
-            return infer_line(InHand(self._sweep_of_line()), hints, self._errors)
+            return infer_line(GivenSweep(self._sweep_of_line()), hints, self._errors)
         except InputError as error:
             if error.code is None:
                 raise
@@ -100,7 +102,9 @@ class Findings:
 
     def antenna(self, sweep: Sweep, *, check: bool = True) -> Result:
         return show_antenna(
-            InHand(sweep, [self.inferred_line] if isinstance(self.inferred_line, Notice) else []),
+            GivenSweep(
+                sweep, [self.inferred_line] if isinstance(self.inferred_line, Notice) else []
+            ),
             self.line,
             power_w=self._manifest.power_w,
             errors=self._errors,

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from hfmeas.errors import InputError
-from hfmeas.jobs.feedpoint import show_antenna
-from hfmeas.jobs.inputs.sources import InHand
-from hfmeas.jobs.trim import best_match
-from hfmeas.rounding import significant
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.rounding import significant
+from hfmeas.jobs.feedpoint.feedpoint import show_antenna
+from hfmeas.jobs.inputs.sources import GivenSweep
+from hfmeas.jobs.trim.task import best_match
 from hfmeas.sessions.guide import instant
 from hfmeas.sessions.steps import NO_CLIMB_STEP
 
@@ -63,7 +63,7 @@ def _described(station: Station, name: str) -> str:
     try:
         band = band_of_step(step)
         sweep = station.session.corrected(step, number)
-        match = best_match(show_antenna(InHand(sweep), station.line, check=False).table)
+        match = best_match(show_antenna(GivenSweep(sweep), station.line, check=False).table)
     except InputError as error:
         return f"Saved a sweep. {error}"
     return (

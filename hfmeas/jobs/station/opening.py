@@ -5,12 +5,12 @@ from functools import cached_property
 from pathlib import Path
 
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.lengths import length_unit
 from hfmeas.files.own.pages import Page
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.line.base import Line
 from hfmeas.sessions.guide import settings_record
-from hfmeas.shown_lengths import length_unit
 
 from .shelf import fingerprint, stations_in
 from .spans import WHOLE_SPAN
@@ -35,11 +35,11 @@ class Opening:
     def last(self, *, simulated: bool | None = None) -> tuple[Station, str]:
         """Of that kind, if one is stated. With what to tell the user."""
         earlier = [
-            shelved
-            for shelved in stations_in(self.home)
-            if (shelved.used or shelved.folder == self.home)
-            and self._mark in ("", shelved.started_with)
-            and simulated in (None, shelved.simulated)
+            listed
+            for listed in stations_in(self.home)
+            if (listed.used or listed.folder == self.home)
+            and self._mark in ("", listed.started_with)
+            and simulated in (None, listed.simulated)
         ]
         if not earlier:
             return self.new(), ""

@@ -1,8 +1,8 @@
 """Guided steps on the live page. They can be gone back to, and left, even over a restart."""
 
 from hfmeas.calibration.sol import Standards
-from hfmeas.errors import InputError
-from hfmeas.instruments.sweeper import Taken
+from hfmeas.core.errors import InputError
+from hfmeas.instruments.sweeper import Acquisition
 from hfmeas.sessions.plausibility import Doubt, objection
 from hfmeas.sessions.steps import (
     CALIBRATION_STEPS,
@@ -34,12 +34,12 @@ class Procedure:
     def __init__(self, kind: str, station: Station, length_m: float | None = None) -> None:
         self.kind, self.steps, self.length_m, self._station = kind, STEPS[kind], length_m, station
         self.load_ohm = station.session.manifest.load_r_ohm
-        self.doubted: tuple[Taken, Doubt] | None = None
-        self.taken: dict[str, Taken] = {}
+        self.doubted: tuple[Acquisition, Doubt] | None = None
+        self.taken: dict[str, Acquisition] = {}
         self._returned_to: str | None = None
         for step, raw in drafts(station.session).items():
             if step in self.steps:
-                self.taken[step] = station.corrected_again(Taken(raw, raw))
+                self.taken[step] = station.corrected_again(Acquisition(raw, raw))
         if self.step is None:
             self.return_to(self.steps[-1])
 
@@ -55,7 +55,7 @@ class Procedure:
             self.accept(self.doubted[0])
         self._returned_to, self.doubted = step, None
 
-    def offer(self, taken: Taken) -> None:
+    def offer(self, taken: Acquisition) -> None:
         """It is accepted, unless it or another step then looks wrong."""
         step = self._waiting()
         others = {name: other.corrected for name, other in self.taken.items() if name != step}
@@ -66,7 +66,7 @@ class Procedure:
         else:
             self.doubted = taken, doubt
 
-    def accept(self, taken: Taken) -> None:
+    def accept(self, taken: Acquisition) -> None:
         step = self._waiting()
         self.taken[step], self.doubted, self._returned_to = taken, None, None
         self._station.draft(step, taken.raw)

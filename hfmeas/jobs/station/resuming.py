@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.errors import InputError, Notice
 from hfmeas.files.own.sessions import Session
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.jobs.inputs.sources import StatedErrors

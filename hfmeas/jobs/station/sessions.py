@@ -6,25 +6,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from hfmeas.analysis.comparison import change_columns
-from hfmeas.arrays import covered
 from hfmeas.calibration.sol import Calibration
-from hfmeas.data_kind import kind_of
+from hfmeas.core.arrays import covered
+from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice, one_of_each
+from hfmeas.core.table import Table
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.grid import frequency_grid
-from hfmeas.errors import InputError, Notice, one_of_each
-from hfmeas.files.feeds import AUTO
+from hfmeas.files.feeds.entries import AUTO
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.sessions import Session
 from hfmeas.instruments.addresses import is_simulated
 from hfmeas.instruments.analyzers import AnalyzerPort
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.jobs.inference import Surroundings
 from hfmeas.jobs.inputs.feed import Feed, NamedFeed, line_of
 from hfmeas.jobs.inputs.sources import UNSTATED, StatedErrors
+from hfmeas.jobs.lines.infer import Surroundings
 from hfmeas.jobs.result import Result
 from hfmeas.line.description import describe_line
 from hfmeas.line.measured.tabulated import resampled
-from hfmeas.report.views.plan import comparison_view
 from hfmeas.sessions import continuity
 from hfmeas.sessions.corrections import correct, has_load
 from hfmeas.sessions.filling import fill
@@ -39,10 +39,10 @@ from hfmeas.sessions.steps import (
     Operator,
 )
 from hfmeas.sessions.walk import ask_load_ohm
-from hfmeas.table import Table
 
 from . import resuming
 from .findings import Findings
+from .view import comparison_view
 
 _NO_LOAD = Notice(
     resuming.NOT_USED,

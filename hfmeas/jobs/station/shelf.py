@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hfmeas.calibration.sol import Calibration
-from hfmeas.errors import InputError
-from hfmeas.files.feeds import store_feed
+from hfmeas.core.errors import InputError
+from hfmeas.files.feeds.entries import store_feed
 from hfmeas.files.own.pages import read_page
 from hfmeas.files.own.sessions import Session
 from hfmeas.line.base import Line
@@ -18,7 +18,7 @@ from .drafts import is_rehearsal
 
 
 @dataclass(frozen=True)
-class Shelved:
+class ListedStation:
     """`simulated` is None while it holds no sweep. `used` is 0 if the page never had it open."""
 
     folder: Path
@@ -28,23 +28,23 @@ class Shelved:
     started_with: str = ""
 
 
-def stations_in(home: Path) -> list[Shelved]:
+def stations_in(home: Path) -> list[ListedStation]:
     """The latest first. `home` may be a session itself."""
     folders = [home]
     with contextlib.suppress(OSError):
         folders += sorted(home.iterdir(), reverse=True)
-    found = [_shelved(folder) for folder in folders if Session.exists(folder)]
+    found = [_listed(folder) for folder in folders if Session.exists(folder)]
     return sorted(found, key=lambda station: -station.used)
 
 
-def _shelved(folder: Path) -> Shelved:
+def _listed(folder: Path) -> ListedStation:
     try:
         session, page = Session.open(folder), read_page(folder)
         simulated = is_rehearsal(session)
     except InputError:
         # It is listed all the same, and opening it says what is wrong.
-        return Shelved(folder, f"{folder.name} (damaged)")
-    return Shelved(
+        return ListedStation(folder, f"{folder.name} (damaged)")
+    return ListedStation(
         folder,
         session.manifest.name,
         simulated,

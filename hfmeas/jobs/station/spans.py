@@ -2,7 +2,7 @@
 
 import math
 
-from hfmeas.bands import band_named
+from hfmeas.core.bands import band_named
 from hfmeas.instruments.sweeper import Settings
 
 WHOLE_SPAN = "all"

@@ -15,25 +15,25 @@ from typing import Any
 from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.calibration.sol import Calibration, Standards
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.files.atomic import make_folder, unwritable
-from hfmeas.files.feeds import AUTO, store_feed
+from hfmeas.files.feeds.entries import AUTO, store_feed
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.pages import Page, read_page, write_page
 from hfmeas.files.own.records import validated
 from hfmeas.files.own.sessions import Session, SettingsRecord
-from hfmeas.instruments.sweeper import Settings, Taken
-from hfmeas.jobs.inference import Hints, infer_line
+from hfmeas.instruments.sweeper import Acquisition, Settings
 from hfmeas.jobs.inputs.shack import differences
-from hfmeas.jobs.inputs.sources import EachStep, InHand
-from hfmeas.jobs.lines import measure_line
+from hfmeas.jobs.inputs.sources import EachStep, GivenSweep
+from hfmeas.jobs.lines.infer import Hints, infer_line
+from hfmeas.jobs.lines.measure import measure_line
 from hfmeas.line.base import Line
 from hfmeas.line.description import describe_line
 from hfmeas.sessions.continuity import last_origin
 from hfmeas.sessions.corrections import correct
 from hfmeas.sessions.guide import create_session, current_calibration, note, settings_record
 from hfmeas.sessions.steps import BALANCED_ORDER, CALIBRATION_STEPS, LINE_STEPS, NO_CLIMB_STEP
-from hfmeas.sweep import Provenance, Sweep
 
 from .drafts import drafts, is_rehearsal, write_draft
 from .findings import Findings
@@ -146,7 +146,7 @@ class Station:
         note(self.session, text, **changes)
         self.changes += 1
 
-    def keep(self, sweeps: Mapping[str, Taken], **changes: Any) -> None:
+    def keep(self, sweeps: Mapping[str, Acquisition], **changes: Any) -> None:
         """Each under its step. `changes` are the manifest's."""
         self.remember()
         steps = dict(self.session.manifest.steps)
@@ -164,12 +164,12 @@ class Station:
         write_draft(self.session, step, raw)
         self._trace_origin()
 
-    def save(self, step: str, taken: Taken) -> list[Notice]:
+    def save(self, step: str, taken: Acquisition) -> list[Notice]:
         """A sweep of the antenna. The folder's files are brought up to date, or warned of."""
         self.keep({step: taken})
         return self._write_report()
 
-    def calibrate(self, standards: Mapping[str, Taken], load_ohm: float) -> None:
+    def calibrate(self, standards: Mapping[str, Acquisition], load_ohm: float) -> None:
         short, open_end, load = (standards[step].raw for step in CALIBRATION_STEPS)
         # Made once here, so that standards which make no calibration are not kept.
         Calibration(short=short, open=open_end, load=load, standards=Standards(load_ohm=load_ohm))
@@ -190,14 +190,14 @@ class Station:
         self.note(why, feed=feed, length_m=length_m, set_aside=self._aside(_LINE_SOURCES))
         self._line_changed()
 
-    def measure_line(self, ends: Mapping[str, Taken], length_m: float | None) -> None:
+    def measure_line(self, ends: Mapping[str, Acquisition], length_m: float | None) -> None:
         corrected = {step: taken.corrected for step, taken in ends.items()}
         measure_line(EachStep.in_hand(corrected), length_m=length_m)  # It may refuse them.
         self.keep(ends, feed=[], length_m=length_m, set_aside=self._aside([NO_CLIMB_STEP]))
         self._line_changed()
 
-    def infer_line(self, taken: Taken, hints: Hints) -> None:
-        found = infer_line(InHand(taken.corrected), hints).product
+    def infer_line(self, taken: Acquisition, hints: Hints) -> None:
+        found = infer_line(GivenSweep(taken.corrected), hints).product
         if hints.z0_ohm or hints.velocity_factor:  # A manifest has no room for these.
             self.use_line(found.whole, "The line was found in the antenna's sweep.")
             return
@@ -213,7 +213,7 @@ class Station:
             self._line_changed()
         return said
 
-    def as_taken(self, sweep: Sweep) -> Taken:
+    def as_taken(self, sweep: Sweep) -> Acquisition:
         """A sweep from a file. Only one that is raw by its own account gets the calibration."""
         settings = dict(sweep.provenance.settings)
         named = str(settings.pop("calibration", ""))
@@ -230,9 +230,9 @@ class Station:
             settings["calibration"] = calibration.id
             sweep, notices = trimmed_to_calibration(sweep, calibration)
         raw = replace(sweep, provenance=replace(sweep.provenance, settings=settings))
-        return Taken(raw, calibration.apply(raw) if calibration else raw, notices)
+        return Acquisition(raw, calibration.apply(raw) if calibration else raw, notices)
 
-    def corrected_again(self, taken: Taken) -> Taken:
+    def corrected_again(self, taken: Acquisition) -> Acquisition:
         """By the calibration that it names, whose load may have been put right since."""
         return replace(taken, corrected=self.session.correct(taken.raw))
 

@@ -6,9 +6,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, single
-from hfmeas.line.base import HIGHEST_COAX_OHM, Probe, State, Uniform
-from hfmeas.uncertainty import (
+from hfmeas.core.arrays import Complexes, Floats, single
+from hfmeas.core.uncertainty import (
     COMMON_MODE,
     COVERAGE_FACTOR,
     LINE_DRIFT,
@@ -16,11 +15,12 @@ from hfmeas.uncertainty import (
     LINE_MISFIT,
     LINE_PLANE,
 )
+from hfmeas.line.base import HIGHEST_COAX_OHM, Probe, State, Uniform
 
 from .quality import Quality
 
-# Of Z0 (relative) and γl; the two of `Uniform.scattering_slopes`; a Z and a Y at the antenna's end;
-# a Y across the shack end.
+# Of Z0 (relative) and γl; the two of `Uniform.scattering_jacobian`; a Z and a Y at the antenna's
+# end; a Y across the shack end.
 _Change: TypeAlias = Literal["z0", "propagation", "alike", "opposed", "series", "shunt", "port"]
 
 
@@ -109,21 +109,21 @@ class Departures:
         self.sources = tuple(source for source, _ in self._rows)
 
     def fill(self, rows: Complexes, probe: Probe, by_z0: Complexes, by_phase: Complexes) -> None:
-        """`by_z0` and `by_phase` are as from `Uniform.slopes`."""
-        slopes: dict[_Change, Complexes] = {"z0": by_z0, "propagation": by_phase}
+        """`by_z0` and `by_phase` are as from `Uniform.jacobian`."""
+        jacobian: dict[_Change, Complexes] = {"z0": by_z0, "propagation": by_phase}
         if LINE_MISFIT in self.sources:
-            slopes["alike"], slopes["opposed"] = self._line.scattering_slopes(probe)
+            jacobian["alike"], jacobian["opposed"] = self._line.scattering_jacobian(probe)
         if self.sources.count(LINE_ENDS) > 1:
             voltage, current = self._line.end
-            slopes["series"], slopes["shunt"] = probe.voltage * current, probe.current * voltage
+            jacobian["series"], jacobian["shunt"] = probe.voltage * current, probe.current * voltage
         if COMMON_MODE in self.sources:
             voltage = self._line.start.voltage
-            slopes["port"] = probe.of(self._line.abcd.toward_antenna(State(0 * voltage, voltage)))
+            jacobian["port"] = probe.of(self._line.abcd.toward_antenna(State(0 * voltage, voltage)))
         for row, (_, sizes) in zip(rows, self._rows, strict=True):
             (change, size), *others = sizes.items()
-            np.multiply(slopes[change], size, out=row)
+            np.multiply(jacobian[change], size, out=row)
             for change, size in others:
-                row += slopes[change] * size
+                row += jacobian[change] * size
 
     def _add_drift(self, share: float) -> None:
         bounds = _COAX if self._z0_ohm < HIGHEST_COAX_OHM else _TWO_WIRE

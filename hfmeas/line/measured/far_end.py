@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
+from hfmeas.core.reflection import typical_magnitude
 from hfmeas.line.base import Abcd, State
-from hfmeas.reflection import typical_magnitude
 
 
 def resistor_lag_s(frequency_hz: Floats, path: Abcd) -> float:

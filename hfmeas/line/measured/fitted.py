@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, weighted, within
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import Notice
+from hfmeas.core.arrays import Complexes, Floats, weighted, within
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import Notice
+from hfmeas.core.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_sizes
+from hfmeas.core.units import format_span
 from hfmeas.line.base import Line, LineResponse, Probe, Sensitivity, State
-from hfmeas.uncertainty import LINE_FIT, SYSTEMATIC_SOURCES, systematic_sizes
-from hfmeas.units import format_span
 
 from .departures import Departures, plane_phases
-from .model import TERMS, Basis, Model, TermSlopes
+from .model import TERMS, Basis, LineModel, TermJacobian
 from .quality import Quality
 
 # A fit keeps its span, but not its points.
@@ -53,9 +53,9 @@ class FittedLine(Line):
         noise = self.quality.gamma_noise * self.noise_steps
         return np.vstack([sizes * self.systematic_steps, noise])
 
-    def _model(self, frequency_hz: Floats) -> Model:
+    def _model(self, frequency_hz: Floats) -> LineModel:
         values = np.array([self.terms.get(name, 0.0) for name in TERMS])
-        return Model(Basis.at(frequency_hz), values)
+        return LineModel(Basis.at(frequency_hz), values)
 
     def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
         model = self._model(frequency_hz)
@@ -83,7 +83,7 @@ class FittedLine(Line):
 
 @dataclass(frozen=True, eq=False)
 class _Response(LineResponse):
-    model: Model
+    model: LineModel
     line: FittedLine
     frequency_hz: Floats
 
@@ -100,12 +100,12 @@ class _Sensitivity:
         # The inductance is always taken in, so that an exact line has a term too.
         terms = sorted({0, *np.flatnonzero(line._steps.any(axis=0)).tolist()})
         self._steps = line._steps[:, terms]
-        self._slopes = TermSlopes(response.model, terms, shack, roughly=True)
-        self._departures = Departures(line.quality, response.frequency_hz, self._slopes.uniform)
+        self._jacobian = TermJacobian(response.model, terms, shack, roughly=True)
+        self._departures = Departures(line.quality, response.frequency_hz, self._jacobian.uniform)
         by_noise = (LINE_FIT,) * (len(self._steps) - len(SYSTEMATIC_SOURCES))
         self.sources = (*SYSTEMATIC_SOURCES, *by_noise, *self._departures.sources)
 
     def fill(self, rows: Complexes, probe: Probe) -> None:
-        slopes, fitted = self._slopes.uniform.slopes(probe), len(self._steps)
-        rows[:fitted] = weighted(self._steps, self._slopes.rows(probe, *slopes))
-        self._departures.fill(rows[fitted:], probe, *slopes)
+        jacobian, fitted = self._jacobian.uniform.jacobian(probe), len(self._steps)
+        rows[:fitted] = weighted(self._steps, self._jacobian.rows(probe, *jacobian))
+        self._departures.fill(rows[fitted:], probe, *jacobian)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, single, weighted
+from hfmeas.core.arrays import Complexes, Floats, single, weighted
 from hfmeas.line.base import Abcd, Probe, State, Uniform
 
 # Coefficients that vary with frequency are given at 1 MHz.
@@ -60,7 +60,7 @@ class Basis:
         return np.asarray(self.series[0])
 
 
-class Model:
+class LineModel:
     """The model at the basis's frequencies, for one value of each of `TERMS`."""
 
     def __init__(self, basis: Basis, values: Floats) -> None:
@@ -91,10 +91,12 @@ class Model:
         return Uniform(self._uniform, self.z0_ohm, self.propagation, start)
 
 
-class TermSlopes:
+class TermJacobian:
     """How a figure at the antenna changes with each of some terms, the shack end held."""
 
-    def __init__(self, model: Model, terms: Sequence[int], shack: State, *, roughly: bool) -> None:
+    def __init__(
+        self, model: LineModel, terms: Sequence[int], shack: State, *, roughly: bool
+    ) -> None:
         """`roughly` works in single precision."""
         cast = single if roughly else np.asarray
         uniform, basis = model.in_use(shack), model.basis
@@ -114,7 +116,7 @@ class TermSlopes:
             ]
 
     def rows(self, probe: Probe, by_z0: Complexes, by_propagation: Complexes) -> Complexes:
-        """The last two are as from `self.uniform.slopes`."""
+        """The last two are as from `self.uniform.jacobian`."""
         by_growth = by_propagation * self.uniform.propagation
         per_series = (by_growth + by_z0) * self._halves[0]
         per_shunt = (by_growth - by_z0) * self._halves[1]

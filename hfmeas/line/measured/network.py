@@ -10,20 +10,20 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hfmeas.arrays import GRID_TOLERANCE, Complexes, Floats, interpolate, within
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import InputError, Notice
-from hfmeas.line import one_path
-from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, Run, Sensitivity, State
-from hfmeas.networks import (
+from hfmeas.core.arrays import GRID_TOLERANCE, Complexes, Floats, interpolate, within
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.networks import (
     Network,
     against_one_resistance,
     check_network,
     is_simulated,
     network_name,
 )
-from hfmeas.sweep import checked_frequencies
-from hfmeas.units import format_span
+from hfmeas.core.sweep import checked_frequencies
+from hfmeas.core.units import format_span
+from hfmeas.line.base import Abcd, Deviations, Line, LineResponse, Run, Sensitivity, State
+from hfmeas.line.parts import one_path
 
 # A calibrated analyzer stays well within these: S12 against S21, and the greatest gain of a wave.
 _MOST_ONE_WAY, _MOST_GAIN_DB = 0.2, 1.0

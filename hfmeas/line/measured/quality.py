@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import Notice
-from hfmeas.uncertainty import UNMEASURED_LOAD
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import Notice
+from hfmeas.core.uncertainty import UNMEASURED_LOAD
 
 # A calibration error of the stated size leaves a misfit of up to this many times that size.
 _EXPECTED_MISFIT = 1.5

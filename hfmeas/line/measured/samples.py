@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.errors import InputError, Notice
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.shown_lengths import length_as
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.text.lengths import length_as
 
 from .fitted import FittedLine
 from .model import STRAY_TERMS, TERMS

@@ -9,9 +9,20 @@ from functools import cached_property
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, interpolate, same_grid, within
-from hfmeas.data_kind import DataKind
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.arrays import Complexes, Floats, interpolate, same_grid, within
+from hfmeas.core.checks.sweeps import noise_of
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import renormalized, typical_magnitude
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.uncertainty import (
+    LINE_ENDS,
+    LINE_FIT,
+    SYSTEMATIC_SOURCES,
+    systematic_errors,
+    systematic_sizes,
+)
+from hfmeas.core.units import format_span
 from hfmeas.line.base import (
     Abcd,
     Deviations,
@@ -22,17 +33,6 @@ from hfmeas.line.base import (
     State,
     Uniform,
 )
-from hfmeas.reflection import renormalized, typical_magnitude
-from hfmeas.sweep import Sweep
-from hfmeas.sweep_checks import noise_of
-from hfmeas.uncertainty import (
-    LINE_ENDS,
-    LINE_FIT,
-    SYSTEMATIC_SOURCES,
-    systematic_errors,
-    systematic_sizes,
-)
-from hfmeas.units import format_span
 
 from .departures import Departures
 from .far_end import net_stray_s, resistor_lag_s
@@ -277,7 +277,7 @@ class _Sensitivity:
     def fill(self, rows: Complexes, probe: Probe) -> None:
         measured = len(self.measured.sources)
         self.measured.fill(rows[:measured], probe)
-        self.departures.fill(rows[measured:], probe, *self.uniform.slopes(probe))
+        self.departures.fill(rows[measured:], probe, *self.uniform.jacobian(probe))
 
 
 def common_span(sweeps: Mapping[str, Sweep]) -> tuple[float, float]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
+from hfmeas.core.uncertainty import COVERAGE_FACTOR, resistor_tolerance
 from hfmeas.line.base import State
-from hfmeas.uncertainty import COVERAGE_FACTOR, resistor_tolerance
 
 # 95 % bounds of how one end differs from the next: 3 cm of wire, and a small resistor's body.
 # What all ends have in common, the antenna has too, and that is no error.

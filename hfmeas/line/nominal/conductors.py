@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
 
 MU_0 = 1.25663706e-6
 

@@ -10,10 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats, single
-from hfmeas.data_kind import DataKind
-from hfmeas.display import as_call
-from hfmeas.errors import InputError, Notice
+from hfmeas.core.arrays import Complexes, Floats, single
+from hfmeas.core.data_kind import DataKind
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
+from hfmeas.core.text.display import as_call
+from hfmeas.core.uncertainty import COVERAGE_FACTOR
+from hfmeas.core.units import format_frequency
 from hfmeas.line.base import (
     HIGHEST_COAX_OHM,
     Abcd,
@@ -24,9 +27,6 @@ from hfmeas.line.base import (
     State,
     Uniform,
 )
-from hfmeas.reflection import DB_PER_NEPER, SPEED_OF_LIGHT
-from hfmeas.uncertainty import COVERAGE_FACTOR
-from hfmeas.units import format_frequency
 
 from .tolerances import Tolerances as Tolerances
 
@@ -285,7 +285,7 @@ class _Sensitivity:
 
     def fill(self, rows: Complexes, probe: Probe) -> None:
         line = self._line
-        by_z0, by_propagation = line.slopes(probe)
+        by_z0, by_propagation = line.jacobian(probe)
         rows[0] = by_z0 * self._z0_change
         rows[1] = by_z0 * self._loss_changes[0] + by_propagation * self._loss_changes[1]
         if self._shunt:

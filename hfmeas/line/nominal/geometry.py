@@ -8,10 +8,10 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
-from hfmeas.reflection import SPEED_OF_LIGHT
-from hfmeas.shown_lengths import small_length
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.text.lengths import small_length
 
 from .conductors import MATERIALS, MU_0, material_named, shield_impedance, wire_impedance
 from .datasheet import NominalLine, Tolerances, require_positive

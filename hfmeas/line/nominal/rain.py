@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from hfmeas.arrays import floats
+from hfmeas.core.arrays import floats
 
 from .datasheet import DatasheetLine
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError, Notice
-from hfmeas.reflection import SPEED_OF_LIGHT
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.reflection import SPEED_OF_LIGHT
 
 from .datasheet import NominalLine, require_positive
 from .tolerances import Tolerances

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, fields
 
-from hfmeas.display import as_call
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.display import as_call
 
 # A jumper, or the way through a wall, is easily left out of a length, however long the line is.
 _FORGOTTEN_M = 1.5

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from hfmeas.live.desk import Desk
+from hfmeas.live.controller import Controller
 from hfmeas.live.forms import Form
 
 from . import bridge, setup, stations, steps, trimming, viewing
 
-Action = Callable[[Desk, Form], None]
+Action = Callable[[Controller, Form], None]
 
 ACTIONS: dict[str, Action] = {
     action.__name__.replace("_", "-"): action

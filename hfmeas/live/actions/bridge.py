@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.units import RATIO, VOLTAGE, parse_frequency, parse_tolerance
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS, DetectorPort
 from hfmeas.instruments.monitor import Alarms
-from hfmeas.jobs.detectors import Watch
-from hfmeas.live.desk import Desk
+from hfmeas.jobs.detector.watch import Watch
+from hfmeas.live.controller import Controller
 from hfmeas.live.forms import Form
-from hfmeas.units import RATIO, VOLTAGE, parse_frequency, parse_tolerance
 
 DETECTOR_CALIBRATION = "detector.json"
 
@@ -16,10 +16,10 @@ _SIMULATED = "sim:bridge"
 _TYPED = ("frequency", "swr", "imbalance", "voltage")
 
 
-def start_meter(desk: Desk, form: Form) -> None:
+def start_meter(controller: Controller, form: Form) -> None:
     """With `simulator`, on that. Any browser may set the alarms of a meter that was named."""
     typed = {name: form.text(name) for name in _TYPED}
-    watch = desk.meter.watch
+    watch = controller.meter.watch
     if form.value == "simulator":
         watch = Watch(port=DetectorPort(address=_SIMULATED))
     elif watch is None or form.text("address") not in ("", watch.port.address):
@@ -35,26 +35,26 @@ def start_meter(desk: Desk, form: Form) -> None:
         imbalance=form.parsed("imbalance", parse_tolerance),
         voltage_v=form.parsed("voltage", VOLTAGE.parse),
     )
-    stored = desk.station.session.folder / DETECTOR_CALIBRATION
+    stored = controller.station.session.folder / DETECTOR_CALIBRATION
     # A simulated station's line must not pass into a real meter's alarms.
-    is_apart = desk.station.simulated == (watch.port.bench is None)
-    desk.meter.start(
+    is_apart = controller.station.simulated == (watch.port.bench is None)
+    controller.meter.start(
         replace(
             watch,
             at_hz=at_hz,
             alarms=alarms,
-            feed=desk.station.line if at_hz and not is_apart else None,
+            feed=controller.station.line if at_hz and not is_apart else None,
             calibration_file=stored if stored.is_file() else watch.calibration_file,
         )
     )
     port = {"address": watch.port.address, "driver": watch.port.driver or ""}
     if watch.port.address == _SIMULATED:
         port = {name: form.text(name) for name in port}
-    desk.remember(forms=desk.station.page.forms | {"meter": typed | port})
+    controller.remember(forms=controller.station.page.forms | {"meter": typed | port})
 
 
-def stop_meter(desk: Desk, form: Form) -> None:
-    desk.meter.stop()
+def stop_meter(controller: Controller, form: Form) -> None:
+    controller.meter.stop()
 
 
 ACTIONS = (start_meter, stop_meter)

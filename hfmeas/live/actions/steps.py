@@ -2,66 +2,68 @@
 
 from dataclasses import replace
 
-from hfmeas.errors import InputError, InstrumentError
-from hfmeas.instruments.sweeper import Taken
-from hfmeas.jobs.inference import Hints
+from hfmeas.core.errors import InputError, InstrumentError
+from hfmeas.core.units import LENGTH, RESISTANCE
+from hfmeas.instruments.sweeper import Acquisition
+from hfmeas.jobs.lines.infer import Hints
 from hfmeas.jobs.station.procedures import STEPS, Procedure
 from hfmeas.jobs.station.spans import WHOLE_SPAN
-from hfmeas.live.desk import Desk
+from hfmeas.live.controller import Controller
 from hfmeas.live.forms import Form
 from hfmeas.live.tools import TOOLS, run_tool, span_for_faults
 from hfmeas.sessions.guide import settings_record
 from hfmeas.sessions.steps import NO_CLIMB_STEP, connection_of
-from hfmeas.units import LENGTH, RESISTANCE
 
 
-def calibrate(desk: Desk, form: Form) -> None:
-    band, whole = desk.station.page.band, desk.station.settings
-    if band != WHOLE_SPAN and desk.station.calibration is None:
+def calibrate(controller: Controller, form: Form) -> None:
+    band, whole = controller.station.page.band, controller.station.settings
+    if band != WHOLE_SPAN and controller.station.calibration is None:
         # A band beyond the span is what this station is about.
-        shown = desk.settings_for(band)
+        shown = controller.settings_for(band)
         if shown.start_hz > whole.stop_hz or shown.stop_hz < whole.start_hz:
-            desk.remember(sweep=settings_record(replace(shown, points=whole.points)))
-    _begin(desk, "calibration")
+            controller.remember(sweep=settings_record(replace(shown, points=whole.points)))
+    _begin(controller, "calibration")
 
 
-def measure_line(desk: Desk, form: Form) -> None:
-    _begin(desk, "line", form.parsed("length", LENGTH.parse))
+def measure_line(controller: Controller, form: Form) -> None:
+    _begin(controller, "line", form.parsed("length", LENGTH.parse))
 
 
-def infer_line(desk: Desk, form: Form) -> None:
+def infer_line(controller: Controller, form: Form) -> None:
     length_m = form.parsed("length", LENGTH.parse)
-    if desk.still is not None and not desk.still.gives_way:
-        desk.station.infer_line(desk.still.obtain(), Hints(length_m=length_m))
-        desk.show_again()
-        desk.say(f"The line is found in {desk.still.label}.")
+    if controller.snapshot is not None and not controller.snapshot.gives_way:
+        controller.station.infer_line(controller.snapshot.obtain(), Hints(length_m=length_m))
+        controller.show_again()
+        controller.say(f"The line is found in {controller.snapshot.label}.")
     else:
-        _begin(desk, "antenna", length_m)
+        _begin(controller, "antenna", length_m)
 
 
-def tool(desk: Desk, form: Form) -> None:
+def tool(controller: Controller, form: Form) -> None:
     """`measure` begins the tool's guided steps. Without it, what is at hand is worked out."""
     if form.value not in TOOLS:
         raise InputError("There is no such tool.")
     typed = {field.name: form.text(field.name) for field in TOOLS[form.value].fields}
-    desk.remember(forms=desk.station.page.forms | {form.value: typed})
+    controller.remember(forms=controller.station.page.forms | {form.value: typed})
     if not (form.text("measure") and form.value in STEPS):
-        run_tool(desk, form.value)
-    elif form.value == "tdr" and desk.still is not None and not desk.still.is_saved:
-        desk.station.keep({"tdr": desk.still.obtain()})
-        run_tool(desk, "tdr")
+        run_tool(controller, form.value)
+    elif (
+        form.value == "tdr" and controller.snapshot is not None and not controller.snapshot.is_saved
+    ):
+        controller.station.keep({"tdr": controller.snapshot.obtain()})
+        run_tool(controller, "tdr")
     else:
-        _begin(desk, form.value)
+        _begin(controller, form.value)
 
 
-def _begin(desk: Desk, kind: str, length_m: float | None = None) -> None:
-    desk.procedure = Procedure(kind, desk.station, length_m)
-    if desk.still is None:
-        desk.shown = None
+def _begin(controller: Controller, kind: str, length_m: float | None = None) -> None:
+    controller.procedure = Procedure(kind, controller.station, length_m)
+    if controller.snapshot is None:
+        controller.shown = None
 
 
-def waiting(desk: Desk, form: Form) -> tuple[Procedure, str]:
-    procedure = desk.procedure
+def waiting(controller: Controller, form: Form) -> tuple[Procedure, str]:
+    procedure = controller.procedure
     if procedure is None or procedure.step is None:
         raise InputError("No guided step is waiting.")
     if "load" in form.fields and procedure.step == "cal-load":
@@ -71,84 +73,84 @@ def waiting(desk: Desk, form: Form) -> tuple[Procedure, str]:
     return procedure, procedure.step
 
 
-def step(desk: Desk, form: Form) -> None:
+def step(controller: Controller, form: Form) -> None:
     """Sweeps the current step or, with `keep`, accepts the sweep that was doubted."""
-    procedure, name = waiting(desk, form)
+    procedure, name = waiting(controller, form)
     if form.value == "keep" and procedure.doubted:
         procedure.accept(procedure.doubted[0])
     else:
         try:
-            taken, desk.trouble = _take(desk, procedure, name), ""
+            taken, controller.trouble = _take(controller, procedure, name), ""
         except InstrumentError as error:
-            desk.lose(error)
+            controller.lose(error)
             return
         procedure.offer(taken)
-    finish_if_complete(desk, procedure, name)
+    finish_if_complete(controller, procedure, name)
 
 
-def _take(desk: Desk, procedure: Procedure, name: str) -> Taken:
-    desk.analyzer()
-    if desk.procedure is not procedure:
+def _take(controller: Controller, procedure: Procedure, name: str) -> Acquisition:
+    controller.analyzer()
+    if controller.procedure is not procedure:
         raise InputError(
             "The analyzer does not suit that station, so this is another. Begin again."
         )
-    station, kind = desk.station, procedure.kind
-    if (bench := desk.connection.bench) is not None:
+    station, kind = controller.station, procedure.kind
+    if (bench := controller.connection.bench) is not None:
         bench.connect("antenna" if name == "tdr" else connection_of(name))
     settings = replace(station.settings, raw=kind == "calibration", s21=kind == "choke")
-    if kind == "tdr" and (span := span_for_faults(desk)):
-        wide = desk.take(settings.changed(**span), calibrated=False)
+    if kind == "tdr" and (span := span_for_faults(controller)):
+        wide = controller.take(settings.changed(**span), calibrated=False)
         # Some analyzers have no calibration of their own to rely on.
         if wide.raw.provenance.correction != "none" or station.calibration is None:
             return wide
     # The symmetry is measured with no choke, so a calibration behind one does not apply.
     is_elsewhere = kind == "choke" or (kind == "symmetry" and station.page.two_wire)
-    return desk.take(settings, calibrated=not (kind == "calibration" or is_elsewhere))
+    return controller.take(settings, calibrated=not (kind == "calibration" or is_elsewhere))
 
 
-def finish_if_complete(desk: Desk, procedure: Procedure, last: str) -> None:
+def finish_if_complete(controller: Controller, procedure: Procedure, last: str) -> None:
     if procedure.step is not None:
         return
-    station, kind, taken = desk.station, procedure.kind, procedure.taken
+    station, kind, taken = controller.station, procedure.kind, procedure.taken
     try:
         if kind == "calibration":
             station.calibrate(taken, procedure.load_ohm)
-            desk.say(f"Calibrated, with a load of {procedure.load_ohm:g} ohm.")
+            controller.say(f"Calibrated, with a load of {procedure.load_ohm:g} ohm.")
         elif kind == "line":
             station.measure_line(taken, procedure.length_m)
-            desk.say("The line is measured. Connect the antenna.")
+            controller.say("The line is measured. Connect the antenna.")
         elif kind == "antenna":
             station.infer_line(taken[NO_CLIMB_STEP], Hints(length_m=procedure.length_m))
-            desk.say("The line is found.")
+            controller.say("The line is found.")
         else:
             station.keep(taken)
     except InputError:
         procedure.return_to(last)
         raise
-    cancel(desk, Form({}))
+    cancel(controller, Form({}))
     if kind in TOOLS:
-        run_tool(desk, kind)
+        run_tool(controller, kind)
     else:
-        desk.results.clear()
-        desk.infers_from_next = None
-        desk.show_again()
+        controller.results.clear()
+        controller.infers_from_next = None
+        controller.show_again()
 
 
-def redo(desk: Desk, form: Form) -> None:
-    waiting(desk, Form({}))[0].return_to(form.value)
+def redo(controller: Controller, form: Form) -> None:
+    waiting(controller, Form({}))[0].return_to(form.value)
 
 
-def leave(desk: Desk, form: Form) -> None:
+def leave(controller: Controller, form: Form) -> None:
     """The steps that were taken stay, for when the procedure is begun again."""
-    desk.procedure, desk.paused = None, False
-    if desk.connection.bench is not None:
-        desk.connection.bench.connect("antenna")
+    controller.procedure, controller.paused = None, False
+    if controller.connection.bench is not None:
+        controller.connection.bench.connect("antenna")
 
 
-def cancel(desk: Desk, form: Form) -> None:
-    if desk.procedure is not None:
-        desk.procedure.discard()
-    leave(desk, form)
+def cancel(controller: Controller, form: Form) -> None:
+    if controller.procedure is not None:
+        controller.procedure.discard()
+    leave(controller, form)
 
 
 ACTIONS = (calibrate, measure_line, infer_line, tool, step, redo, leave, cancel)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.files.own.pages import Page
-from hfmeas.report.figures import Curve, Figure, frequency_figure, smith_figure
-from hfmeas.report.marks import panel_ranges
-from hfmeas.report.views.trim import swr_figure
+from hfmeas.jobs.trim.view import swr_figure
+from hfmeas.report.charts.figures import Curve, Figure, frequency_figure, smith_figure
+from hfmeas.report.charts.marks import panel_ranges
 
 from .shown import Shown
 

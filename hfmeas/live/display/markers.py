@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.report.figures import Figure
-from hfmeas.report.marks import with_markers
+from hfmeas.core.text.rounding import significant
+from hfmeas.jobs.feedpoint.view import resistance
+from hfmeas.report.charts.figures import Figure
+from hfmeas.report.charts.marks import with_markers
 from hfmeas.report.view import Cell, column
-from hfmeas.report.views.feedpoint import resistance
-from hfmeas.rounding import significant
 
 from .charts import impedance, phase_deg, return_loss_db, series_parts
 from .shown import Shown

@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hfmeas.arrays import within
-from hfmeas.errors import InputError, Notice
-from hfmeas.files.feed_parts import parse_balun
+from hfmeas.core.arrays import within
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.rounding import roughly
+from hfmeas.files.feeds.parts import parse_balun
 from hfmeas.files.own.pages import Page
-from hfmeas.instruments.sweeper import Settings, Taken
-from hfmeas.jobs.feedpoint import infer_feedpoint
-from hfmeas.jobs.inputs.sources import InHand
+from hfmeas.instruments.sweeper import Acquisition, Settings
+from hfmeas.jobs.feedpoint.feedpoint import infer_feedpoint
+from hfmeas.jobs.inputs.sources import GivenSweep
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.station.spans import WHOLE_SPAN, band_settings
 from hfmeas.jobs.station.station import Station
-from hfmeas.jobs.sweeps import against, show_sweep
-from hfmeas.jobs.trim import Before, Match, advise_trim, best_match, swr_key
+from hfmeas.jobs.sweeps.show import against, show_sweep
+from hfmeas.jobs.trim.task import Before, Match, advise_trim, best_match, swr_key
 from hfmeas.line.chain import Chain
-from hfmeas.rounding import roughly
-from hfmeas.sweep import Sweep
-from hfmeas.table import Table
 
 _TRANSFORMERS = {"end-fed": "unun:49", "off-centre": "balun:4"}
 _RAW = Notice(
@@ -30,15 +30,15 @@ _RAW = Notice(
 
 
 @dataclass(frozen=True)
-class Still:
+class Snapshot:
     """A sweep that is not live. One that `gives_way` stands in until an analyzer answers."""
 
     label: str
-    obtain: Callable[[], Taken]
+    obtain: Callable[[], Acquisition]
     is_saved: bool = False
     gives_way: bool = False
 
-    def in_band(self, band: str) -> Taken:
+    def in_band(self, band: str) -> Acquisition:
         """All of it, if it does not hold that band."""
         taken = self.obtain()
         grid = taken.raw.frequency_hz
@@ -58,7 +58,7 @@ class Still:
 class Shown:
     """`advice` is for trimming, or says why there is none. Without a target it is None."""
 
-    taken: Taken
+    taken: Acquisition
     result: Result
     match: Match
     advice: Result | str | None
@@ -132,7 +132,7 @@ def _rounded(swr: float) -> str:
     return f"{swr:.2f}" if swr < 3 else f"{swr:.1f}" if swr < 20 else f"{swr:.0f}"
 
 
-def show(taken: Taken, station: Station, *, is_past: bool = False) -> Shown:
+def show(taken: Acquisition, station: Station, *, is_past: bool = False) -> Shown:
     """A sweep that `is_past` gets no order to cut: that cut may have been made since."""
     page, sweep = station.page, taken.corrected
     notices = [*taken.warnings, *station.notices_for(sweep, is_whole=page.band == WHOLE_SPAN)]
@@ -142,7 +142,7 @@ def show(taken: Taken, station: Station, *, is_past: bool = False) -> Shown:
     if station.line is not None:
         try:
             result = infer_feedpoint(
-                InHand(sweep, notices),
+                GivenSweep(sweep, notices),
                 station.line,
                 power_w=station.session.manifest.power_w,
                 reference_ohm=page.reference_ohm,
@@ -152,7 +152,7 @@ def show(taken: Taken, station: Station, *, is_past: bool = False) -> Shown:
             notices.append(
                 Notice(error.code or "outside-line-span", f"{error} This is the shack end.")
             )
-    result = result or show_sweep(InHand(against(sweep, page.reference_ohm), notices))
+    result = result or show_sweep(GivenSweep(against(sweep, page.reference_ohm), notices))
     near_hz = page.target_hz or next(iter(page.markers_hz), None)
     if near_hz and not sweep.frequency_hz[0] <= near_hz <= sweep.frequency_hz[-1]:
         near_hz = None
@@ -172,7 +172,7 @@ def _advice(sweep: Sweep, table: Table, station: Station) -> Result | str | None
         # The charts stop at the transformer, but it is the wire behind it that resonates.
         if (transformer := _TRANSFORMERS.get(page.antenna)) and station.line is not None:
             feed = Chain([station.line, parse_balun(transformer)])
-            table = infer_feedpoint(InHand(sweep), feed, check=False).table
+            table = infer_feedpoint(GivenSweep(sweep), feed, check=False).table
         return advise_trim(
             table,
             target_hz=page.target_hz,

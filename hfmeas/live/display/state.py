@@ -1,28 +1,28 @@
-"""The desk as the tabs get it. All sums are done here; a tab only fills in what it is sent."""
+"""The state that the tabs get. All sums are done here; a tab only fills in what it is sent."""
 
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from hfmeas.bands import BANDS
-from hfmeas.errors import one_of_each
+from hfmeas.core.bands import BANDS
+from hfmeas.core.errors import one_of_each
+from hfmeas.core.text.lengths import length_unit
+from hfmeas.core.units import format_span
 from hfmeas.files.own.catalogue import entries
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.station.procedures import STEPS, Procedure, left_unfinished
 from hfmeas.jobs.station.station import Station
-from hfmeas.live.desk import Desk
+from hfmeas.live.controller import Controller
 from hfmeas.live.tools import TOOLS, is_measured
+from hfmeas.report.charts.marks import with_reference
+from hfmeas.report.charts.wiring import picture
 from hfmeas.report.doubts import with_doubts
-from hfmeas.report.marks import with_reference
 from hfmeas.report.page import PLOT_CONFIG, view_html, warnings_html
 from hfmeas.report.view import View
-from hfmeas.report.wiring import picture
 from hfmeas.sessions.continuity import INSTRUMENT_CHANGED
 from hfmeas.sessions.steps import INSTRUCTIONS, NEVER_TRANSMIT, connection_of
-from hfmeas.shown_lengths import length_unit
-from hfmeas.units import format_span
 
 from .charts import CHARTS, charts_of
 from .markers import marked, marker_rows, placed
@@ -56,46 +56,47 @@ def fixed_state() -> dict[str, Any]:
     }
 
 
-def state_of(desk: Desk) -> dict[str, Any]:
-    station, connection, page = desk.station, desk.connection, desk.station.page
+def state_of(controller: Controller) -> dict[str, Any]:
+    station, connection, page = controller.station, controller.connection, controller.station.page
     bench = connection.bench
     return {
-        "status": _status(desk),
-        "trouble": for_the_page(desk.trouble),
-        "is_other_analyzer": bool(desk.trouble) and desk.trouble_code == INSTRUMENT_CHANGED,
-        "message": for_the_page(desk.message),
-        "messages": desk.messages,
-        "simulated": _simulated(desk),
-        "sweeps": desk.sweeps,
-        "swept_at": desk.swept_at,
-        "still": desk.still.label if desk.still else "",
-        "is_saved": desk.still is not None and desk.still.is_saved,
+        "status": _status(controller),
+        "trouble": for_the_page(controller.trouble),
+        "is_other_analyzer": bool(controller.trouble)
+        and controller.trouble_code == INSTRUMENT_CHANGED,
+        "message": for_the_page(controller.message),
+        "messages": controller.messages,
+        "simulated": _simulated(controller),
+        "sweeps": controller.sweeps,
+        "swept_at": controller.swept_at,
+        "still": controller.snapshot.label if controller.snapshot else "",
+        "is_saved": controller.snapshot is not None and controller.snapshot.is_saved,
         "instruments": [instrument.label for instrument in connection.offered],
         "instrument": connection.offered.index(connection.chosen),
-        "analyzer": _analyzer(desk),
+        "analyzer": _analyzer(controller),
         "ports": connection.other_ports,
-        "remembered": _remembered(desk),
+        "remembered": _remembered(controller),
         "bands": [band.name for band in BANDS],
         "band": page.band,
         "calibrated": station.calibration is not None,
         "calibration": _calibration(station),
         "line": station.line_label,
         "unfinished": left_unfinished(station),
-        "paused": desk.paused,
-        "holding": bool(desk.held),
+        "paused": controller.paused,
+        "holding": bool(controller.held),
         "charts": page.charts,
         "markers": [f"{hz / 1e6:.3f}" for hz in page.markers_hz],
         "length_unit": length_unit()[0],
-        "cut": _cut(desk),
-        "fields": _fields(desk),
+        "cut": _cut(controller),
+        "fields": _fields(controller),
         "forms": page.forms,
-        "measured": [name for name in TOOLS if is_measured(desk, name)],
-        "results": {name: number for name, (number, _) in desk.results.items()},
-        "station": _station(desk),
+        "measured": [name for name in TOOLS if is_measured(controller, name)],
+        "results": {name: number for name, (number, _) in controller.results.items()},
+        "station": _station(controller),
         "bridge_picture": picture("bridge", two_wire=page.two_wire),
         "simulated_arm_m": bench.description.antenna.arm_length_m if bench else None,
-        "step": _step(desk, desk.procedure) if desk.procedure else None,
-        "sweep": _sweep(desk, desk.shown) if desk.shown else None,
+        "step": _step(controller, controller.procedure) if controller.procedure else None,
+        "sweep": _sweep(controller, controller.shown) if controller.shown else None,
     }
 
 
@@ -110,41 +111,47 @@ def result_state(result: Result) -> dict[str, Any]:
     }
 
 
-def _status(desk: Desk) -> str:
-    if desk.trouble and (desk.still is None or desk.still.gives_way):
-        return "stopped" if desk.connection.analyzer else "disconnected"
-    if desk.procedure:
+def _status(controller: Controller) -> str:
+    if controller.trouble and (controller.snapshot is None or controller.snapshot.gives_way):
+        return "stopped" if controller.connection.analyzer else "disconnected"
+    if controller.procedure:
         return "guided"
-    if desk.still:
+    if controller.snapshot:
         return "still"
-    if desk.paused:
+    if controller.paused:
         return "paused"
-    return "sweeping" if desk.shown else "waiting"
+    return "sweeping" if controller.shown else "waiting"
 
 
-def _simulated(desk: Desk) -> str:
-    analyzer = desk.connection.analyzer
-    is_simulator = desk.connection.bench is not None or (analyzer and analyzer.origin.simulated)
-    if is_simulator and desk.still is None:
-        why = "No analyzer was found. " if desk.is_simulator_unasked else ""
+def _simulated(controller: Controller) -> str:
+    analyzer = controller.connection.analyzer
+    is_simulator = controller.connection.bench is not None or (
+        analyzer and analyzer.origin.simulated
+    )
+    if is_simulator and controller.snapshot is None:
+        why = "No analyzer was found. " if controller.is_simulator_unasked else ""
         return f"{why}SIMULATOR: this is not your antenna."
-    if desk.shown.table.summary.get("simulated") if desk.shown else desk.station.simulated:
+    if (
+        controller.shown.table.summary.get("simulated")
+        if controller.shown
+        else controller.station.simulated
+    ):
         return "SIMULATED data: this is not your antenna."
     return ""
 
 
-def _analyzer(desk: Desk) -> str:
-    if (analyzer := desk.connection.analyzer) is None:
+def _analyzer(controller: Controller) -> str:
+    if (analyzer := controller.connection.analyzer) is None:
         return "Not connected."
     if analyzer.origin.simulated:
         return f"A simulated {analyzer.info.name}. For your own, plug it in and press Rescan."
     return f"Connected: {analyzer.origin.instrument}"
 
 
-def _remembered(desk: Desk) -> dict[str, str] | None:
+def _remembered(controller: Controller) -> dict[str, str] | None:
     """The station's last port, which is opened only when the user says so."""
-    page = desk.station.page
-    if not page.address or page.address in (i.address for i in desk.connection.offered):
+    page = controller.station.page
+    if not page.address or page.address in (i.address for i in controller.connection.offered):
         return None
     return {"address": page.address, "driver": page.driver or ""}
 
@@ -158,12 +165,12 @@ def _calibration(station: Station) -> str:
     return f"Calibrated {f'on {time} ' if time else ''}for {span}, with a load of {load}."
 
 
-def _fields(desk: Desk) -> dict[str, str]:
-    station, page, per_metre = desk.station, desk.station.page, length_unit()[1]
+def _fields(controller: Controller) -> dict[str, str]:
+    station, page, per_metre = controller.station, controller.station.page, length_unit()[1]
     manifest, calibration, bench = (
         station.session.manifest,
         station.calibration,
-        desk.connection.bench,
+        controller.connection.bench,
     )
 
     simulated_arm_m = bench.description.antenna.arm_length_m if bench else None
@@ -190,18 +197,18 @@ def _fields(desk: Desk) -> dict[str, str]:
     }
 
 
-def _cut(desk: Desk) -> dict[str, str] | None:
-    noted = desk.station.page.before_cut
+def _cut(controller: Controller) -> dict[str, str] | None:
+    noted = controller.station.page.before_cut
     if noted is None or noted.advised_m is None:
         return None
-    unit, per_metre = ("in", 1 / 0.0254) if desk.station.page.feet else ("cm", 100.0)
+    unit, per_metre = ("in", 1 / 0.0254) if controller.station.page.feet else ("cm", 100.0)
     way = "added" if noted.advised_m > 0 else "cut"
     return {"way": way, "amount": f"{abs(noted.advised_m) * per_metre:.1f}", "unit": unit}
 
 
-def _station(desk: Desk) -> dict[str, Any]:
-    station, folder = desk.station, desk.station.folder
-    others = [s for s in desk.shelf if s.folder != folder]
+def _station(controller: Controller) -> dict[str, Any]:
+    station, folder = controller.station, controller.station.folder
+    others = [s for s in controller.stations if s.folder != folder]
     return {
         "folder": str(folder.resolve()) if folder else "",
         "changes": f"{folder} {station.changes} {station.page.feet}",
@@ -211,13 +218,13 @@ def _station(desk: Desk) -> dict[str, Any]:
     }
 
 
-def _step(desk: Desk, procedure: Procedure) -> dict[str, Any] | None:
+def _step(controller: Controller, procedure: Procedure) -> dict[str, Any] | None:
     if (step := procedure.step) is None:
         return None
-    steps, page = procedure.steps, desk.station.page
+    steps, page = procedure.steps, controller.station.page
     title = _TITLES.get(procedure.kind, procedure.kind.title())
     instruction = INSTRUCTIONS[connection_of(step)]
-    if desk.connection.bench is not None:
+    if controller.connection.bench is not None:
         instruction = f"The simulator makes the connection itself. {instruction}"
     doubt = procedure.doubted[1] if procedure.doubted else None
 
@@ -227,7 +234,7 @@ def _step(desk: Desk, procedure: Procedure) -> dict[str, Any] | None:
     load = None
     if step == "cal-load":
         # On two-wire line the load is seldom the kit's, so the first time it must be typed.
-        must_ask = page.two_wire and desk.station.calibration is None and doubt is None
+        must_ask = page.two_wire and controller.station.calibration is None and doubt is None
         load = "" if must_ask else f"{procedure.load_ohm:g}"
     return {
         "key": f"{step} {len(procedure.taken)}",
@@ -251,14 +258,17 @@ def _when(time: str) -> str:
     return clock[:5] if day == date.today().isoformat() else day or "a file"
 
 
-def _sweep(desk: Desk, shown: Shown) -> dict[str, Any]:
-    page, view = desk.station.page, shown.result.views[0]
-    places, held = placed(shown, page.markers_hz), {figure.title: figure for figure in desk.held}
+def _sweep(controller: Controller, shown: Shown) -> dict[str, Any]:
+    page, view = controller.station.page, shown.result.views[0]
+    places, held = (
+        placed(shown, page.markers_hz),
+        {figure.title: figure for figure in controller.held},
+    )
     figures = [
         marked(with_reference(figure, held.get(figure.title)), shown, places, page.reference_ohm)
         for figure in charts_of(shown, page)
     ]
-    if desk.held:
+    if controller.held:
         figures[0].layout["showlegend"] = True
     advice = shown.advice if isinstance(shown.advice, Result) else None
     warnings = one_of_each([*shown.table.warnings, *(advice.table.warnings if advice else ())])

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from hfmeas.arrays import Flags, Floats
-from hfmeas.errors import InputError
-from hfmeas.files.foreign.rows import MAX_POINTS, Dialect, Lines
+from hfmeas.core.arrays import Flags, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.files.foreign.rows import MAX_POINTS, Lines, RowFormat
 from hfmeas.files.foreign.touchstone import in_hertz
 from hfmeas.files.text import shown
-from hfmeas.sweep import Provenance, Sweep
 
 from .impedances import impedance_sweep
 
@@ -99,5 +99,5 @@ def _values(lines: Lines, first: int, end: int) -> Floats:
 
 
 def _number(text: str) -> float:
-    value = Dialect(None, decimal_comma="," in text).number(text.strip('"'))
+    value = RowFormat(None, decimal_comma="," in text).number(text.strip('"'))
     return value if abs(value) < 1e30 else math.nan

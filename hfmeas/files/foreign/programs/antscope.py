@@ -8,11 +8,11 @@ import re
 
 import numpy as np
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.files.foreign.json_text import number_in, parse_json
 from hfmeas.files.foreign.rows import Lines
 from hfmeas.files.foreign.touchstone import in_hertz
-from hfmeas.sweep import Provenance, Sweep
 
 from .impedances import impedance_sweep
 

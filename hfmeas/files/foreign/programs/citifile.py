@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
-from hfmeas.files.foreign.rows import BAD_ROW, MAX_POINTS, Dialect, Lines, parse_rows, rising
-from hfmeas.files.foreign.touchstone import Network, complex_values
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance
+from hfmeas.files.foreign.rows import BAD_ROW, MAX_POINTS, Lines, RowFormat, parse_rows, rising
+from hfmeas.files.foreign.touchstone import ScatteringMatrix, complex_values
 from hfmeas.files.text import shown
-from hfmeas.sweep import Provenance
 
 _FORMS = {"RI": "ri", "MAGANGLE": "ma", "DBANGLE": "db"}
 _LISTS = {"VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END", "BEGIN": "END"}
@@ -41,7 +41,7 @@ class _Package:
         return InputError(f"{self.file}, line {self.last_line}: {problem}", code=BAD_ROW)
 
 
-def parse_citifile(text: str, name: str, choice: str | None = None) -> Network:
+def parse_citifile(text: str, name: str, choice: str | None = None) -> ScatteringMatrix:
     """`choice` is a package's number or NAME. What a two-port lacks is zero."""
     package = _chosen(_packages(text, name), name, choice)
     if len(package.arrays) != len(package.forms) or not package.arrays:
@@ -67,7 +67,9 @@ def parse_citifile(text: str, name: str, choice: str | None = None) -> Network:
         raise InputError(f"{name} has no phase: it holds dB or SWR. Save real and imaginary parts.")
     frequency_hz, values = rising(lines, frequency_hz, s.reshape(len(s), -1))
     origin = Provenance(source=name, correction="none" if package.name == "RAW_DATA" else "unknown")
-    return Network(frequency_hz, values.reshape(-1, ports, ports), tuple(reference_ohm), origin)
+    return ScatteringMatrix(
+        frequency_hz, values.reshape(-1, ports, ports), tuple(reference_ohm), origin
+    )
 
 
 def _packages(text: str, name: str) -> list[_Package]:
@@ -144,7 +146,7 @@ def _frequencies(package: _Package) -> tuple[Lines, Floats]:
 
 
 def _rows(lines: Lines, shape: tuple[int, int], separator: str | None = ",") -> Floats:
-    rows = parse_rows(lines, Dialect(separator, decimal_comma=False))
+    rows = parse_rows(lines, RowFormat(separator, decimal_comma=False))
     if rows.shape[1] != shape[1]:
         raise lines.error(0, f"expected {shape[1]} values, found {rows.shape[1]}.")
     if len(rows) != shape[0]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.reflection import reflection_of
+from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.files.foreign.rows import Lines, rising
-from hfmeas.reflection import reflection_of
-from hfmeas.sweep import Provenance, Sweep
 
 
 def impedance_sweep(

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
 from hfmeas.calibration.sol import REFERENCE_OHM, Calibration, Standards
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.units import format_frequency
 from hfmeas.files.foreign.json_text import number_in, parse_json
-from hfmeas.sweep import Provenance, Sweep
-from hfmeas.units import format_frequency
 
 _FORMAT = 3
 _KINDS = ("Short", "Open", "Load")

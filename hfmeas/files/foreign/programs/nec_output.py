@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.files.foreign.rows import BAD_ROW, Lines
 from hfmeas.files.foreign.touchstone import in_hertz
-from hfmeas.sweep import Provenance, Sweep
 
 from .impedances import impedance_sweep
 

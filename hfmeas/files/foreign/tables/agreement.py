@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.reflection import impedance_of
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.reflection import impedance_of
 
 from .headings import ANGLES, IMPEDANCE_FORMS
 from .samples import Column

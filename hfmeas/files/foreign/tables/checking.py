@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
 
 from .agreement import (
     AGAINST_REFERENCE,
@@ -21,7 +21,7 @@ from .agreement import (
     worst,
 )
 from .headings import ANGLES, IMPEDANCE_FORMS
-from .samples import Column, Sample
+from .samples import Column, SampledRows
 
 _USUAL_REFERENCES = (50.0, 75.0, 12.5, 25.0, 100.0, 200.0, 300.0, 450.0, 600.0)
 # Headings such as `Phase`, `Real` and `Magnitude` do not say whether of Z or of S11.
@@ -36,7 +36,7 @@ CHECKED_ROLES = {*AGAINST_REFERENCE, *IN_OHMS, *_MEANINGS}
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     form: str
     pair: tuple[int, int]
     reference_ohm: float
@@ -63,7 +63,7 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
-    reading: Reading
+    reading: Interpretation
     findings: list[Finding]
 
     @property
@@ -101,7 +101,7 @@ def signs_of(values: Floats, role: str) -> Floats:
     return np.asarray(np.copysign(1, values))
 
 
-def load_of(reading: Reading, sample: Sample, roles: list[str]) -> Load:
+def load_of(reading: Interpretation, sample: SampledRows, roles: list[str]) -> Load:
     first, second = (sample[place] for place in reading.pair)
     if reading.sign_from is not None:
         signs = signs_of(sample[reading.sign_from].values, roles[reading.sign_from])
@@ -109,11 +109,13 @@ def load_of(reading: Reading, sample: Sample, roles: list[str]) -> Load:
     return Load.of(reading.form, first, second, reading.reference_ohm)
 
 
-def check(reading: Reading, sample: Sample, roles: list[str], spares: list[Spare]) -> Verdict:
+def check(
+    reading: Interpretation, sample: SampledRows, roles: list[str], spares: list[Spare]
+) -> Verdict:
     """A reading of S11 takes another reference if the columns in ohms show exactly that."""
     spares = [spare for spare in spares if spare.place not in reading.pair]
 
-    def verdict_on(reading: Reading) -> Verdict:
+    def verdict_on(reading: Interpretation) -> Verdict:
         load = load_of(reading, sample, roles)
         findings = (_finding(reading, load, spare, sample[spare.place]) for spare in spares)
         return Verdict(reading, [finding for finding in findings if finding is not None])
@@ -142,7 +144,7 @@ def _references(fitted: list[Floats]) -> list[float]:
     return [*_USUAL_REFERENCES, *(float(found[index]) for index in likeliest)]
 
 
-def _finding(reading: Reading, load: Load, spare: Spare, column: Column) -> Finding | None:
+def _finding(reading: Interpretation, load: Load, spare: Spare, column: Column) -> Finding | None:
     """By the meaning, and the reference, that suit the column best."""
     findings = []
     for role in _MEANINGS.get(spare.role, (spare.role,)):

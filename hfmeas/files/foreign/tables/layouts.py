@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfmeas.errors import InputError
+from hfmeas.core.errors import InputError
 from hfmeas.files.foreign.rows import BAD_ROW
 from hfmeas.files.text import shown
 
 from .agreement import EXACT, SIGNED, Load, is_never_negative, worst
-from .checking import CHECKED_ROLES, Reading, Spare, Verdict, check, load_of
+from .checking import CHECKED_ROLES, Interpretation, Spare, Verdict, check, load_of
 from .headings import (
     ANGLES,
     FORMS,
@@ -23,7 +23,7 @@ from .headings import (
     states_angle_unit,
     words_of,
 )
-from .samples import Sample
+from .samples import SampledRows
 from .splitting import METER_HINT, TextTable, no_complex_s11, refuse_other_parameter
 from .unheaded import AIM, LARGEST_REFLECTION, roles_beside, roles_from_values
 
@@ -51,7 +51,7 @@ class Layout:
 
     def __init__(self, table: TextTable, named: str | None) -> None:
         self.table, self.named = table, named
-        self.sample = Sample(table)
+        self.sample = SampledRows(table)
         self.headings = table.headings + [""] * (self.sample.width - len(table.headings))
         self.roles = [self._headed_role(place) for place in range(len(self.headings))]
         self.frequency = frequency_column(self.headings)
@@ -179,7 +179,7 @@ class Layout:
             places.append(place)
         return places[0], places[1]
 
-    def _readings(self) -> Iterator[tuple[Reading, bool]]:
+    def _readings(self) -> Iterator[tuple[Interpretation, bool]]:
         """Each with whether the headings say just that, which come first."""
         stated_ohm = self.table.stated_reference()
         if "reference" in self.roles and self.sample[self.roles.index("reference")].median > 0:
@@ -192,7 +192,7 @@ class Layout:
                 if pair is None or (loosely and self._pair(form, loosely=False)):
                     continue
                 headed_ohm = reference_of(" ".join(self.headings[place] for place in pair))
-                reading = Reading(form, pair, headed_ohm or column_ohm or stated_ohm or 50.0)
+                reading = Interpretation(form, pair, headed_ohm or column_ohm or stated_ohm or 50.0)
                 if form == "r-x" and is_never_negative("x", self.sample[pair[1]].values):
                     reading = replace(reading, sign_from=self._column_with_sign())
                 if self.roles[pair[1]] != "unsigned-x" or reading.sign_from is not None:

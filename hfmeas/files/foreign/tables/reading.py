@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.reflection import impedance_of, reflection_of
+from hfmeas.core.sweep import Sweep
 from hfmeas.files.foreign.rows import Lines, parse_rows, rising
 from hfmeas.files.foreign.touchstone import complex_values, in_hertz
-from hfmeas.reflection import impedance_of, reflection_of
-from hfmeas.sweep import Sweep
 
 from .agreement import AGAINST_REFERENCE
 from .checking import Verdict, signs_of

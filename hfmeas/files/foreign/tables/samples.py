@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfmeas.arrays import Floats
+from hfmeas.core.arrays import Floats
 
 from .headings import scale_of
 from .splitting import TextTable
@@ -33,7 +33,7 @@ class Column:
         return float(np.median(known)) if len(known) else 0.0
 
 
-class Sample:
+class SampledRows:
     """A column is parsed when it is first asked for."""
 
     def __init__(self, table: TextTable, most_rows: int = _MOST_ROWS) -> None:

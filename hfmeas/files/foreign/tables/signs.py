@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfmeas.arrays import Complexes, Floats
+from hfmeas.core.arrays import Complexes, Floats
 
 _MOST_POINTS = 20_000
 # With the sign put back, a V is nearly straight. A smooth dip to zero keeps 0.75 of its bend.

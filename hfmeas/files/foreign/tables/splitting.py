@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InputError
-from hfmeas.files.foreign.rows import BAD_ROW, Dialect, Lines, starts_with_number
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance
+from hfmeas.files.foreign.rows import BAD_ROW, Lines, RowFormat, starts_with_number
 from hfmeas.files.foreign.touchstone import FREQUENCY_UNITS
 from hfmeas.files.provenance import provenance_from_comments
 from hfmeas.files.tables import SIMULATED_COLUMN
 from hfmeas.files.text import shown
-from hfmeas.sweep import Provenance
 
 from .headings import frequency_column, role_of, whole_form
 
@@ -40,7 +40,7 @@ class TextTable:
     """The lines above the rows, the headings' among them."""
     headings: list[str]
     lines: Lines
-    dialect: Dialect
+    dialect: RowFormat
 
     @property
     def name(self) -> str:
@@ -66,7 +66,7 @@ class TextTable:
             raise InputError(f"{self.name} holds no complex S11, but {parameter}.")
         titled = _STATED_REFERENCE.search("\n".join(self.titles))
         text = settings.get("impedance-ohm", titled[1] if titled else "")
-        stated = Dialect(None, decimal_comma=False).number(text)
+        stated = RowFormat(None, decimal_comma=False).number(text)
         return stated if 0 < stated < np.inf else None
 
     def _settings(self) -> dict[str, str]:
@@ -152,7 +152,7 @@ def split_table(text: str, name: str) -> TextTable:
             )
         texts.append(line)
         numbers.append(number)
-    dialect = Dialect.of(texts)
+    dialect = RowFormat.of(texts)
     lines = Lines(name, texts, numbers, numbers[-1] == len(all_lines))
     return TextTable(titles, _headings(titles, dialect), lines, dialect)
 
@@ -162,7 +162,7 @@ def _holds(line: str) -> bool:
 
 
 def _numeric_fields(line: str) -> tuple[int, int]:
-    dialect = Dialect.of([line])
+    dialect = RowFormat.of([line])
     fields = [field for field in dialect.split(line) if field]
     return sum(not np.isnan(dialect.number(field)) for field in fields), len(fields)
 
@@ -176,7 +176,7 @@ def _starts_table(filled: list[tuple[int, str]], index: int) -> bool:
     above = filled[index - 1][1] if index else ""
     if "stimulus-start" in above or "stimulus-stop" in above:
         return False
-    if whole_form(Dialect.of([line]).split(above)) is not None:
+    if whole_form(RowFormat.of([line]).split(above)) is not None:
         return numeric >= 1
     # A first row with one spoilt cell is still a row, to be reported and not dropped as a title.
     below = _numeric_fields(filled[index + 1][1]) if index + 1 < len(filled) else None
@@ -187,7 +187,7 @@ def _starts_table(filled: list[tuple[int, str]], index: int) -> bool:
 
 def _is_spoilt_first_row(line: str, model: str) -> bool:
     """Whether a line just above the first sound row, `model`, is one of the rows."""
-    dialect = Dialect.of([model])
+    dialect = RowFormat.of([model])
     cells = [cell for cell in dialect.split(line) if cell]
     words = [cell for cell in cells if not starts_with_number(cell)]
     if _COMMENT.match(line) or not cells or frequency_column(words) is not None:
@@ -210,7 +210,7 @@ def _is_text(line: str, model: str) -> bool:
     has_digits = _DIGIT.search(line) is not None
     if has_digits and not re.search(r"[^\W\d_]{2}.* .*[^\W\d_]{2}", line[:200]):
         return False
-    dialect = Dialect.of([model])
+    dialect = RowFormat.of([model])
     cells = [cell for cell in dialect.split(line) if cell]
     if len(cells) > 1 and any(map(_NO_VALUE.fullmatch, cells)):
         return False
@@ -221,7 +221,7 @@ def _is_text(line: str, model: str) -> bool:
     return dialect.separator is None or len(cells) != sum(map(bool, dialect.split(model)))
 
 
-def _headings(titles: list[str], dialect: Dialect) -> list[str]:
+def _headings(titles: list[str], dialect: RowFormat) -> list[str]:
     """The last line above the table, joined with the one before if it holds only units."""
     rows = [_split_heading(title.lstrip("!#% "), dialect) for title in titles[-2:]]
     if len(rows) == 2 and whole_form(rows[1]) is None and whole_form(rows[0]) is not None:
@@ -232,12 +232,12 @@ def _headings(titles: list[str], dialect: Dialect) -> list[str]:
     return rows[-1] if rows else []
 
 
-def _split_heading(title: str, dialect: Dialect) -> list[str]:
+def _split_heading(title: str, dialect: RowFormat) -> list[str]:
     if dialect.separator is not None and dialect.separator in title:
         return dialect.split(title)
     # AntScope parts its headings with semicolons, and its numbers with commas.
     for separator in ";,\t":
-        headings = Dialect(separator, decimal_comma=False).split(title)
+        headings = RowFormat(separator, decimal_comma=False).split(title)
         if len(headings) > 2 and frequency_column(headings) is not None:
             return headings
     if dialect.separator is not None:

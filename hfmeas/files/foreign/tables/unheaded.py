@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.arrays import Floats
-from hfmeas.errors import InputError
+from hfmeas.core.arrays import Floats
+from hfmeas.core.errors import InputError
 
 from .agreement import AGAINST_REFERENCE, EXACT, NEAR, ROWS_TO_FIT, SIZES, Load, worst
 from .headings import FORMS
-from .samples import Column, Sample
+from .samples import Column, SampledRows
 from .splitting import TextTable
 
 LARGEST_REFLECTION = 1.5
@@ -55,7 +55,7 @@ def roles_from_values(table: TextTable, named: str | None) -> list[str] | None:
 
     With no form named there is no search: among enough columns, some pair fits by chance.
     """
-    sample = Sample(table, _MOST_ROWS)
+    sample = SampledRows(table, _MOST_ROWS)
     first = sample.first
     places = [place for place in range(first + 1, sample.width) if sample[place].is_filled]
     if named in (None, "re-im") and _is_nanovna_app(sample, places):
@@ -100,7 +100,7 @@ def roles_beside(loads: list[Load], column: Column) -> list[_Meaning | None]:
     return found
 
 
-def _is_aim(sample: Sample) -> bool:
+def _is_aim(sample: SampledRows) -> bool:
     """By |Z| and its phase. The other columns are checked later, like any that have headings."""
     if sample.width - sample.first != len(AIM):
         return False
@@ -111,7 +111,7 @@ def _is_aim(sample: Sample) -> bool:
     )
 
 
-def _is_nanovna_app(sample: Sample, places: list[int]) -> bool:
+def _is_nanovna_app(sample: SampledRows, places: list[int]) -> bool:
     """S11 and S21 as real and imaginary parts, and zeros for S12 and S22."""
     first = sample.first
     return (
@@ -128,7 +128,7 @@ def _fits_range(role: str, column: Column) -> bool:
     return not ((column.values < low) | (column.values > high)).any()
 
 
-def _best_matches(sample: Sample, places: list[int], form: str) -> list[_Match]:
+def _best_matches(sample: SampledRows, places: list[int], form: str) -> list[_Match]:
     """The pairs that explain the most of the other columns."""
     firsts, seconds = ({p for p in places if _fits_range(part, sample[p])} for part in FORMS[form])
     pairs = [(a, b) for a, b in permutations(places, 2) if a in firsts and b in seconds]
@@ -146,7 +146,7 @@ def _best_matches(sample: Sample, places: list[int], form: str) -> list[_Match]:
     return [match for match in matches if len(match.spare) == most]
 
 
-def _is_convincing(sample: Sample, form: str, match: _Match) -> bool:
+def _is_convincing(sample: SampledRows, form: str, match: _Match) -> bool:
     meanings = match.spare.values()
     if len(meanings) == 1 and any(found.reference_ohm not in _REFERENCES for found in meanings):
         return False

@@ -1,0 +1,1 @@
+"""Signs that a line was not measured as the user believes."""

@@ -1,0 +1,1 @@
+"""The antenna from readings that have no phase."""

@@ -1,0 +1,1 @@
+"""What every floor shares: sweeps, tables, units, bands, errors and uncertainty."""

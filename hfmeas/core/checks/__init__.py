@@ -1,0 +1,1 @@
+"""What a sweep's own data and provenance say against it."""

@@ -1,0 +1,1 @@
+"""How numbers, lengths, objects and references to fields are put into words."""

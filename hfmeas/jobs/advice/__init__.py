@@ -1,0 +1,1 @@
+"""Which tuner suits a feed, and which feeder would lose less."""

@@ -1,0 +1,1 @@
+"""Symmetry, common-mode current, chokes and couplers."""

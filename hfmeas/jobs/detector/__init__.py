@@ -1,0 +1,1 @@
+"""Reading, watching, calibrating and designing a bridge or power meter."""

@@ -1,0 +1,1 @@
+"""The main job: from one end of a feed to the other."""

@@ -1,0 +1,1 @@
+"""Finding and measuring a line, and its loss."""

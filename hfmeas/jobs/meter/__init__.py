@@ -1,0 +1,1 @@
+"""The antenna from an SWR meter or an ammeter."""

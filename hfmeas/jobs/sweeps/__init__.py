@@ -1,0 +1,1 @@
+"""Taking and showing a sweep, and making a calibration."""

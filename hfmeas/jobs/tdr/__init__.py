@@ -1,0 +1,1 @@
+"""Finding a line's end and its faults."""

@@ -1,0 +1,244 @@
+"""All that the page works with: a station, an analyzer, and the sweep that is on show."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from hfmeas.core.errors import HfmeasError, InputError, InstrumentError, Notice
+from hfmeas.core.units import format_span
+from hfmeas.drivers.analyzers.base import Analyzer
+from hfmeas.files.own.pages import Page
+from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
+from hfmeas.jobs.lines.infer import Hints
+from hfmeas.jobs.result import Result
+from hfmeas.jobs.station.opening import Opening
+from hfmeas.jobs.station.procedures import Procedure
+from hfmeas.jobs.station.shelf import stations_in
+from hfmeas.jobs.station.spans import WHOLE_SPAN, band_settings
+from hfmeas.jobs.station.station import Station
+from hfmeas.report.charts.figures import Figure
+from hfmeas.sessions.continuity import INSTRUMENT_CHANGED, other_instrument
+from hfmeas.sessions.guide import instant
+
+from .connection import Connection
+from .display.shown import Shown, Snapshot, show
+from .meter import LiveMeter
+
+# An analyzer drifts with the room's warmth, and leads are moved between sittings.
+_SITTING_S = 12 * 3600
+
+
+@dataclass
+class Controller:
+    opening: Opening
+    station: Station
+    connection: Connection
+    meter: LiveMeter
+    message: str = ""
+    is_simulator_unasked: bool = False
+    infers_from_next: Hints | None = None
+    """What is known of a line that is to be found in the next sweep of the whole span."""
+
+    def __post_init__(self) -> None:
+        self.home = self.opening.home
+        self.progress: Callable[[float], None] = lambda fraction: None
+        self.trouble = self.trouble_code = ""
+        self.sweeps = self.messages = self.results_made = 0
+        self.swept_at = 0.0
+        self.stations = stations_in(self.home)
+        self._forewarned: set[Notice] = set()
+        self._begin()
+
+    def _begin(self) -> None:
+        self.paused = False
+        self.procedure: Procedure | None = None
+        self.shown: Shown | None = None
+        self.snapshot: Snapshot | None = None
+        self.held: Sequence[Figure] = ()
+        self.results: dict[str, tuple[int, Result]] = {}
+        self.approved: Analyzer | None = None
+        """The open analyzer, once it is known to suit the station."""
+        self.taken_over: str | None = None
+        """Another analyzer than the station's, with which the user chose to go on."""
+
+    def close(self) -> None:
+        self.meter.stop()
+        self.connection.close()
+        self.station.close()
+
+    def say(self, message: str) -> None:
+        self.message, self.messages = message, self.messages + 1
+
+    def remember(self, **changes: object) -> None:
+        """A folder that cannot be written must not stop the measuring."""
+        was_new = self.station.folder is None
+        try:
+            self.station.remember(**changes)
+        except InputError as error:
+            if any(getattr(self.station.page, key) != value for key, value in changes.items()):
+                raise
+            self.say(f"This will not be remembered. {error}")
+        if was_new:
+            self.stations = stations_in(self.home)
+
+    def move_to(self, station: Station) -> None:
+        self.station.close()
+        self.station, self.stations = station, stations_in(self.home)
+        self.trouble, self.infers_from_next = "", None
+        self._begin()
+
+    def new_station(self) -> None:
+        page = self.station.page
+        kept = Page(sweep=page.sweep, feet=page.feet, charts=page.charts, band=page.band)
+        self.move_to(Station.new(self.home, kept))
+
+    def keep_apart(self, *, simulated: bool) -> None:
+        """Simulated and real sweeps never share a station."""
+        if self.station.simulated in (None, simulated):
+            return
+        left = self.station.session.manifest.name
+        station, more = self.opening.last(simulated=simulated)
+        self.move_to(station)
+        kind = "real sweeps" if simulated else "simulated sweeps"
+        self.say(f"{left} holds {kind}, and was put away. {more or 'This is a new station.'}")
+
+    @property
+    def wants_sweep(self) -> bool:
+        is_busy = self.paused or self.procedure is not None
+        return not is_busy and (self.snapshot is None or self.snapshot.gives_way)
+
+    def sweep(self) -> None:
+        try:
+            analyzer = self.analyzer()
+            if not self._pauses_to_warn(analyzer):
+                taken = self.take(self.settings_for(self.station.page.band))
+                self.swept_at, self.snapshot = time.time(), None
+                self._infer_if_asked(taken)
+                self.show(replace(taken, warnings=(*taken.warnings, *self._calibration_age())))
+                self.sweeps += 1
+            self.trouble = ""
+        except HfmeasError as error:
+            self.lose(error)
+
+    def analyzer(self) -> Analyzer:
+        """Open, and never another one than the station's unawares."""
+        analyzer = self.connection.open()
+        if analyzer is self.approved:
+            return analyzer
+        self.keep_apart(simulated=analyzer.origin.simulated)
+        difference = other_instrument(self.station.origin, analyzer)
+        if difference and analyzer.origin.instrument != self.taken_over:
+            raise InputError(
+                f"This station knows another analyzer. {difference}", code=INSTRUMENT_CHANGED
+            )
+        self.approved, chosen = analyzer, self.connection.chosen
+        self.station.page = self.station.page.model_copy(
+            update={"address": chosen.address, "driver": chosen.driver}
+        )
+        if self.connection.bench and (arm_m := self.station.page.simulated_arm_m):
+            self.connection.bench.trim(arm_m)
+        return analyzer
+
+    def take(self, settings: Settings, *, calibrated: bool = True) -> Acquisition:
+        analyzer = self.analyzer()
+        calibration = self.station.calibration if calibrated else None
+        if calibration is not None:
+            low_hz, high_hz = calibration.frequency_hz[[0, -1]]
+            if settings.start_hz < low_hz - 1 or settings.stop_hz > high_hz + 1:
+                raise InputError(
+                    f"The calibration covers only {format_span(low_hz, high_hz)}. "
+                    "Calibrate again for this span, under Set up.",
+                    code="outside-calibration-span",
+                )
+        return Sweeper(analyzer, settings, calibration, self.connection.bench).take(self.progress)
+
+    def settings_for(self, band: str) -> Settings:
+        whole, calibration = self.station.settings, self.station.calibration
+        if band == WHOLE_SPAN:
+            return whole
+        reach_hz, limit = (1.0, 1e12), "the analyzer's range"
+        if calibration is not None:
+            reach_hz, limit = tuple(calibration.frequency_hz[[0, -1]]), "the calibration"
+        elif (analyzer := self.connection.analyzer) is not None:
+            reach_hz = analyzer.info.min_hz, analyzer.info.max_hz
+        trimming = self.station.page.target_hz is not None
+        if settings := band_settings(whole, band, reach_hz, trimming=trimming):
+            return settings
+        remedy = " Under Set up, choose a span that holds it, and calibrate." if calibration else ""
+        raise InputError(f"{band} lies outside {limit} ({format_span(*reach_hz)}).{remedy}")
+
+    def lose(self, error: HfmeasError) -> None:
+        """The trace goes with the instrument: a frozen one would pass for a steady antenna."""
+        self.trouble, self.trouble_code = str(error), error.code or ""
+        if self.snapshot is None:
+            self.shown = None
+        if isinstance(error, InstrumentError):
+            self.connection.close()
+
+    def show(self, taken: Acquisition) -> None:
+        self.shown = show(taken, self.station)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.station.check_line_again()
+        self._show_snapshot(snapshot)
+        self.snapshot, self.procedure = snapshot, None
+
+    def show_saved(self, *, gives_way: bool = False) -> None:
+        """The latest sweep of every band."""
+
+        def latest() -> Acquisition:
+            sweep = self.station.findings.latest_sweep()
+            return Acquisition(sweep, sweep)
+
+        self.show_snapshot(
+            Snapshot("the latest saved sweeps", latest, is_saved=True, gives_way=gives_way)
+        )
+
+    def show_again(self) -> None:
+        """After a change of what it is worked out with."""
+        if self.snapshot is not None:
+            self._show_snapshot(self.snapshot)
+        elif self.shown is not None:
+            self.show(self.station.corrected_again(self.shown.taken))
+
+    def current(self) -> Shown:
+        if self.shown is None and self.wants_sweep:
+            self.sweep()
+        if self.shown is None:
+            raise InputError("There is no sweep on show.")
+        return self.shown
+
+    def _show_snapshot(self, snapshot: Snapshot) -> None:
+        taken = snapshot.in_band(self.station.page.band)
+        self.shown = show(taken, self.station, is_past=snapshot.is_saved)
+
+    def _infer_if_asked(self, taken: Acquisition) -> None:
+        if self.infers_from_next is not None and self.station.page.band == WHOLE_SPAN:
+            hints, self.infers_from_next = self.infers_from_next, None
+            try:
+                self.station.infer_line(taken, hints)
+                self.say("The line is found.")
+            except InputError as error:
+                self.say(str(error))
+
+    def _pauses_to_warn(self, analyzer: Analyzer) -> bool:
+        """Once for each harm that a sweep may do, so that the user can prevent it."""
+        unheard = [notice for notice in analyzer.warnings if notice not in self._forewarned]
+        if unheard:
+            self._forewarned.update(unheard)
+            self.paused = True
+            self.say(" ".join([*(n.message for n in unheard), "Release Pause to go on."]))
+        return bool(unheard)
+
+    def _calibration_age(self) -> list[Notice]:
+        calibration = self.station.calibration
+        made = instant(calibration.short.provenance.time) if calibration else 0.0
+        if not made or time.time() - made < _SITTING_S:
+            return []
+        message = (
+            f"The calibration is from {time.strftime('%Y-%m-%d', time.localtime(made))}, and the "
+            "intervals allow for no drift since. Calibrate anew for each sitting."
+        )
+        return [Notice("calibration-old", message)]
