@@ -35,7 +35,7 @@ from hfmeas.drivers.detectors.bridge import Bridge
 from hfmeas.drivers.transports.link import Link
 from hfmeas.files.own import detector_calibrations
 from hfmeas.instruments.monitor import Monitor
-from hfmeas.sessions import detector_steps
+from hfmeas.station.guided import detector_steps
 
 BANDS_HZ = np.array([1.9, 3.65, 5.36, 7.1, 10.12, 14.2, 18.1, 21.2, 24.94, 28.5]) * 1e6
 HF_HZ = np.linspace(1.8e6, 30e6, 401)

@@ -17,7 +17,7 @@ if (_HERE.parent / "sim_instruments").is_dir() and (_HERE.parent / "pyproject.to
 _STUB = (_HERE / "__init__.pyi").read_text(encoding="utf-8")
 _HOMES = {name: module for module, name in re.findall(r"(?m)^from (\S+) import \(?\s*(\w+)", _STUB)}
 __all__ = sorted(_HOMES)
-ShownInNotebooks.load_renderer = lambda: import_module("hfmeas.jobs.notebook")
+ShownInNotebooks.load_renderer = lambda: import_module("hfmeas.jobs.reports")
 
 
 def __getattr__(name: str) -> Any:

@@ -13,7 +13,7 @@ from .output import plain, tell
 from .streams import has_lost_reader
 
 if TYPE_CHECKING:
-    from hfmeas.sessions.steps import Operator
+    from hfmeas.station.guided.operator import Operator
 
 
 @contextlib.contextmanager
@@ -48,7 +48,7 @@ def ask(question: str) -> str:
 
 
 def operator() -> "Operator":
-    from hfmeas.sessions.steps import Operator
+    from hfmeas.station.guided.operator import Operator
 
     is_present = all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
     return Operator(ask, tell, progress_bar, is_present=is_present)

@@ -19,6 +19,8 @@ _FOOT_M = 0.3048
 _INCH_M = 0.0254
 # Below this a bare frequency may as well be in kHz or MHz.
 _LOWEST_BARE_HZ = 1e5
+# The amateur bands whose frequencies are spoken of in kHz: 2200 m and 630 m.
+_LOW_BANDS_KHZ = ((135.7, 137.8), (472.0, 479.0))
 
 
 @dataclass(frozen=True)
@@ -148,6 +150,17 @@ def parse_frequency(text: str) -> float:
     if typed.endswith("m"):
         raise _ambiguous(text, f"{typed[:-1]}MHz", f"a frequency in the {typed} band")
     return value
+
+
+def parse_radio_frequency(text: str) -> float:
+    """As `parse_frequency`, but a bare `7.1` is in MHz, as on a transceiver's dial."""
+    typed = _tidy(text)
+    if re.fullmatch(r"\d{1,3}([.,]\d*)?", typed, re.ASCII) and not re.search(r",\d{3}$", typed):
+        value = FREQUENCY.parse(f"{typed}MHz")
+        if any(low <= value / 1e6 <= high for low, high in _LOW_BANDS_KHZ):
+            raise _ambiguous(text, f"{typed}kHz", f"{typed}MHz")
+        return value
+    return parse_frequency(text)
 
 
 def parse_diameter(text: str) -> float:

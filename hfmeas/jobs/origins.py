@@ -1,5 +1,6 @@
 """The rows that say where a result's data came from."""
 
+from hfmeas.core.sources import listed
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -19,40 +20,26 @@ TYPED = Provenance()
 """The origin of readings that the user typed."""
 
 _NOT_RECORDED = "not recorded"
-_MOST_SOURCES_NAMED = 3
 
 
 def origin_facts(origins: Sequence[Provenance], line: CitedLine = "") -> Facts:
     """Source, date, instrument and line. What was not measured has no date or instrument."""
-    facts = [("Source", _listed(map(_source, origins)))]
+    facts = [("Source", listed(map(_source, origins)))]
     if measured := [origin for origin in origins if not origin.is_modelled]:
-        facts += [("Date", _dates(measured)), ("Instrument", _listed(map(_instrument, measured)))]
+        facts += [("Date", _dates(measured)), ("Instrument", listed(map(_instrument, measured)))]
     if isinstance(line, Line):
         facts.append(("Line", describe_line(line)))
     elif line != "":
         facts.append(("Line", line or "not given"))
     parts = [f"the {o.settings[SIMULATED_PART]}" for o in origins if SIMULATED_PART in o.settings]
     if parts:
-        facts.append(("Simulated", _listed(parts)))
+        facts.append(("Simulated", listed(parts)))
     return facts
-
-
-def joined_origin(sweeps: Sequence[Sweep]) -> Provenance:
-    """For one sweep that is pieced together from these: the first's, with the marks of all."""
-    first = sweeps[0].provenance.resting_on(kind_of(*sweeps), "sweep of another band")
-    return replace(first, source=_listed(sweep.provenance.source for sweep in sweeps))
 
 
 def as_of_now(origin: Provenance) -> Provenance:
     """An instrument's origin, for readings that are being taken."""
     return replace(origin, time=datetime.now().astimezone().isoformat(timespec="seconds"))
-
-
-def _listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    if len(distinct) > _MOST_SOURCES_NAMED:
-        return f"{distinct[0]} and {len(distinct) - 1} more"
-    return ", ".join(distinct)
 
 
 def _source(origin: Provenance) -> str:

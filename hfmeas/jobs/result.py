@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Generic, Protocol, Self, TypeVar
+from typing import Any, Protocol, Self
 
 from hfmeas.core.data_kind import DataKind, kind_of
-from hfmeas.core.errors import Notice
+from hfmeas.core.errors import HfmeasError, Notice
 from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.core.table import Table
 from hfmeas.line.base import Line
@@ -16,7 +16,6 @@ from .origins import CitedLine, origin_facts
 
 TOUCHSTONE_SUFFIXES = (".s1p", ".s2p")
 
-_T = TypeVar("_T")
 
 
 class Writer(Protocol):
@@ -32,6 +31,10 @@ class Result:
     writers: Mapping[str, Writer] = field(default_factory=dict)
     passed: bool = True
     """False if a limit that the user set has failed, or could not be shown to hold."""
+    product: Any = None
+    """What it has made, besides its table: a line, a calibration, or a `Feedpoint`."""
+    failure: HfmeasError | None = None
+    """What the command ends with, once the result is shown."""
 
     def after(self, notices: Iterable[Notice]) -> Self:
         """With the notices from getting its inputs ahead of its own."""
@@ -67,13 +70,6 @@ class Result:
             from hfmeas.files.tables import write_table
 
             write_table(self.table, path, overwrite=overwrite)
-
-
-@dataclass(frozen=True)
-class Made(Result, Generic[_T]):
-    """The result of a job that makes something for later jobs: a calibration, or a line."""
-
-    product: _T = field(kw_only=True)
 
 
 def touchstone_writers(make: Callable[[], Sweep]) -> dict[str, Writer]:

@@ -15,7 +15,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from hfmeas.core.errors import OUT_OF_MEMORY, HfmeasError, InputError
-from hfmeas.jobs.station.history import history
+from hfmeas.station.history import history
 from hfmeas.report.page import plotly_script, style_sheet
 
 from .actions import ACTIONS, Action

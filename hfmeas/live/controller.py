@@ -13,14 +13,14 @@ from hfmeas.files.own.pages import Page
 from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
 from hfmeas.jobs.lines.infer import Hints
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.opening import Opening
-from hfmeas.jobs.station.procedures import Procedure
-from hfmeas.jobs.station.shelf import stations_in
-from hfmeas.jobs.station.spans import WHOLE_SPAN, band_settings
-from hfmeas.jobs.station.station import Station
+from hfmeas.live.opening import Opening
+from hfmeas.station.guided.procedures import Procedure
+from hfmeas.station.listing import stations_in
+from hfmeas.station.spans import WHOLE_SPAN, band_settings
+from hfmeas.station.writing import Station
 from hfmeas.report.charts.figures import Figure
-from hfmeas.sessions.continuity import INSTRUMENT_CHANGED, other_instrument
-from hfmeas.sessions.guide import instant
+from hfmeas.station.continuity import INSTRUMENT_CHANGED, other_instrument
+from hfmeas.station.store import instant
 
 from .connection import Connection
 from .display.shown import Shown, Snapshot, show

@@ -4,7 +4,7 @@ from hfmeas.core.errors import InputError
 from hfmeas.instruments.addresses import is_simulated
 from hfmeas.jobs.detector.watch import Watch
 from hfmeas.jobs.lines.infer import Hints
-from hfmeas.jobs.station.opening import Opening
+from hfmeas.live.opening import Opening
 
 from .connection import SIMULATOR, Connection, Instrument
 from .controller import Controller

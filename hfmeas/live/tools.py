@@ -19,7 +19,7 @@ from hfmeas.jobs.balance.impedance import Judging, find_symmetry
 from hfmeas.jobs.balance.transmission import measure_choke
 from hfmeas.jobs.inputs.sources import EachStep, GivenSweep
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.procedures import STEPS
+from hfmeas.station.guided.procedures import STEPS
 from hfmeas.jobs.stress.task import find_stress
 from hfmeas.jobs.tdr.task import Stated, find_faults, span_for, state_known_line
 from hfmeas.line.base import Line

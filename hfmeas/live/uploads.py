@@ -13,9 +13,9 @@ from hfmeas.files.own.detector_calibrations import read_detector_calibration
 from hfmeas.files.own.lines import read_line
 from hfmeas.files.sweeps import IS_CALIBRATION, read_sweep
 from hfmeas.instruments.sweeper import Acquisition, Settings
-from hfmeas.jobs.station.drafts import discard_drafts
-from hfmeas.jobs.station.spans import WHOLE_SPAN
-from hfmeas.sessions.guide import settings_record
+from hfmeas.station.drafts import discard_drafts
+from hfmeas.station.spans import WHOLE_SPAN
+from hfmeas.station.store import settings_record
 
 from .actions.bridge import DETECTOR_CALIBRATION
 from .actions.steps import finish_if_complete, waiting

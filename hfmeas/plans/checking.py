@@ -38,8 +38,8 @@ from hfmeas.jobs.inputs.files import Reader
 from hfmeas.line.base import Line
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
-from hfmeas.sessions.guide import create_session
-from hfmeas.sessions.steps import LINE_STEPS, SYMMETRY_STEPS
+from hfmeas.station.store import create_session
+from hfmeas.station.guided.steps import LINE_STEPS, SYMMETRY_STEPS
 
 _POINTS_PER_BAND = 21
 # All the sweeps of a run are held in memory while it is judged.

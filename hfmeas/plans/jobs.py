@@ -12,12 +12,12 @@ from hfmeas.files.own.plans import read_plan
 from hfmeas.files.own.sessions import Limit, Session
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.derived import was_rewritten
-from hfmeas.jobs.station.findings import REPORT, Findings
-from hfmeas.jobs.station.sessions import quoted, report_session
+from hfmeas.jobs.stations.derived import was_rewritten
+from hfmeas.station.findings import REPORT, Findings
+from hfmeas.jobs.stations.run import quoted, report_session
 from hfmeas.report.view import View
-from hfmeas.sessions.corrections import correct
-from hfmeas.sessions.steps import Operator
+from hfmeas.station.corrections import correct
+from hfmeas.station.guided.operator import Operator
 
 from .checking import check_plan
 from .judging import Judge

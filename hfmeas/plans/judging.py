@@ -16,7 +16,7 @@ from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.uncertainty import Interval, bound_keys, interval_columns, verdicts, with_bounds
 from hfmeas.files.own.sessions import Limit
-from hfmeas.jobs.station.findings import Findings
+from hfmeas.station.findings import Findings
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
 

@@ -15,8 +15,8 @@ from hfmeas.files.own.sessions import Session
 from hfmeas.files.tables import printable
 from hfmeas.files.text import read_text
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.derived import rewrite
-from hfmeas.jobs.station.view import describe_limit, describe_worst, plan_view
+from hfmeas.jobs.stations.derived import rewrite
+from hfmeas.jobs.stations.view import describe_limit, describe_worst, plan_view
 
 from .judging import Judge, Judgement
 from .runner import EVENTS

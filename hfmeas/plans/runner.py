@@ -15,13 +15,13 @@ from hfmeas.files.own.sessions import Session
 from hfmeas.files.tables import csv_text
 from hfmeas.instruments.addresses import is_simulated, simulated_bench
 from hfmeas.instruments.analyzers import open_analyzer
-from hfmeas.jobs.station.derived import rewrite
-from hfmeas.jobs.station.findings import Findings
-from hfmeas.jobs.station.sessions import starting_in
-from hfmeas.sessions import continuity
-from hfmeas.sessions.filling import fill
-from hfmeas.sessions.guide import now, sweeper_for
-from hfmeas.sessions.steps import NEVER_TRANSMIT, Operator
+from hfmeas.jobs.stations.derived import rewrite
+from hfmeas.station.findings import Findings
+from hfmeas.jobs.stations.run import starting_in
+from hfmeas.station import continuity
+from hfmeas.station.guided.courses import fill
+from hfmeas.station.store import now, sweeper_for
+from hfmeas.station.guided.steps import NEVER_TRANSMIT, Operator
 
 from .checking import CheckedPlan, begun_session
 from .judging import RESULT_COLUMNS, Judge

@@ -30,13 +30,13 @@ from hfmeas.instruments.detectors import DETECTOR_DRIVERS, DetectorPort
 from hfmeas.instruments.monitor import Monitor
 from hfmeas.jobs.detector.watch import Watch
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.derived import rewrite
-from hfmeas.jobs.station.findings import REPORT
-from hfmeas.jobs.station.sessions import starting_in
-from hfmeas.jobs.station.view import plan_view
-from hfmeas.sessions.continuity import require_same_kind, unmarked_notices
-from hfmeas.sessions.guide import create_session, now
-from hfmeas.sessions.steps import Operator
+from hfmeas.jobs.stations.derived import rewrite
+from hfmeas.station.findings import REPORT
+from hfmeas.jobs.stations.run import starting_in
+from hfmeas.jobs.stations.view import plan_view
+from hfmeas.station.continuity import require_same_kind, unmarked_notices
+from hfmeas.station.store import create_session, now
+from hfmeas.station.guided.operator import Operator
 
 from .checking import (
     ANY_FREQUENCY_HZ,

@@ -21,7 +21,7 @@ from hfmeas import (
     write_sweep,
 )
 from hfmeas.files.feeds.entries import parse_feed
-from hfmeas.sessions.plausibility import objection
+from hfmeas.station.guided.plausibility import objection
 from hfmeas.sim_instruments.models import Simulation
 from support.paths import FIXTURES
 from support.sweeps import codes

@@ -14,8 +14,8 @@ from hfmeas import (
     read_sweep,
     write_sweep,
 )
-from hfmeas.sessions.plausibility import objection
-from hfmeas.sessions.steps import BALANCED_ORDER
+from hfmeas.station.guided.plausibility import objection
+from hfmeas.station.guided.steps import BALANCED_ORDER
 from support.reference import figures
 from support.sweeps import HF, codes, column, impedances, open_and_short, swept
 

@@ -224,7 +224,7 @@ def test_a_guided_run_needs_no_climb(cli):
 
 def test_a_guided_run_offers_it_first_and_keeps_a_sweep_that_cannot_show_the_line(cli, monkeypatch):
     from hfmeas.cli.commands import session
-    from hfmeas.sessions.steps import Operator
+    from hfmeas.station.guided.operator import Operator
 
     asked = []
     operator = Operator(lambda question: asked.append(question) or "", print, is_present=True)

@@ -11,7 +11,7 @@ from hfmeas import SimulatedBench
 from hfmeas.cli.main import run
 from hfmeas.files.feeds.lengths import split_length
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.sessions.guide import create_session
+from hfmeas.station.store import create_session
 from support.paths import ROOT
 from support.sweeps import HF, codes, column, impedances, swept
 

@@ -10,7 +10,7 @@ from hfmeas import InputError, SimulatedBench, open_analyzer
 from hfmeas.calibration.sol import Calibration
 from hfmeas.instruments.selftest import selftest
 from hfmeas.instruments.sweeper import Settings, Sweeper
-from hfmeas.sessions.steps import CALIBRATION_STEPS, guided
+from hfmeas.station.guided.steps import CALIBRATION_STEPS, guided
 from hfmeas.sim_instruments.models import MODELS, Simulation
 from support.hidapi import served
 from support.instruments import ANALYZERS, SPAN, connected, error_of, identified, simulated_port

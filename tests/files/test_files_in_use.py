@@ -17,7 +17,7 @@ from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.logs import CsvLog
 from hfmeas.files.text import read_text
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.jobs.station.opening import Opening
+from hfmeas.live.opening import Opening
 from hfmeas.live.actions import ACTIONS
 from hfmeas.live.connection import SIMULATOR
 from hfmeas.live.forms import Form

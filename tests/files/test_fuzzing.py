@@ -14,7 +14,7 @@ from hfmeas.core import units
 from hfmeas.files.feeds.entries import parse_feed
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.own.transcripts import read_transcript
-from hfmeas.jobs.station.findings import Findings
+from hfmeas.station.findings import Findings
 from hfmeas.plans.jobs import describe_plan
 from support.paths import FIXTURES
 

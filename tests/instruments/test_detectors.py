@@ -20,7 +20,7 @@ from hfmeas.drivers.transports.recording import ReplayTransport
 from hfmeas.files.own.logs import CsvLog
 from hfmeas.instruments import detectors
 from hfmeas.instruments.monitor import COLUMNS, Alarms, Monitor
-from hfmeas.sessions import detector_steps
+from hfmeas.station.guided import detector_steps
 from hfmeas.sim_instruments.bench import SimulatedBench
 from hfmeas.sim_instruments.detectors.bridge_circuit import true_null_ohm, true_reflection
 from hfmeas.sim_instruments.faults import WIRE_FAULTS

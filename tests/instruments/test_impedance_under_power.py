@@ -19,7 +19,7 @@ from hfmeas.drivers.transports.link import Link
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.instruments.monitor import Monitor
 from hfmeas.jobs.detector.view import power_line
-from hfmeas.sessions import detector_steps
+from hfmeas.station.guided import detector_steps
 from hfmeas.sim_instruments.bench import SimulatedBench
 from hfmeas.sim_instruments.models import MODELS
 from support.instruments import simulated_port

@@ -12,8 +12,8 @@ import pytest
 from hfmeas import InputError, InstrumentError, SimulatedBench, Sweep, catalogue_line, write_sweep
 from hfmeas.drivers.discovery import Attached
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.jobs.station.history import history
-from hfmeas.jobs.station.opening import Opening
+from hfmeas.station.history import history
+from hfmeas.live.opening import Opening
 from hfmeas.live.actions import ACTIONS
 from hfmeas.live.connection import ANY_USB, Connection, Instrument
 from hfmeas.live.display.state import state_of

@@ -8,7 +8,7 @@ import pytest
 
 from hfmeas import Sweep, Table, write_sweep
 from hfmeas.core.bands import overview_rows, worst_rows
-from hfmeas.jobs.station.view import comparison_view
+from hfmeas.jobs.stations.view import comparison_view
 from hfmeas.report.text import as_text
 
 GRID = np.linspace(1.8e6, 30e6, 283)

@@ -12,8 +12,8 @@ from hfmeas.cli.commands import session as command
 from hfmeas.cli.options import analyzers
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.sessions import Session
-from hfmeas.sessions.plausibility import objection
-from hfmeas.sessions.steps import Operator
+from hfmeas.station.guided.plausibility import objection
+from hfmeas.station.guided.operator import Operator
 from hfmeas.sim_instruments.models import Simulation
 from support.sweeps import codes, column, impedances
 

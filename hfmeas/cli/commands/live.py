@@ -39,7 +39,7 @@ def live(
     from hfmeas.drivers.discovery import blind_spots
     from hfmeas.instruments.detectors import DetectorPort
     from hfmeas.jobs.detector.watch import Watch
-    from hfmeas.jobs.station.opening import Opening
+    from hfmeas.live.opening import Opening
     from hfmeas.live.connection import Instrument
     from hfmeas.live.server import serve
     from hfmeas.live.startup import open_controller

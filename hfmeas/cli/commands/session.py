@@ -117,7 +117,7 @@ def compare(
     output: Output,
 ) -> None:
     """Show what changed between two sessions: dry and wet, or before and after trimming."""
-    from hfmeas.jobs.station.sessions import compare_sessions
+    from hfmeas.jobs.stations.run import compare_sessions
 
     output.check()
     output.emit(compare_sessions(first, second))
@@ -153,8 +153,8 @@ def _stated_settings(sources: Sources) -> list[str]:
 
 def _emit_report(result: Result, folder: Path, output: Output) -> None:
     from hfmeas.files.locks import FOLDER_BUSY
-    from hfmeas.jobs.station.derived import was_rewritten
-    from hfmeas.jobs.station.findings import REPORT
+    from hfmeas.jobs.stations.derived import was_rewritten
+    from hfmeas.station.findings import REPORT
 
     is_busy = any(notice.code == FOLDER_BUSY for notice in result.table.warnings)
     if not is_busy and was_rewritten(folder / REPORT, result):

@@ -15,6 +15,10 @@ class ShownInNotebooks:
 
     load_renderer: ClassVar[Callable[[], Renderer]]
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A task's report holds functions, which cannot be pickled.
+        return {name: value for name, value in vars(self).items() if name != "_report"}
+
     def _repr_html_(self) -> str:
         return ShownInNotebooks.load_renderer().as_html(self)
 

@@ -1,161 +1,188 @@
-"""A load's symmetry, and the common-mode current that flows."""
+"""A load's symmetry, and what a choke will do on it."""
 
+from __future__ import annotations
+
+import contextlib
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
+from numpy.typing import ArrayLike
 
 from hfmeas.calibration.balance.common_mode import with_choke
 from hfmeas.calibration.balance.differential import sweep_of
 from hfmeas.calibration.balance.network import WireNetwork, measured_network, two_port_network
 from hfmeas.calibration.balance.symmetry import symmetry_table
 from hfmeas.calibration.balance.transmission import choke_impedance
-from hfmeas.calibration.balance.wire_currents import current_symmetry, power_split
 from hfmeas.core.arrays import Complexes, Floats, complexes, floats, interpolate, within
-from hfmeas.core.checks.sweeps import errors_of, where
+from hfmeas.core.checks.sweeps import errors_of
 from hfmeas.core.data_kind import kind_of
-from hfmeas.core.errors import InputError, Notice, one_of_each
-from hfmeas.core.sweep import Sweep
-from hfmeas.core.table import Table
 from hfmeas.core.units import format_span
 from hfmeas.files.sweeps import read_network
-from hfmeas.jobs.inputs.files import FromFile, Reader
-from hfmeas.jobs.inputs.frequencies import At, nearest_point
-from hfmeas.jobs.inputs.sources import UNSTATED, StatedErrors, Steps
-from hfmeas.jobs.origins import TYPED
-from hfmeas.jobs.result import Result, touchstone_writers
+from hfmeas.jobs.inputs.files import take_sweep_or_impedance
+from hfmeas.jobs.inputs.shared import USUAL_POWER_W
+from hfmeas.jobs.inputs.standards import GUIDED, step_file
 
 from .common_mode_view import common_mode_view
-from .view import current_symmetry_view, describe_worst, impedance_symmetry_view
+from .failures import with_failure
+from .view import impedance_symmetry_view
 
-ANY_FREQUENCY_HZ = 1.0
-"""For typed impedances, which give the same network at any frequency, and so need none."""
-
+# For typed impedances, which give the same network at any frequency, and so need none.
+_ANY_FREQUENCY_HZ = 1.0
 _USUAL_LIMIT = 0.1
+_WIRE = SWEEP_OR_IMPEDANCE.shown_as("X")
+_WIRES = ("a", "b", "tied", "between")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Judging:
-    """`choke` is an impedance, or a measured choke's file. Only a given `limit` can fail."""
-
-    limit: float | None = None
-    reference_ohm: float = 50.0
-    choke: complex | Path | None = None
-    power_w: float = 100.0
+def _take_choke(given: Any, name: str) -> Any:
+    is_several = isinstance(given, list | tuple | np.ndarray)
+    return complexes(given) if is_several else take_sweep_or_impedance(given, name)
 
 
-_BY_IMBALANCE = Judging()
+class ImpedanceSymmetryRequest(Reported[Table], Errors, Sources, Power, Frequencies):
+    """Find a balanced load's network, and what a choke will do.
 
+    Each wire's reading is a sweep or an impedance. An .s1p file receives the impedance between the
+    wires, free of common mode.
+    """
 
-def find_symmetry(
-    wires: Steps,
-    judging: Judging = _BY_IMBALANCE,
-    *,
-    at_hz: At = None,
-    errors: StatedErrors = UNSTATED,
-) -> Result:
-    """From the steps `wire-a`, `wire-b`, and `wires-tied` or `wires-between`."""
-    whole, notices = wires.obtain()
-    sweeps = {step: nearest_point(sweep, at_hz) for step, sweep in whole.items()}
-    a, third = sweeps["wire-a"], (sweeps.get("wires-tied"), sweeps.get("wires-between"))
-    network = measured_network(a, sweeps["wire-b"], *third, errors.gamma_noise, errors.gamma_error)
-    return _judged_symmetry(network, [a, *sweeps.values()], judging, errors).after(notices)
+    main_fields = ("a", "b", "tied", "choke_ohm", "vna", "output")
+    more_suffixes = (".s1p",)
 
-
-def find_two_port_symmetry(
-    file: FromFile, judging: Judging = _BY_IMBALANCE, *, errors: StatedErrors = UNSTATED
-) -> Result:
-    """From all four S-parameters, with each wire on one port."""
-    matrix = read_network(file.path)
-    sweep, notices = file.obtain()
-    network = two_port_network(
-        sweep.frequency_hz,
-        matrix.s[matrix.frequency_hz.searchsorted(sweep.frequency_hz)],
-        matrix.reference_ohm,
-        errors_of(sweep, errors.gamma_noise, errors.gamma_error),
+    sweep: File = option(path("FILE"), "FILE", "A full two-port, or a station's folder.", label=GUIDED)
+    a: ReadingField = step_file("--a", "Wire a to ground, with b grounded.", _WIRE)
+    b: ReadingField = step_file("--b", "Wire b to ground, with a grounded.", _WIRE)
+    tied: ReadingField = step_file("--tied", "Both wires together, to ground.", _WIRE)
+    between: ReadingField = step_file("--between", "Wire to wire, floating.", _WIRE)
+    choke_ohm: Field[ArrayLike | SweepLike | PathLike | None, Any] = option(
+        replace(_WIRE, take=_take_choke, annotation=f"{_WIRE.annotation} | ArrayLike"),
+        "--choke",
+        "Judge this choke's heat and current, not the imbalance.",
+        label="Your choke, if any",
+        page_syntax=IMPEDANCE,
+        hint="5000",
     )
-    return _judged_symmetry(network, [sweep], judging, errors).after(notices)
+    limit: Number = option(TOLERANCE, "--limit", "Fail above this; else judged at 10 %.", hint="10")
+    power_w: Number = Power.power_w.but(help="For a choke's heat. Else a station's own, or 100 W.")
+    reference_ohm: DefaultNumber = option(RESISTANCE, "--reference", "Per wire.", default="50", label="Reference per wire")
 
-
-def find_common_current(**readings: Any) -> Result:
-    """`readings` is as for `current_symmetry`."""
-    table = current_symmetry(**readings)
-    return Result(table, [current_symmetry_view(table)]).citing(TYPED)
-
-
-def split_power(rejection_db: float, power_w: float | None) -> Result:
-    table = power_split(rejection_db, power_w)
-    return Result(table, [current_symmetry_view(table)]).citing(TYPED)
-
-
-def _judged_symmetry(
-    network: WireNetwork, sweeps: Sequence[Sweep], judging: Judging, errors: StatedErrors
-) -> Result:
-    """The differential sweep inherits the origin of the first of `sweeps`."""
-    cited = list(sweeps)
-    limit, has_frequency = judging.limit, network.frequency_hz[-1] != ANY_FREQUENCY_HZ
-    most = _USUAL_LIMIT if limit is None else limit
-    table = symmetry_table(network, most, judging.reference_ohm)
-    if not has_frequency:
-        table = replace(
-            table,
-            summary={**table.summary, "worst_hz": math.nan},
-            points={**table.points, "frequency_hz": floats(math.nan)},
+    def run(self, operator: Operator) -> Result:
+        if self.is_given("power_w") and not self.is_given("choke_ohm"):
+            # A released program may give it in any case.
+            operator.tell(f"{ref('power_w')} is for the heat in a choke, and is not used.")
+        if self.is_given("tied") and self.is_given("between"):
+            raise InputError(f"Give either {ref('tied')} or {ref('between')}, not both.")
+        if self.sweep is None:
+            return self._from_wires(operator)
+        name = str(self.sweep)
+        if station_named(name) is not None:
+            if self.is_given(*_WIRES, "vna"):
+                raise InputError("A station gives all three sweeps: leave out the other sources.")
+            asked = self.with_own(name, "power_w", *Errors.declared)
+            return asked.changed(a=self.sweep, b=self.sweep, tied=self.sweep)._from_wires(operator)
+        if self.is_given(*_WIRES, "vna", "calibration"):
+            raise InputError(f"A two-port stands alone: leave out the other sources and {ref('calibration')}.")
+        matrix = read_network(name)
+        sweep, notices = self.file(name, self.wanted).obtain()
+        network = two_port_network(
+            sweep.frequency_hz,
+            matrix.s[matrix.frequency_hz.searchsorted(sweep.frequency_hz)],
+            matrix.reference_ohm,
+            errors_of(sweep, **self.errors),
         )
-    if judging.choke is not None:
-        if isinstance(judging.choke, Path) and not has_frequency:
-            raise InputError("A measured choke needs the frequency: give --at.")
-        choke = (
-            Reader().read(str(judging.choke), "choke")
-            if isinstance(judging.choke, Path)
-            else judging.choke
-        )
-        if isinstance(choke, Sweep):
-            cited.append(choke)
-        choke_ohm, notices = _choke_ohm(choke, network.frequency_hz)
-        table = with_choke(table, network, choke_ohm, judging.power_w, most)
-        table = replace(table, warnings=one_of_each((*table.warnings, *notices)))
-    passed = limit is None or table.summary["verdict"] in ("balanced", "pass")
-    if not passed:
-        failing = "unbalanced" if judging.choke is None else "fail"
-        table = with_failure(table, f"The limit of {100 * most:g}%", failing)
+        return self._judged(network, [sweep]).after(notices)
 
-    def differential() -> Sweep:
+    def _from_wires(self, operator: Operator) -> Result:
+        third = {"wires-between": "between"} if self.is_given("between") else {"wires-tied": "tied"}
+        steps = {"wire-a": "a", "wire-b": "b"} | third
+        whole, notices = self.files_or_guided(steps, self.wanted or _ANY_FREQUENCY_HZ, operator).obtain()
+        sweeps = {steps[step]: nearest_point(sweep, self.wanted) for step, sweep in whole.items()}
+        network = measured_network(sweeps["a"], sweeps["b"], sweeps.get("tied"), sweeps.get("between"), **self.errors)
+        return self._judged(network, list(sweeps.values())).after(notices)
+
+    def _judged(self, network: WireNetwork, sweeps: Sequence[Sweep]) -> Result:
+        """The differential sweep inherits the origin of the first of `sweeps`."""
+        cited, choke = list(sweeps), self.choke_ohm
+        has_frequency = network.frequency_hz[-1] != _ANY_FREQUENCY_HZ
+        most = _USUAL_LIMIT if self.limit is None else self.limit
+        table = symmetry_table(network, most, self.reference_ohm).of_kind("impedance symmetry")
         if not has_frequency:
-            raise InputError("A sweep's file needs the frequency: give --at.")
-        origin = sweeps[0].provenance.resting_on(kind_of(*sweeps), "other wire's sweep")
-        first = replace(sweeps[0], provenance=origin)
-        return sweep_of(network, first, is_noise_stated=errors.gamma_noise is not None)
+            table = replace(
+                table,
+                summary={**table.summary, "worst_hz": math.nan},
+                points={**table.points, "frequency_hz": floats(math.nan)},
+            )
+        notices: Sequence[Notice] = ()
+        if isinstance(choke, str | GivenSweep):
+            if not has_frequency:
+                raise InputError(f"A measured choke needs the frequency: give {ref('at_hz')}.")
+            cited.append(Files().read(choke, "choke"))
+            choke, notices = _choke_ohm(cited[-1], network.frequency_hz)
+        if choke is not None:
+            table = with_choke(table, network, complexes(choke), self.power_w or USUAL_POWER_W, most)
+            table = replace(table, warnings=one_of_each((*table.warnings, *notices)), kind="common mode")
+        passed = self.limit is None or table.summary["verdict"] in ("balanced", "pass")
+        if not passed:
+            table = with_failure(table, f"The limit of {100 * most:g}%", "unbalanced" if choke is None else "fail")
 
-    views = [impedance_symmetry_view(table)]
-    if judging.choke is not None:
-        views.insert(0, common_mode_view(table))
-    return Result(table, views, touchstone_writers(differential), passed=passed).citing(*cited)
+        def differential() -> Sweep:
+            if not has_frequency:
+                raise InputError(f"A sweep's file needs the frequency: give {ref('at_hz')}.")
+            origin = sweeps[0].provenance.resting_on(kind_of(*sweeps), "other wire's sweep")
+            first = replace(sweeps[0], provenance=origin)
+            return sweep_of(network, first, is_noise_stated=self.gamma_noise is not None)
+
+        views = [impedance_symmetry_view(table)]
+        if choke is not None:
+            views.insert(0, common_mode_view(table))
+        return Result(table, views, touchstone_writers(differential), passed=passed).citing(*cited)
 
 
-def _choke_ohm(choke: complex | Sweep, frequency_hz: Floats) -> tuple[Complexes, Sequence[Notice]]:
+impedance_symmetry = public_function(ImpedanceSymmetryRequest, "impedance_symmetry")
+
+
+def _choke_ohm(sweep: Sweep, frequency_hz: Floats) -> tuple[Complexes, Sequence[Notice]]:
     """A sweep holds it in series between two ports, or as a one-port."""
-    if not isinstance(choke, Sweep):
-        return complexes(choke), ()
-    sweep, notices = choke, tuple[Notice, ...]()
+    notices: Sequence[Notice] = ()
     grid, impedance_ohm = sweep.frequency_hz, sweep.impedance_ohm
     if not within(frequency_hz, grid[0], grid[-1]).all():
         raise InputError(
             f"{sweep.provenance.source} covers only {format_span(grid[0], grid[-1])}. "
-            "Narrow the sweeps with --start and --stop, or measure the choke again."
+            f"Narrow the sweeps with {ref('start_hz')} and {ref('stop_hz')}, or measure the choke again."
         )
     if sweep.s21 is not None:
         found = choke_impedance(sweep)
         impedance_ohm, notices = found.points["r_ohm"] + 1j * found.points["x_ohm"], found.warnings
     # A choke is a parallel circuit, whose admittance is the smoother.
     return 1 / interpolate(frequency_hz, grid, 1 / impedance_ohm), notices
-
-
-def with_failure(table: Table, limit: str, failing_verdict: str) -> Table:
-    """With a warning that names the points: they may lie between the rows that are shown."""
-    grid, verdict = table.points["frequency_hz"], table.summary["verdict"]
-    outcome = "is missed" if verdict == failing_verdict else "cannot be shown to hold"
-    places = f" {where(grid, table.points['verdict'] == verdict)}" if len(grid) > 1 else ""
-    message = f"{limit} {outcome}{places}. The worst point: {describe_worst(table)}."
-    return replace(table, warnings=(*table.warnings, Notice("limit-not-met", message)))

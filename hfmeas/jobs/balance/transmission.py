@@ -1,61 +1,127 @@
 """Chokes and couplers, from their S21."""
 
-from dataclasses import replace
+from __future__ import annotations
 
-from hfmeas.calibration.balance.transmission import choke_impedance, choke_notices, coupler_quality
+import contextlib
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
+from hfmeas.calibration.balance import transmission
 from hfmeas.calibration.overshoot import trimmed
 from hfmeas.core.checks.sweeps import errors_of
-from hfmeas.core.errors import one_of_each
-from hfmeas.jobs.inputs.frequencies import At, nearest_point
-from hfmeas.jobs.inputs.sources import UNSTATED, StatedErrors, Steps
-from hfmeas.jobs.result import Result
+from hfmeas.jobs.inputs.standards import step_file
 
-from .impedance import with_failure
+from .failures import with_failure
 from .view import choke_view, coupler_view
 
 _USUAL_TARGET_OHM = 1000.0
 
 
-def measure_choke(
-    steps: Steps,
-    *,
-    at_hz: At = None,
-    target_ohm: float | None = None,
-    errors: StatedErrors = UNSTATED,
-) -> Result:
-    """From the steps `choke` and perhaps `through`. Only a target that is given can fail."""
-    sweeps, notices = steps.obtain()
-    if "through" in sweeps:
-        grid = sweeps["through"].frequency_hz
-        choke, trimming = trimmed(sweeps["choke"], (grid[0], grid[-1]), "the through")
-        sweeps, notices = {**sweeps, "choke": choke}, [*notices, *trimming]
-    table = choke_impedance(
-        nearest_point(sweeps["choke"], at_hz),
-        through=sweeps.get("through"),
-        target_ohm=target_ohm or _USUAL_TARGET_OHM,
-        **vars(errors),
-    )
-    if at_hz is not None:
-        # A wrong fixture spoils this point too, though it may show only at others.
-        whole = sweeps["choke"]
-        whole_errors = errors_of(whole, errors.gamma_noise, errors.gamma_error)
-        found = choke_notices(whole, sweeps.get("through"), whole_errors)
-        table = replace(table, warnings=one_of_each([*found, *table.warnings]))
-    passed = target_ohm is None or table.summary["verdict"] == "pass"
-    if not passed:
-        table = with_failure(table, f"The target of {target_ohm:g} ohm", "fail")
-    return Result(table, [choke_view(table)], passed=passed).citing(*sweeps.values()).after(notices)
+class _Transmissions(Errors, Sources):
+    through: SweepField = step_file("--through", "A sweep of the bare fixture, to correct S21.")
+
+    def transmissions(self, fields: Mapping[str, str], operator: Operator, at: At = None) -> Steps:
+        """Every step if guided; else those that were given, and a station's own `through`."""
+        fields = {"through": "through", **fields}
+        if self.vna is not None:
+            return self.files_or_guided(fields, at, operator, s21=True)
+        given = {step: getattr(self, name) for step, name in fields.items() if self.is_given(name)}
+        for sweep in list(given.values()):
+            if (station := self.station(sweep)) and station.has("through"):
+                given.setdefault("through", sweep)
+        return EachStep({step: self.file(sweep, step=step) for step, sweep in given.items()})
 
 
-def measure_coupler(steps: Steps, *, swr: float = 2.0, errors: StatedErrors = UNSTATED) -> Result:
-    """From `coupler-forward`, `coupler-reverse`, and perhaps `coupler-main` and `through`."""
-    sweeps, notices = steps.obtain()
-    table = coupler_quality(
-        forward=sweeps["coupler-forward"],
-        reverse=sweeps["coupler-reverse"],
-        main=sweeps.get("coupler-main"),
-        through=sweeps.get("through"),
-        swr=swr,
-        **vars(errors),
-    )
-    return Result(table, [coupler_view(table)]).citing(*sweeps.values()).after(notices)
+class ChokeRequest(Reported[Table], _Transmissions, Frequencies, SweepArgument):
+    """Find a choke's common-mode impedance from a series-through S21 sweep."""
+
+    main_fields = ("through", "target_ohm", "band", "vna", "output")
+
+    target_ohm: Number = option(RESISTANCE, "--target", "Fail below this |Z|; else judged at 1000 ohm.", label="Should reach", hint="1000")
+
+    def run(self, operator: Operator) -> Result:
+        if not self.is_given("sweep", "vna"):
+            raise InputError(f"Give {ref('sweep')} with S21, or {ref('vna')} to be guided.")
+        at, target_ohm = self.wanted, self.target_ohm
+        sweeps, notices = self.transmissions({"choke": "sweep"}, operator, at).obtain()
+        whole, through = sweeps["choke"], sweeps.get("through")
+        if through is not None:
+            grid = through.frequency_hz
+            whole, trimming = trimmed(whole, (grid[0], grid[-1]), "the through")
+            notices = [*notices, *trimming]
+        table = transmission.choke_impedance(
+            nearest_point(whole, at), through=through, target_ohm=target_ohm or _USUAL_TARGET_OHM, **self.errors
+        )
+        if at is not None:
+            # A wrong fixture spoils this point too, though it may show only at others.
+            found = transmission.choke_notices(whole, through, errors_of(whole, **self.errors))
+            table = replace(table, warnings=one_of_each([*found, *table.warnings]))
+        passed = target_ohm is None or table.summary["verdict"] == "pass"
+        if not passed:
+            table = with_failure(table, f"The target of {target_ohm:g} ohm", "fail")
+        result = Result(table, [choke_view(table)], passed=passed)
+        return result.citing(*sweeps.values()).after(notices)
+
+
+choke_impedance = public_function(ChokeRequest, "choke_impedance")
+
+
+class CouplerRequest(Reported[Table], _Transmissions):
+    """Find a coupler's or bridge's coupling, directivity, loss and match from S21 sweeps."""
+
+    main_fields = ("forward", "reverse", "main", "through", "vna", "output")
+
+    forward: SweepField = step_file("--forward", "Input to coupled port; a bridge: its port open.")
+    reverse: SweepField = step_file("--reverse", "The same, fed backward; a bridge: its port loaded.")
+    main: SweepField = step_file("--main", "Input to output.")
+    swr: DefaultNumber = option(RATIO.shown_as("SWR"), "--swr", "Show the error at this SWR.", default="2")
+
+    def run(self, operator: Operator) -> Result:
+        if self.vna is None and None in (self.forward, self.reverse):
+            raise InputError(f"Give {ref('forward')} and {ref('reverse')}, or {ref('vna')}.")
+        steps = {f"coupler-{name}": name for name in ("main", "forward", "reverse")}
+        sweeps, notices = self.transmissions(steps, operator).obtain()
+        table = transmission.coupler_quality(
+            forward=sweeps["coupler-forward"],
+            reverse=sweeps["coupler-reverse"],
+            main=sweeps.get("coupler-main"),
+            through=sweeps.get("through"),
+            swr=self.swr,
+            **self.errors,
+        )
+        return Result(table, [coupler_view(table)]).citing(*sweeps.values()).after(notices)
+
+
+coupler_quality = public_function(CouplerRequest, "coupler_quality")

@@ -1,94 +1,118 @@
-"""Lines on paper: from their cross-section, from the catalogue, and under a step."""
+"""A line from its cross-section."""
 
+from __future__ import annotations
+
+import contextlib
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
+from typing import cast
 
 from hfmeas.analysis.line_design import design_table
 from hfmeas.core.arrays import floats
 from hfmeas.core.bands import HF_BANDS
-from hfmeas.core.table import Table
-from hfmeas.jobs.result import Result
+from hfmeas.jobs.inputs.shared import line_length, line_velocity_factor
 from hfmeas.line.nominal.geometry import GeometryLine
-from hfmeas.line.transient import transient
 
-from .view import catalogue_view, geometry_view, transient_view
+from .view import geometry_view
 
 _REFERENCE_LENGTH_M = 100.0
+_SPACING = quantity("SIZE", replace(units.LENGTH, bare_readings=("mm", "in")))
 
 
-def design_line(
-    *,
-    diameter_m: float,
-    spacing_m: float | None = None,
-    z0_ohm: float | None = None,
-    length_m: float | None = None,
-    frequencies_hz: Sequence[float] = (),
-    power_w: float = 100.0,
-    distance_m: float | None = None,
-    **cross_section: Any,
-) -> Result:
-    """With `z0_ohm`, the spacing is found. `cross_section` is as for `GeometryLine`."""
-    line = GeometryLine(
-        spacing_m=spacing_m or 10 * diameter_m,
-        diameter_m=diameter_m,
-        length_m=length_m or _REFERENCE_LENGTH_M,
-        **cross_section,
+class _ShapeArgument(Fields):
+    shape: DefaultText = positional(
+        option(choice("SHAPE", ("two-wire", "four-wire", "coax")), "SHAPE", "two-wire, four-wire or coax.", required=True),
+        kw_only=False,
+        default=None,
     )
-    if z0_ohm is not None:
-        line = line.with_z0(z0_ohm)
-
-    def store(path: Path, *, overwrite: bool) -> None:
-        from hfmeas.files.own.lines import write_cross_section, write_line
-
-        if length_m is None:
-            write_cross_section(line, path, overwrite=overwrite)
-        else:
-            write_line(line, path, overwrite=overwrite)
-
-    shown_hz = sorted(set(frequencies_hz)) or [band.typical_hz for band in HF_BANDS]
-    table = design_table(line, floats(shown_hz), power_w, distance_m)
-    return Result(table, [geometry_view(table)], {".json": store})
 
 
-def list_lines(name: str | None, at_hz: float, catalogue: Path | None = None) -> Result:
-    """The whole catalogue, unless one line is named."""
-    from hfmeas.files.own.catalogue import entries, find_entry
+class DesignLineRequest(Reported[Table], Frequencies, _ShapeArgument):
+    """Work out a line from its cross-section. A .json file receives it, to serve as a line."""
 
-    rows = []
-    for entry in [find_entry(name, catalogue)] if name else entries(catalogue):
-        line = entry.line(_REFERENCE_LENGTH_M)
-        rows.append(
-            {
-                "name": entry.name,
-                "kind": entry.kind,
-                "frequency_hz": at_hz,
-                "z0_ohm": entry.z0_ohm,
-                "velocity_factor": entry.velocity_factor,
-                "matched_loss_db_per_100m": line.matched_loss_db_at(at_hz)[0],
-                "voltage_limit_v": entry.voltage_limit_v or math.nan,
-                "power_rating": ", ".join(
-                    f"{watts:g} W at {mhz:g} MHz" for mhz, watts in entry.power_rating_w
-                ),
-                "z0_tolerance": line.tolerances.z0,
-                "velocity_factor_tolerance": line.tolerances.velocity_factor,
-                "loss_tolerance": line.tolerances.loss,
-                "length_tolerance": line.tolerances.length,
-                "conductor_diameter_m": 1e-3 * (entry.conductor_mm or math.nan),
-                "shield_diameter_m": 1e-3 * (entry.shield_mm or math.nan),
-                "variants": ", ".join(entry.variants),
-                "source": entry.source,
-            }
+    main_fields = ("diameter_m", "spacing_m", "z0_ohm", "length_m", "output")
+
+    diameter_m: DefaultNumber = option(DIAMETER.shown_as("SIZE"), "--diameter --inner", "Of the wire: 2mm or 14AWG.", required=True)
+    spacing_m: Number = option(_SPACING, "--spacing --outer", "Centre to centre; of coax, the bore.")
+    z0_ohm: Number = option(RESISTANCE, "--z0", "Find the spacing for this Z0.")
+    length_m: Number = line_length()
+    material: DefaultText = option(text("NAME"), "--material", "copper, tin-plated, steel ...", default="copper")
+    plating_m: Number = option(LENGTH.shown_as("SIZE"), "--plating", "Its thickness, such as 5um.")
+    permittivity: Number = option(RATIO.shown_as("ER"), "--permittivity", "Effective; 1 in air.")
+    velocity_factor: Number = line_velocity_factor()
+    loss_tangent: DefaultNumber = option(size("TAN", units.RATIO), "--loss-tangent", "Effective.", default="0")
+    height_m: Number = option(LENGTH, "--height", "Over a conducting plane.")
+    common_mode: Switch = switch("--common-mode", "Both wires against that plane.")
+    distance_m: Number = option(LENGTH, "--distance", "Give the field there.")
+    power_w: DefaultNumber = option(POWER, "--power", "For the field.", default="100W")
+    at_hz: Numbers = Frequencies.at_hz.but(help="A frequency to show. Else each band.")
+    band: Field[Any, Any] = Frequencies.band.but(help="Show its usual frequency.")
+
+    def run(self, operator: Operator) -> Result:
+        factor = self.velocity_factor
+        if (self.spacing_m is None) == (self.z0_ohm is None) or (factor and self.permittivity):
+            raise InputError(
+                f"Give one of {ref('spacing_m')} and {ref('z0_ohm')}, and at most one of {ref('velocity_factor')} and {ref('permittivity')}."
+            )
+        line = GeometryLine(
+            shape=cast(Any, self.shape),
+            spacing_m=self.spacing_m or 10 * self.diameter_m,
+            diameter_m=self.diameter_m,
+            length_m=self.length_m or _REFERENCE_LENGTH_M,
+            material=self.material,
+            plating_m=self.plating_m,
+            permittivity=factor**-2 if factor else self.permittivity or 1.0,
+            loss_tangent=self.loss_tangent,
+            height_m=self.height_m,
+            mode="common" if self.common_mode else "differential",
         )
-    columns = {key: np.array([row[key] for row in rows]) for key in rows[0]}
-    table = Table({"lines": len(rows)}, columns)
-    return Result(table, [catalogue_view(table)])
+        if self.z0_ohm is not None:
+            line = line.with_z0(self.z0_ohm)
+
+        def store(path: Path, *, overwrite: bool) -> None:
+            from hfmeas.files.own.lines import write_cross_section, write_line
+
+            if self.length_m is None:
+                write_cross_section(line, path, overwrite=overwrite)
+            else:
+                write_line(line, path, overwrite=overwrite)
+
+        shown_hz = self.typical_hz or [band.typical_hz for band in HF_BANDS]
+        table = design_table(line, floats(shown_hz), self.power_w, self.distance_m)
+        return Result(table, [geometry_view(table)], {".json": store})
 
 
-def step_response(**circuit: Any) -> Result:
-    """`circuit` is as for `transient`."""
-    table = transient(**circuit)
-    return Result(table, [transient_view(table)])
+design_line = public_function(DesignLineRequest, "design_line")

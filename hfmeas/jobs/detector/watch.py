@@ -1,79 +1,164 @@
-"""Reading, watching and calibrating a bridge or power meter."""
+"""A bridge or power meter, and all that is known about what it measures."""
+
+from __future__ import annotations
 
 import contextlib
-import itertools
 import math
-import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hfmeas.calibration.detector.calibration import DetectorCalibration
-from hfmeas.calibration.detector.channels import WIRE
-from hfmeas.calibration.detector.law import check_levels
-from hfmeas.core.errors import InputError
-from hfmeas.core.sweep import Sweep
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
 from hfmeas.core.table import Table
-from hfmeas.drivers.rigctld import Rigctld
-from hfmeas.files.own.detector_calibrations import (
-    read_detector_calibration,
-    write_detector_calibration,
-)
-from hfmeas.files.own.logs import ReadingsLog
-from hfmeas.instruments.detectors import DetectorPort
-from hfmeas.instruments.monitor import COLUMNS, SCALAR_COLUMNS, Alarms, Monitor
-from hfmeas.jobs.inputs.feed import Feed, line_of
-from hfmeas.jobs.inputs.files import Reader
-from hfmeas.jobs.origins import as_of_now
-from hfmeas.jobs.result import Result
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
 from hfmeas.report.view import View
-from hfmeas.sessions import detector_steps
+from hfmeas.station.guided.operator import NOBODY, Operator
+from dataclasses import field
 
-from .view import detector_calibration_view, power_view
+from hfmeas.calibration.detector.calibration import DetectorCalibration
+from hfmeas.drivers.detectors.columns import ColumnFormat
+from hfmeas.drivers.rigctld import Rigctld
+from hfmeas.files.own.detector_calibrations import read_detector_calibration
+from hfmeas.instruments.detectors import DetectorPort
+from hfmeas.instruments.monitor import Alarms, Monitor
+from hfmeas.jobs.inputs.frequencies import Wanted
+
+_NO_SWEEP = Absent("It needs the analyzer's sweep as a file, and the page takes no path.")
+_LIMITS = Absent("A plan has [[limit]] tables.")
+
+
+class Sketch(Fields, heading="Home-built sketch"):
+    fields: Text = option(text("NAMES"), "--fields", "Such as -,forward,reflected,a,b,sum.", label="A sketch's fields", hint="forward,reflected")
+    unit: Text = option(choice("UNIT", ("counts", "volts", "watts", "dbm")), "--unit", "counts, volts, watts or dbm.", label="Their unit")
+    law: Text = option(choice("LAW", ("diode", "log")), "--law", "diode, or log for an AD8307.", label="Their law")
+    full_scale: Number = option(RATIO.shown_as("N"), "--full-scale", "1023 counts or 5 volts unless given.")
+    full_scale_w: Number = option(POWER, "--full-scale-power", "What full scale stands for.", label="Power at full scale")
+    null_ohm: Number = option(RESISTANCE, "--null", "The bridge's own; 50 unless given.", hint="50")
+
+    def column_format(self) -> ColumnFormat | None:
+        if not self.given_of(Sketch):
+            return None
+        return ColumnFormat(
+            fields=tuple((self.fields or "forward,reflected").lower().replace(",", " ").split()),
+            unit=self.unit or "counts",
+            law=self.law or "diode",
+            full_scale=self.full_scale,
+            full_scale_w=self.full_scale_w,
+            null_ohm=self.null_ohm or 50.0,
+        )
+
+
+class DetectorAddress(Sketch, Wire, heading="Connection"):
+    detector: Text = AnalyzerAddress.vna.but(flag="--detector", help="Its port, or sim:bridge or sim:lp100a.", label="Bridge's port")
+
+    def detector_port(self) -> DetectorPort:
+        missing = f"Name the detector with {ref('detector')}, such as sim:bridge."
+        return DetectorPort(address=required(self.detector, missing), columns=self.column_format(), **self.wire)
+
+
+class Alarming(Fields, heading="Alarms", plan=_LIMITS):
+    max_swr: Number = option(RATIO.shown_as("SWR"), "--max-swr", "At the bridge.", label="Alarm above SWR", form_name="swr")
+    max_imbalance: Number = option(TOLERANCE, "--max-imbalance", "Common over differential.", label="above imbalance", form_name="imbalance")
+    max_voltage_v: Number = option(VOLTAGE, "--max-voltage", "RMS, anywhere on the line.", label="above volts", form_name="voltage")
+    max_drift: Number = option(RATIO.shown_as("GAMMA"), "--max-drift", "From the analyzer's sweep; 0.05 unless given.", label=_NO_SWEEP)
+
+
+class Watching(DetectorAddress):
+    calibration: Field[DetectorCalibration | PathLike | None, Any] = option(
+        replace(CALIBRATION, annotation="PathLike"), "--cal", "The detector's own calibration.", key="calibration"
+    )
+    at_hz: Numbers = option(FREQUENCY.repeated(), "--at", "The transmitter's frequency.", label="Frequency", form_name="frequency")
+    band: Field[Any, Any] = option(
+        BAND.repeated(), "--band", "Or its band's usual one.",
+        label=Absent("The page asks for the frequency."), key=Absent("A plan states the frequency."),
+    )
+    rig: Text = option(
+        text("HOST[:PORT]"), "--rig", "Read the frequency from Hamlib's rigctld.",
+        label=Absent("A browser must not make hfmeas send commands to a host of its choice."),
+    )
+    directivity_db: Number = option(DECIBELS, "--directivity", "If known; else 25 dB, or as calibrated.")
+    sweep: SweepField = option(SWEEP, "--sweep", "The analyzer's sweep of the shack end, or a station's folder.", key=Absent("It is the plan's baseline."))
+
+    @property
+    def frequency_hz(self) -> float | None:
+        return one_frequency(Wanted(tuple(self.at_hz), tuple(self.band)), "A detector's reading")
+
+    def watch(self, line: Line | None = None, alarming: Alarming | None = None) -> Watch:
+        limits = alarming or Alarming()
+        if limits.max_drift and self.sweep is None:
+            raise InputError(f"{ref('max_drift')} is measured from the analyzer's sweep: give {ref('sweep')}.")
+        return Watch(
+            port=self.detector_port(),
+            calibration=detector_calibration(self.calibration),
+            line=line,
+            at_hz=self.frequency_hz,
+            rig=self.rig,
+            directivity_db=self.directivity_db,
+            alarms=Alarms(swr=limits.max_swr, imbalance=limits.max_imbalance, voltage_v=limits.max_voltage_v, drift=limits.max_drift or Alarms.drift),
+            sweep=None if self.sweep is None else corrected_sweep(self.sweep),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Watch:
-    """A detector, and all that is known about what it measures. `rig` is a rigctld's address.
-
-    `sweep_file` is an analyzer's sweep of what the detector's output is connected to.
-    """
+    """`rig` is a rigctld's address. `sweep` is an analyzer's, of what the output is connected to."""
 
     port: DetectorPort
-    calibration_file: Path | None = None
-    feed: Feed | None = None
+    calibration: DetectorCalibration | None = None
+    line: Line | None = None
     at_hz: float | None = None
     rig: str | None = None
     directivity_db: float | None = None
     alarms: Alarms = field(default_factory=Alarms)
-    sweep_file: Path | None = None
+    sweep: Sweep | None = None
 
     def monitor(self, frequency: Callable[[], float | None] | None = None) -> Monitor:
         """Not yet connected."""
-        file, level_db = self.calibration_file, self.directivity_db
+        level_db = self.directivity_db
         return Monitor(
             self.port.open,
-            calibration=read_detector_calibration(file) if file else None,
-            line=line_of(self.feed) if self.feed else None,
+            calibration=self.calibration,
+            line=self.line,
             frequency=frequency or (lambda: self.at_hz),
             directivity=None if level_db is None else 10 ** (-level_db / 20),
             alarms=self.alarms,
-            sweep=_corrected_sweep(self.sweep_file) if self.sweep_file else None,
+            sweep=self.sweep,
         )
 
     @contextlib.contextmanager
     def connected(self) -> Iterator[Monitor]:
+        either = f"{ref('at_hz')} or {ref('rig')}"
         if self.at_hz and self.rig:
-            raise InputError("Give the frequency with either --at or --rig, not both.")
-        if self.feed and not (self.at_hz or self.rig):
-            raise InputError("To take the line off, the frequency is needed: give --at or --rig.")
-        if self.sweep_file and not (self.at_hz or self.rig):
-            raise InputError("To look up the sweep, the frequency is needed: give --at or --rig.")
+            raise InputError(f"Give the frequency with either {either}, not both.")
+        if self.line is not None and not (self.at_hz or self.rig):
+            raise InputError(f"To take the line off, the frequency is needed: give {either}.")
+        if self.sweep is not None and not (self.at_hz or self.rig):
+            raise InputError(f"To look up the sweep, the frequency is needed: give {either}.")
         if (bench := self.port.bench) is not None and self.at_hz:
             bench.transmit(bench.transmitter.power_w, self.at_hz)
         rig = Rigctld(self.rig) if self.rig else None
@@ -87,119 +172,20 @@ class Watch:
             yield monitor
 
 
-def read_detector(watch: Watch, duration_s: float) -> Result:
-    with watch.connected() as monitor:
-        row, name = monitor.read(duration_s), monitor.open().info.name
-    summary = {"detector": name, "state": row["state"]}
-    table = Table(summary, _as_points(row), tuple(monitor.notices.values()))
-    result = Result(table, [power_view(row, name)], passed=not row["alarms"])
-    return result.citing(as_of_now(monitor.origin), line=monitor.line)
+def detector_calibration(given: object) -> DetectorCalibration | None:
+    """From what a field holds: its file, or the calibration itself."""
+    if isinstance(given, Path):
+        return read_detector_calibration(given)
+    if given is None or isinstance(given, DetectorCalibration):
+        return given
+    raise wrong_kind(given, "calibration", "a detector's calibration")
 
 
-def monitor_detector(
-    watch: Watch,
-    show: Callable[[dict[str, Any], View], None],
-    *,
-    interval_s: float,
-    duration_s: float | None = None,
-    count: int | None = None,
-    log: Path | None = None,
-) -> Result:
-    """Until the time or the count is reached, or Ctrl-C. `show` gets each row with its view."""
-    states, alarms, row = Counter[str](), Counter[str](), dict[str, Any]()
-    first_raised: dict[str, str] = {}
-    with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
-        monitor = stack.enter_context(watch.connected())
-        name, ends_at = monitor.open().info.name, time.monotonic() + (duration_s or math.inf)
-        began, writer = as_of_now(monitor.origin), None
-        if log:
-            writer = ReadingsLog(log, COLUMNS, [SCALAR_COLUMNS], simulated=began.simulated)
-            stack.enter_context(writer)
-        for row in itertools.islice(monitor.watch(interval_s), count):
-            if writer is not None:
-                writer.add_reading(_log_row(row, in_alarms=began.simulated and not writer.has_mark))
-            states[row["state"]] += 1
-            for alarm in row["alarms"].split():
-                alarms[alarm] += 1
-                first_raised.setdefault(alarm, row["time"])
-            show(row, replace(power_view(row, name), simulated=monitor.origin.simulated))
-            if time.monotonic() >= ends_at:
-                break
-    if not row:
-        raise KeyboardInterrupt
-    summary = {"detector": name, "readings": states.total(), "states": states, "alarms": alarms}
-    facts = [(f"Readings, {state}", str(number)) for state, number in states.items()]
-    summary["first_alarm_times"] = first_raised
-    facts += [
-        (f"ALARM, {alarm}", f"in {number} readings, first at {first_raised[alarm]}")
-        for alarm, number in alarms.items()
-    ]
-    table = Table(summary, _as_points(row), tuple(monitor.notices.values()))
-    result = Result(table, [View(name, facts)], passed=not alarms)
-    result = result.citing(began, as_of_now(monitor.origin), line=monitor.line)
-    return result.after(writer.notices if writer else ())
-
-
-def calibrate_detector(
-    port: DetectorPort,
-    ask: Callable[[str], str],
-    *,
-    powers_w: Sequence[float] = (),
-    frequencies_hz: Sequence[float] = (),
-    load_ohm: float | None = None,
-    other_ohm: float | None = None,
-    power_tolerance: float = 0.05,
-    sweep_files: Sequence[Path] = (),
-) -> Result:
-    """`sweep_files` are an analyzer's sweeps of loads that will be put on the bridge's output."""
-    powers_w = powers_w or detector_steps.DEFAULT_POWERS_W
-    frequencies_hz = frequencies_hz or detector_steps.DEFAULT_FREQUENCIES_HZ
-    check_levels(np.sqrt(powers_w))
-    sweeps = [_corrected_sweep(file) for file in sweep_files]
-    with port.open() as detector:
-        if sweeps and len(detector.samples(0)[0].channels) <= WIRE:
-            raise InputError(
-                f"{detector.info.name} has no channel for the wire's current, and without one a "
-                "reading has no phase to correct. Leave out --sweep."
-            )
-        load_ohm = load_ohm or detector.info.null_ohm
-        steps = detector_steps.calibration_steps(
-            powers_w, frequencies_hz, load_ohm, other_ohm or 2 * load_ohm
-        )
-        steps += detector_steps.swept_steps(
-            sweeps, frequencies_hz, max(powers_w), detector.info.null_ohm
-        )
-        observed = [detector_steps.observe(detector, step, ask, port.bench) for step in steps]
-    calibration = DetectorCalibration(
-        info=detector.info,
-        observations=[step for step in observed if step is not None],
-        power_tolerance=power_tolerance,
-    )
-    table, writer = calibration.to_table(), partial(write_detector_calibration, calibration)
-    result = Result(table, [detector_calibration_view(table)], {".json": writer})
-    measured_loads = [] if detector.info.simulated else sweeps
-    return result.citing(as_of_now(detector.origin), *measured_loads)
-
-
-def _corrected_sweep(file: Path) -> Sweep:
-    sweep = Reader().read(str(file))
+def corrected_sweep(source: NamedSweep) -> Sweep:
+    sweep = Files().read(source)
     if sweep.provenance.correction == "none":
         raise InputError(
-            f"{file} is a raw sweep. Give one that is calibrated where the detector's output is.",
+            f"{sweep.provenance.source or 'That'} is a raw sweep. Give one that is calibrated where the detector's output is.",
             code="uncorrected-data",
         )
     return sweep
-
-
-def _as_points(row: dict[str, Any]) -> dict[str, Any]:
-    return {key: np.array([value]) for key, value in row.items()}
-
-
-def _log_row(row: dict[str, Any], *, in_alarms: bool) -> dict[str, Any]:
-    """A log with no column for the mark of a simulated reading gets it `in_alarms`."""
-    logged = {key: _logged(value) for key, value in row.items()}
-    return logged | {"alarms": f"{row['alarms']} simulated".strip()} if in_alarms else logged
-
-
-def _logged(value: Any) -> Any:
-    return float(f"{value:.5g}") if isinstance(value, float) and value < 1e5 else value

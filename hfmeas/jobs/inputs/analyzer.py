@@ -15,15 +15,11 @@ from hfmeas.files.atomic import check_writable
 from hfmeas.files.sweeps import write_sweep
 from hfmeas.instruments.analyzers import AnalyzerPort
 from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
-from hfmeas.sessions.doubt import LOAD_DIFFERS, SPIKES, Doubt
-from hfmeas.sessions.steps import (
-    CALIBRATION_STEPS,
-    JUDGED_STEPS,
-    NEVER_TRANSMIT,
-    Operator,
-    instruction,
-)
-from hfmeas.sessions.walk import Wizard, ask_load_ohm
+from hfmeas.station.guided.doubt import LOAD_DIFFERS, SPIKES, Doubt
+from hfmeas.station.guided.steps import CALIBRATION_STEPS, JUDGED_STEPS, NEVER_TRANSMIT
+from hfmeas.station.guided.operator import Operator
+from hfmeas.station.guided.wizard import Course, Wizard
+from hfmeas.station.guided.dialogue import Dialogue, ask_load_ohm
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,58 +85,44 @@ class Guided:
         with analyzer.sweeper() as sweeper:
             is_real = sweeper.bench is None
             operator.tell(NEVER_TRANSMIT if is_real else "The simulator connects each step.")
-            course = _GuidedCourse(self, sweeper, paths)
+            course = _LooseCourse(self, paths)
             # Nobody stands behind a transcript to press Enter.
             is_attended = is_real and not analyzer.port.is_replay
-            notices = Wizard(course, operator, is_attended, asks_scripts=False).through(self.steps)
+            wizard = Wizard(course, self.steps)
+            notices = Dialogue(wizard, lambda step: sweeper, operator, is_attended, asks_scripts=False).run()
         taken = {step: course.kept[step] for step in self.steps}
         notices += [notice for one in taken.values() for notice in one.warnings]
         return {step: one.corrected for step, one in taken.items()}, notices
 
 
-@dataclass
-class _GuidedCourse:
-    guided: Guided
-    only_sweeper: Sweeper
-    paths: Mapping[str, Path | None]
-    kept: dict[str, Acquisition] = field(default_factory=dict)
+class _LooseCourse(Course):
+    """Its sweeps belong to no station, and are kept as files beside the output."""
 
-    @property
-    def order(self) -> Sequence[str]:
-        return self.guided.steps
-
-    def instruction(self, step: str) -> str:
-        standards = self.guided.standards
-        return instruction(step, standards.load_ohm if standards else None)
-
-    def sweeper(self, step: str) -> Sweeper:
-        return self.only_sweeper
+    def __init__(self, guided: Guided, paths: Mapping[str, Path | None]) -> None:
+        self.order, self.standards = guided.steps, guided.standards
+        self._analyzer, self._paths = guided.analyzer, paths
+        self.kept: dict[str, Acquisition] = {}
 
     def review(self, step: str, taken: Acquisition, pending: Collection[str]) -> Doubt | None:
-        from hfmeas.sessions.plausibility import objection
-
-        analyzer, standards = self.guided.analyzer, self.guided.standards
         if step in CALIBRATION_STEPS:
             # Through a bridge, S11 says nothing of the standard.
-            is_judged = not analyzer.settings.s21
+            is_judged = not self._analyzer.settings.s21
         else:
             # For a script, the result's own warnings say the same.
-            is_judged = analyzer.operator.is_present and step in JUDGED_STEPS
-        if not is_judged:
-            return None
-        kept = {name: one.corrected for name, one in self.kept.items() if name not in pending}
-        doubt = objection(step, taken.corrected, kept, standards or Standards())
+            is_judged = self._analyzer.operator.is_present and step in JUDGED_STEPS
+        doubt = super().review(step, taken, pending) if is_judged else None
         # Spikes are taken up once the calibration is made, and an unknown load cannot be wrong.
-        passed_over = (SPIKES,) if standards else (SPIKES, LOAD_DIFFERS)
+        passed_over = (SPIKES,) if self.standards else (SPIKES, LOAD_DIFFERS)
         return None if doubt is None or doubt.code in passed_over else doubt
 
     def has(self, step: str) -> bool:
         return step in self.kept
 
+    def corrected(self, step: str) -> Sweep:
+        return self.kept[step].corrected
+
     def keep(self, step: str, taken: Acquisition) -> None:
-        analyzer = self.guided.analyzer
         # A step that is taken again replaces the file that it wrote itself.
-        replace(analyzer, overwrite=analyzer.overwrite or self.has(step)).keep(
-            taken, self.paths[step]
-        )
+        overwrite = self._analyzer.overwrite or self.has(step)
+        replace(self._analyzer, overwrite=overwrite).keep(taken, self._paths[step])
         self.kept[step] = taken

@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from hfmeas.core.text.references import ref
+from hfmeas.jobs.requests.fields import Absent, Field, Fields, Impedance, Number, Numbers, option
+from hfmeas.jobs.requests.syntax import BAND, FREQUENCY, IMPEDANCE
 from hfmeas.core.arrays import FEW_POINTS, Flags, Floats, covered, floats, within
 from hfmeas.core.bands import BAND_MARGIN, Band, band_name
 from hfmeas.core.errors import InputError
@@ -35,7 +38,7 @@ class Wanted:
         lowest_hz, highest_hz = start_hz or 0.0, stop_hz or math.inf
         for band in self.bands:
             if band.stop_hz < lowest_hz or band.start_hz > highest_hz:
-                raise InputError(f"{_described(band)} lies outside --start and --stop.")
+                raise InputError(f"{_described(band)} lies outside {ref('start_hz')} and {ref('stop_hz')}.")
         return [(max(b.start_hz, lowest_hz), min(b.stop_hz, highest_hz)) for b in self.bands]
 
 
@@ -43,11 +46,58 @@ At: TypeAlias = float | Wanted | None
 """One frequency, several, or whatever there is."""
 
 
+_SWEEP_ON_SHOW = Absent("The page works on the sweep on show, in the band that is chosen.")
+
+
+class Span(Fields, heading="Frequencies"):
+    start_hz: Number = option(FREQUENCY, "--start", "The lowest frequency to use.", label="From")
+    stop_hz: Number = option(FREQUENCY, "--stop", "The highest frequency to use.", label="To")
+
+
+class Frequencies(Fields, heading="Frequencies", page=_SWEEP_ON_SHOW):
+    at_hz: Numbers = option(
+        FREQUENCY.repeated(),
+        "--at",
+        "Only this frequency.",
+        key=Absent("A [[sweep]] of one frequency has it as both start and stop."),
+    )
+    band: Field[Any, tuple[Band, ...]] = option(
+        BAND.repeated(), "--band", "Only this band, such as 80m.", key="bands"
+    )
+
+    @property
+    def wanted(self) -> At:
+        """A lone frequency is a number."""
+        wanted = Wanted(tuple(sorted(set(self.at_hz))), tuple(dict.fromkeys(self.band)))
+        if wanted.bands or len(wanted.frequencies_hz) > 1:
+            return wanted
+        return wanted.frequencies_hz[0] if wanted.frequencies_hz else None
+
+    @property
+    def typical_hz(self) -> list[float]:
+        return Wanted.of(self.wanted).typical_hz
+
+
+class TypedImpedance(Frequencies):
+    impedance_ohm: Impedance = option(
+        IMPEDANCE,
+        "--z",
+        "A typed impedance, such as 4.7-j347, in place of a sweep.",
+        label=_SWEEP_ON_SHOW,
+        key=Absent("A plan measures."),
+    )
+
+    @property
+    def wanted(self) -> At:
+        at = super().wanted
+        return at if self.impedance_ohm is None else one_frequency(at, "A typed impedance")
+
+
 def one_frequency(at: At, what: str) -> float | None:
     """For something that holds at one frequency only, such as `A typed impedance`."""
     typical_hz = Wanted.of(at).typical_hz
     if len(typical_hz) > 1:
-        raise InputError(f"{what} is for one frequency: give one --at, or one --band.")
+        raise InputError(f"{what} is for one frequency: give one {ref('at_hz')}, or one {ref('band')}.")
     return typical_hz[0] if typical_hz else None
 
 
@@ -79,15 +129,15 @@ def wanted_rows(table: Table, at: At) -> Table:
 
 
 def _nearest(grid: Floats, at_hz: float) -> int:
-    option = f"--at {format_frequency(at_hz).replace(' ', '')}"
+    asked = ref(at_hz=format_frequency(at_hz).replace(" ", ""))
     if not within(floats(at_hz), grid[0], grid[-1]).all():
-        raise InputError(f"{option} lies outside the sweep ({format_span(grid[0], grid[-1])}).")
+        raise InputError(f"{asked} lies outside the sweep ({format_span(grid[0], grid[-1])}).")
     nearest = int(abs(grid - at_hz).argmin())
     is_near = abs(grid[nearest] - at_hz) <= BAND_MARGIN * at_hz
     shares_band = band_name(at_hz) == band_name(grid[nearest]) != ""
     if len(grid) > FEW_POINTS and not (is_near or shares_band or covered(floats(at_hz), grid)[0]):
         raise InputError(
-            f"{option} lies in a gap of the sweep: the nearest point is at "
+            f"{asked} lies in a gap of the sweep: the nearest point is at "
             f"{format_frequency(grid[nearest])}."
         )
     return nearest

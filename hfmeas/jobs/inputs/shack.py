@@ -1,17 +1,21 @@
 """A sweep from the shack end together with its line, which the sweep may itself supply."""
 
+from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
+from hfmeas.analysis.feedpoint.ends import feedpoint, predict
+from hfmeas.analysis.feedpoint.result import Feedpoint
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
+from hfmeas.jobs.requests.fields import Absent, Switch, positional, switch
 from hfmeas.line.base import Line
 
-from .feed import Feed, NamedFeed, line_of
-from .files import FromFile, PartOf, points_asked_for
+from .feed import Feed, LineField
+from .files import Files, FromFile, PartOf, points_asked_for
 from .frequencies import At
-from .overshoot import trimmed_to_feed
-from .sources import UNSTATED, Source, StatedErrors
+from .sources import Errors, Source
 
 # A sweep of fewer points cannot show a line, so the means to look are not even loaded.
 _FEWEST_TO_CHECK = 30
@@ -26,19 +30,40 @@ class ShackEnd:
     """What to say of a line that was inferred."""
 
 
-def obtain_with_line(
-    source: Source, feed: Feed, errors: StatedErrors = UNSTATED, *, check: bool = True
-) -> ShackEnd:
-    """A line that is given is held against the sweep, unless that is not to be `check`ed."""
-    if isinstance(feed, NamedFeed) and feed.is_inferred:
-        from hfmeas.jobs.lines.infer import Surroundings
+class ThroughFeed(Errors, Feed, Files):
+    """What a task needs to carry a sweep from one end of a feed to the other."""
 
-        surroundings = Surroundings.of(feed)
-        whole, sweep, notices = _whole_and_used(source)
-        return surroundings.completed(whole, sweep, errors, notices)
-    line = line_of(feed)
-    whole, sweep, notices = _whole_and_used(source, line)
-    return ShackEnd(sweep, line, [*notices, *(differences(whole, line, errors) if check else ())])
+    line: LineField = positional(Feed.line, kw_only=False, default=None)
+    check_line: Switch = switch(
+        Absent("It spares a loop 30 ms a call, and is no gain to one command."),
+        "Hold the line against a wide sweep, and warn if it differs.",
+        default=True,
+    )
+
+    def at_station(self, source: object, *, needs_line: bool = True) -> Self:
+        """With a station's own line, power and errors, unless others are given."""
+        own = self.with_own(source, "power_w", *Errors.declared)
+        return own.with_line_of(source, is_needed=needs_line)
+
+    def through_feed(self, source: Source, at: At = None, *, at_antenna: bool = False) -> ShackEnd:
+        """The antenna's own sweep says nothing of the line."""
+        if self.is_inferred and not at_antenna:
+            from hfmeas.jobs.lines.surroundings import Surroundings
+
+            surroundings = Surroundings.of(self, at)
+            return surroundings.completed(*_whole_and_used(source), self.errors)
+        line = self.built_line(at)
+        whole, sweep, notices = _whole_and_used(source, line)
+        if self.check_line and not at_antenna:
+            notices = [*notices, *_differences(whole, line, **self.errors)]
+        return ShackEnd(sweep, line, notices)
+
+    def both_ends(
+        self, given: ShackEnd, *, at_antenna: bool, power_w: float | None = None
+    ) -> Feedpoint:
+        if at_antenna:
+            return predict(given.sweep, given.line, power_w=power_w, **self.errors_or_exact)
+        return feedpoint(given.sweep, given.line, power_w=power_w, **self.errors)
 
 
 def _whole_and_used(
@@ -57,20 +82,11 @@ def _whole_and_used(
     return unbroken or whole, points_asked_for(whole, at_hz, notices), notices
 
 
-def obtain_either_end(
-    source: Source, feed: Feed, errors: StatedErrors, *, at_antenna: bool
-) -> ShackEnd:
-    """The antenna's own sweep says nothing of the line."""
-    if not at_antenna:
-        return obtain_with_line(source, feed, errors)
-    line = line_of(feed)
-    _, sweep, notices = _whole_and_used(source, line)
-    return ShackEnd(sweep, line, notices)
-
-
-def differences(sweep: Sweep, line: Line, errors: StatedErrors = UNSTATED) -> list[Notice]:
+def _differences(
+    sweep: Sweep, line: Line, gamma_noise: float | None, gamma_error: float | None
+) -> list[Notice]:
     if len(sweep) < _FEWEST_TO_CHECK:
         return []
     from hfmeas.calibration.inference import comparison
 
-    return comparison.differences(sweep, line, errors.gamma_noise, errors.gamma_error)
+    return comparison.differences(sweep, line, gamma_noise, gamma_error)

@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
+from hfmeas.core.units import RATIO
+from hfmeas.jobs.requests.fields import Fields, Number, option
+from hfmeas.jobs.requests.syntax import size
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
 
@@ -44,16 +47,22 @@ class EachStep:
         return sweeps, notices
 
 
-@dataclass(frozen=True)
-class StatedErrors:
-    """Standard uncertainties of each component of S11. None leaves one to hfmeas."""
+class Errors(Fields, heading="Uncertainty"):
+    """Standard uncertainties of each component of S11. One that is not given is left to hfmeas."""
 
-    gamma_noise: float | None = None
-    gamma_error: float | None = None
+    gamma_noise: Number = option(
+        size("U", RATIO), "--gamma-noise", "Random error of each part of S11.", label="Noise of S11"
+    )
+    gamma_error: Number = option(
+        size("U", RATIO), "--gamma-error", "Systematic error of each part.", label="Error of S11"
+    )
 
-    def or_exact(self) -> "StatedErrors":
+    @property
+    def errors(self) -> dict[str, Any]:
+        """As the keywords that the analyses take."""
+        return {"gamma_noise": self.gamma_noise, "gamma_error": self.gamma_error}
+
+    @property
+    def errors_or_exact(self) -> dict[str, Any]:
         """For an antenna that is given, not measured."""
-        return StatedErrors(self.gamma_noise or 0.0, self.gamma_error or 0.0)
-
-
-UNSTATED = StatedErrors()
+        return {name: value or 0.0 for name, value in self.errors.items()}

@@ -12,13 +12,20 @@ from hfmeas.files.sweeps import write_sweep
 from hfmeas.files.tables import write_table
 from hfmeas.instruments.analyzers import open_analyzer
 from hfmeas.instruments.sweeper import Settings, Sweeper
-from hfmeas.jobs.feedpoint.feedpoint import infer_feedpoint
+from hfmeas.calibration.line.open_short import measure_line
+from hfmeas.calibration.sol import Calibration
+from hfmeas.instruments.sweeper import Acquisition
+from hfmeas.jobs.feedpoint.task import FeedpointRequest
 from hfmeas.jobs.feedpoint.view import feedpoint_view
-from hfmeas.jobs.inputs.sources import EachStep, GivenSweep
-from hfmeas.jobs.lines.measure import measure_line
+from hfmeas.jobs.lines.measure import measurement_result
+from hfmeas.jobs.requests.fields import File, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Overwriting, Request
+from hfmeas.jobs.requests.syntax import FOLDER
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.sweeps.show import calibrate
-from hfmeas.sessions.steps import CALIBRATION_STEPS, guided
+from hfmeas.jobs.sweeps.calibrate import calibration_result
+from hfmeas.station.guided.operator import Operator
+from hfmeas.station.guided.steps import CALIBRATION_STEPS
 from hfmeas.sim_instruments.bench import SimulatedBench
 
 REPORT = "report.html"
@@ -50,7 +57,25 @@ _FILES = (
 )
 
 
-def run_demo(folder: Path, *, overwrite: bool = False) -> Result:
+class DemoRequest(Request[Table], Overwriting):
+    """Run the whole job on a simulated NanoVNA: calibration, feedline, antenna, report."""
+
+    main_fields = ("folder",)
+
+    folder: File = option(FOLDER, "--output -o", "Where the files go.", default="hfmeas-demo")
+
+    def run(self, operator: Operator) -> Result:
+        operator.tell("Calibrating a simulated NanoVNA-H4, then sweeping its line open, shorted and loaded ...")
+        result = _run(self.folder, overwrite=self.overwrite)
+        result.write(self.folder / REPORT, overwrite=True)
+        operator.tell(f"Wrote {self.folder / REPORT}")
+        return result
+
+
+demo = public_function(DemoRequest, "demo")
+
+
+def _run(folder: Path, *, overwrite: bool) -> Result:
     """Writes all files but the report. The columns `true_...` hold the simulator's truth."""
     make_folder(folder)
     marker = folder / "bench.toml"
@@ -62,15 +87,18 @@ def run_demo(folder: Path, *, overwrite: bool = False) -> Result:
     bench = SimulatedBench(marker)
     with open_analyzer("sim:nanovna-h4", bench=bench) as analyzer:
         sweeper = Sweeper(analyzer, Settings(points=565, raw=True), bench=bench)
-        standards = {step: guided(sweeper, step, print).raw for step in CALIBRATION_STEPS}
-        calibrated = calibrate(EachStep.in_hand(standards))
+
+        def sweep(step: str) -> Acquisition:
+            bench.connect(step)
+            return sweeper.take()
+
+        short, open_end, load = (sweep(step).raw for step in CALIBRATION_STEPS)
+        calibrated = calibration_result(Calibration(short=short, open=open_end, load=load))
         sweeper = replace(sweeper, calibration=calibrated.product)
-        taken = {step: guided(sweeper, step, print) for step in _STEPS}
-    ends = EachStep.in_hand({step: taken[step].corrected for step in ("open", "short")})
-    measured = measure_line(ends, length_m=bench.description.line[0].length_m)
-    found = infer_feedpoint(
-        GivenSweep(taken["antenna"].corrected), measured.product.line, power_w=100
-    )
+        taken = {step: sweep(step) for step in _STEPS}
+    length_m = bench.description.line[0].length_m
+    measured = measurement_result(measure_line(open=taken["open"].corrected, short=taken["short"].corrected, length_m=length_m))
+    found = FeedpointRequest(line=measured.product.line, power_w=100).in_hand(taken["antenna"].corrected)
     table = _beside_the_truth(found.table, measured.product, bench)
 
     for step, sweeps in taken.items():

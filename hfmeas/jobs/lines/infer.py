@@ -1,97 +1,134 @@
-"""Finding the line in the antenna's own sweep: `line infer`, and `--line auto`."""
+"""Finding the line in the antenna's own sweep."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+import contextlib
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.feedpoint.ends import feedpoint
-from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.inference.infer import infer_knowing
 from hfmeas.calibration.inference.knowledge import Knowledge
 from hfmeas.calibration.inference.result import LineInference
-from hfmeas.core.errors import InputError, Notice
-from hfmeas.core.sweep import Sweep
 from hfmeas.files.atomic import check_writable
-from hfmeas.files.feeds.entries import is_auto, joined, name_and_length, parse_parts
-from hfmeas.jobs.inputs.feed import NamedFeed, folder_line, with_tolerances
-from hfmeas.jobs.inputs.shack import ShackEnd
-from hfmeas.jobs.inputs.sources import UNSTATED, Source, StatedErrors
-from hfmeas.jobs.result import Made
-from hfmeas.line.base import Line, State, line_frequencies
-from hfmeas.line.measured.fitted import FittedLine
-from hfmeas.line.nominal.datasheet import NominalLine
+from hfmeas.files.feeds.entries import is_auto, name_and_length
+from hfmeas.jobs.inputs.feed import wet_needs_name
 from hfmeas.line.nominal.tolerances import Tolerances
-from hfmeas.line.parallel import ParallelLines
-from hfmeas.line.parts.baluns import Lumped
 
-from .inference_view import inference_view, line_facts
+from .inference_view import inference_view
+from .surroundings import as_of
 
 _POINTS_TO_COMPARE = 200
 
 
-@dataclass(frozen=True, kw_only=True)
-class Hints:
-    """What the user knows. `name` is of the catalogue; `tolerances` are fields of `Tolerances`."""
+class LineHints(Feed, heading="Feedline"):
+    """The fields of a feed, as what is known of a line that is still to be found."""
 
-    name: str | None = None
-    catalogue: Path | None = None
-    length_m: float | None = None
-    z0_ohm: float | None = None
-    velocity_factor: float | None = None
-    wire_diameter_m: float | None = None
-    wet: bool = False
-    tolerances: Mapping[str, float] | None = None
+    wire_diameter_m: Number = option(DIAMETER, "--wire", "Of each wire, or of a coax's inner one.", hint="2mm or 14AWG")
+    tolerances: Field[Tolerances | None, Tolerances | None] = option(
+        instance_of(lambda: Tolerances, "Tolerances"), PYTHON_ONLY, "Of all that is known, together."
+    )
 
     def knowledge(self) -> Knowledge:
-        name, length_m = name_and_length(self.name or "", self.length_m)
+        entry = next(iter(self.line), "")
+        if len(self.line) > 1 or not isinstance(entry, str) or isinstance(self.loss, str) or self.rlgc:
+            raise InputError(
+                f"Name one line of the catalogue, or give any of {ref('z0_ohm')}, "
+                f"{ref('velocity_factor')} and {ref('wire_diameter_m')}."
+            )
+        name, length_m = name_and_length(entry, self.metres)
         known = Knowledge(length_m=length_m, wire_diameter_m=self.wire_diameter_m)
         if name and not is_auto(name):
             from hfmeas.files.own.catalogue import find_entry
 
-            entry = find_entry(name, self.catalogue)
-            line = entry.line(length_m or 1.0, wet=self.wet)
+            listed = find_entry(name, self.catalogue)
+            line = listed.line(length_m or 1.0, wet=self.wet)
             known = replace(known, z0_ohm=line.z0_ohm, tolerances=line.tolerances)
             # Under a name such as RG-58 are sold both foam and solid cables.
-            if not entry.variants:
+            if not listed.variants:
                 known = replace(known, velocity_factor=line.velocity_factor, loss=line.loss)
         elif self.wet:
-            raise InputError("--wet is for window line from the catalogue: name it with --line.")
+            raise wet_needs_name()
         return replace(
             known,
             z0_ohm=self.z0_ohm or known.z0_ohm,
             velocity_factor=self.velocity_factor or known.velocity_factor,
-            tolerances=replace(known.tolerances, **(self.tolerances or {})),
+            loss=self.loss or known.loss,
+            tolerances=replace(self.tolerances or known.tolerances, **self.stated_tolerances),
         )
 
 
-def infer_line(
-    shack_end: Source, hints: Hints | None = None, errors: StatedErrors = UNSTATED
-) -> Made[LineInference]:
-    known = (hints or Hints()).knowledge()
-    sweep, notices = shack_end.obtain()
-    inference = infer_knowing(sweep, known, errors.gamma_noise, errors.gamma_error)
+class InferLineRequest(Reported[LineInference], Errors, Sources, LineHints, SweepArgument):
+    """Find a line's Z0, delay and loss from its antenna's own wide sweep, with no climb.
+
+    Whatever is known of the line narrows the result; nothing is needed.
+    """
+
+    main_fields = ("line", "length_m", "vna", "calibration", "output")
+
+    def run(self, operator: Operator) -> Result:
+        asked = self.with_own(self.sweep, *Errors.declared, *([] if self.line else ["length_m"]))
+        known = asked.knowledge()
+        if self.sweep is not None and self.vna is None:
+            source = asked.showing_line(self.sweep)
+        else:
+            source = asked.file_or_analyzer(self.sweep, operator, to_show_line=True)
+        sweep, notices = source.obtain()
+        return inference_result(infer_knowing(sweep, known, **asked.errors), sweep).after(notices)
+
+
+infer_line = public_function(InferLineRequest, "infer_line")
+
+
+def inference_result(inference: LineInference, sweep: Sweep) -> Result:
+    """A `.json` file receives the line; a second line goes into another beside it."""
 
     def store(path: Path, *, overwrite: bool) -> None:
         from hfmeas.files.own.lines import write_line
 
+        beyond = path.with_suffix(".beyond.json")
         if inference.beyond is not None:
-            check_writable(beyond_path(path), overwrite=overwrite)
+            check_writable(beyond, overwrite=overwrite)
         write_line(inference, path, overwrite=overwrite)
         if inference.beyond is not None:
-            write_line(inference.beyond.line, beyond_path(path), overwrite=overwrite)
+            write_line(inference.beyond.line, beyond, overwrite=overwrite)
 
     table = inference.to_table()
     table = replace(table, summary={**table.summary, **_what_a_climb_gains(inference)})
-    made = Made(table, [inference_view(table)], {".json": store}, product=inference)
-    return made.citing(sweep, line=inference.whole).after(notices)
-
-
-def beyond_path(path: Path) -> Path:
-    return path.with_suffix(".beyond.json")
+    result = Result(table, [inference_view(table)], {".json": store}, product=inference)
+    return result.citing(sweep, line=inference.whole)
 
 
 def _what_a_climb_gains(inference: LineInference) -> dict[str, float]:
@@ -99,7 +136,7 @@ def _what_a_climb_gains(inference: LineInference) -> dict[str, float]:
     line, sweep = inference.line, inference.sweep
     picked = np.flatnonzero(sweep.frequency_hz > 0)[:: 1 + len(sweep) // _POINTS_TO_COMPARE]
     sweep = replace(sweep, frequency_hz=sweep.frequency_hz[picked], s11=sweep.s11[picked], s21=None)
-    line = _as_of(line, sweep)
+    line = as_of(line, sweep)
     quality = line.quality
     measured = replace(
         line,
@@ -119,84 +156,3 @@ def _what_a_climb_gains(inference: LineInference) -> dict[str, float]:
         "feedpoint_half_width": half_width(line),
         "feedpoint_half_width_if_measured": half_width(measured),
     }
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """A feed with one `auto` in it, or two in a row, and the parts on either side."""
-
-    before: Sequence[Line | Lumped]
-    count: int
-    after: Sequence[Line | Lumped]
-    known: Knowledge
-
-    @classmethod
-    def of(cls, feed: NamedFeed) -> Surroundings:
-        places = [place for place, text in enumerate(feed.parts) if is_auto(text)]
-        if len(places) > 2 or places[-1] - places[0] >= len(places):
-            raise InputError("A feed may have one `auto` line, or two in a row.")
-        if feed.wet:
-            raise InputError("An `auto` line is found as it is, wet or dry: leave out --wet.")
-        before, after = (
-            parse_parts(parts, catalogue=feed.catalogue, folder_line=folder_line)
-            for parts in (feed.parts[: places[0]], feed.parts[places[-1] + 1 :])
-        )
-        length_m = name_and_length(feed.parts[places[-1]], feed.length_m)[1]
-        tolerances = Tolerances(**feed.tolerances)
-        before, after = (
-            [_tolerant(part, feed.tolerances) for part in parts] for parts in (before, after)
-        )
-        return cls(before, len(places), after, Knowledge(length_m=length_m, tolerances=tolerances))
-
-    def completed(
-        self, whole: Sweep, used: Sweep, errors: StatedErrors, notices: Sequence[Notice]
-    ) -> ShackEnd:
-        """The line is found in `whole`, for use with `used`, which is that or a point of it."""
-        found = infer_knowing(
-            self._behind(whole), self.known, errors.gamma_noise, errors.gamma_error
-        )
-        steps, warnings = [found], list(found.warnings)
-        if self.count == 2 and found.beyond is None:
-            raise InputError(
-                f"The sweep shows one line only, of {found.z0_ohm:.3g} ohm and "
-                f"{found.delay_s * 1e9:.1f} ns. Give --line auto once.",
-                code="no-line-found",
-            )
-        if found.beyond is not None and (
-            self.count == 2 or any(isinstance(p, Line) for p in self.after)
-        ):
-            warnings = [notice for notice in warnings if notice.code != SECOND_LINE]
-            steps += [found.beyond] * (self.count - 1)
-        lines = [_as_of(step.line, used) for step in steps]
-        # The row `Line` is for the whole feed.
-        facts = [
-            ("Inferred line" if label == "Line" else label, text)
-            for step in steps
-            for label, text in line_facts(step.summary)
-        ]
-        line = joined([*self.before, *lines, *self.after])
-        return ShackEnd(used, line, [*notices, *warnings], facts)
-
-    def _behind(self, sweep: Sweep) -> Sweep:
-        if not self.before:
-            return sweep
-        state = State.from_reflection(sweep.s11, sweep.reference_ohm)
-        grid = line_frequencies(sweep.frequency_hz)
-        for part in self.before:
-            abcd = part.evaluate(grid).abcd if isinstance(part, Line) else part.abcd_at(grid)
-            state = abcd.toward_antenna(state)
-        provenance = replace(sweep.provenance, gamma_noise=None, port_ohm=None)
-        return replace(
-            sweep, s11=state.reflection(sweep.reference_ohm), s21=None, provenance=provenance
-        )
-
-
-def _tolerant(part: Line | Lumped, tolerances: Mapping[str, float]) -> Line | Lumped:
-    return (
-        with_tolerances(part, tolerances) if isinstance(part, NominalLine | ParallelLines) else part
-    )
-
-
-def _as_of(line: FittedLine, sweep: Sweep) -> FittedLine:
-    """So that the sweep's calibration counts as the line's own, and nothing has drifted."""
-    return replace(line, quality=replace(line.quality, sweep_id=sweep.fingerprint))

@@ -1,5 +1,6 @@
 """A line's matched loss from readings that have no phase: typed, or taken with a detector."""
 
+from hfmeas.core.text.references import ref, task_ref
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -17,12 +18,12 @@ from hfmeas.core.uncertainty import (
     typical_errors,
 )
 from hfmeas.core.units import format_frequency, format_span
-from hfmeas.jobs.inputs.sources import StatedErrors
-from hfmeas.jobs.meter.task import Meter
+from hfmeas.jobs.inputs.sources import Errors
+from hfmeas.jobs.meter.needles import Meter
 from hfmeas.jobs.origins import TYPED, as_of_now
 from hfmeas.jobs.result import Result
 
-from .measure import LineFigures
+from .figures import LineFigures
 from .view import loss_view
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ _CARRIER_W = 10.0
 _PROBLEMS = {"no-rf": "No carrier was seen. ", "over-range": "That was over the detector's range. "}
 _UNCALIBRATED = Notice(
     "uncalibrated-detector",
-    "Without --cal, the SWR reads low, and so the loss high. See: hfmeas detector cal",
+    f"Without {ref('calibration')}, the SWR reads low, and so the loss high. See: {task_ref('calibrate_detector')}",
 )
 
 
@@ -58,17 +59,17 @@ class TypedEnds:
     return_loss_db: Mapping[str, float]
     is_from_needle: bool
     meter: Meter
-    errors: StatedErrors
+    errors: Errors
 
     def obtain(self, line: KnownLine) -> Obtained:
-        read = ReadEnds(return_loss_db=self.return_loss_db, meter_ohm=self.meter.impedance_ohm)
+        read = ReadEnds(return_loss_db=self.return_loss_db, meter_ohm=self.meter.meter_ohm)
         reference = f"{read.meter_ohm:g} ohm" if read.meter_ohm else "taken as the line's Z0"
-        needle, noise, error = self.meter.errors, self.errors.gamma_noise, self.errors.gamma_error
+        needle, noise, error = self.meter.meter_errors, self.errors.gamma_noise, self.errors.gamma_error
         is_analyzer_stated = noise is not None or error is not None
         if needle.is_stated and is_analyzer_stated:
             raise InputError(
-                "State the errors with either --meter-tolerance and --directivity, or "
-                "--gamma-noise and --gamma-error."
+                f"State the errors with either {ref('meter_tolerance')} and {ref('directivity_db')}, or "
+                f"{ref('gamma_noise')} and {ref('gamma_error')}."
             )
         if needle.is_stated or (self.is_from_needle and not is_analyzer_stated):
             read = replace(
@@ -94,16 +95,16 @@ class FromDetector:
     """The user keys the transmitter; the program never does."""
 
     port: "DetectorPort"
-    calibration_file: Path | None
+    calibration: "DetectorCalibration | None"
     meter: Meter
     ask: Callable[[str], str]
 
     def obtain(self, line: KnownLine) -> Obtained:
         if line.at_hz is None:
-            raise InputError("Give the transmitter's frequency: --at.")
-        if self.meter.impedance_ohm is not None or self.meter.tolerance is not None:
-            raise InputError("A detector knows its own --meter-z and --meter-tolerance.")
-        calibration = self._calibration()
+            raise InputError(f"Give the transmitter's frequency: {ref('at_hz')}.")
+        if self.meter.meter_ohm is not None or self.meter.meter_tolerance is not None:
+            raise InputError(f"A detector knows its own {ref('meter_ohm')} and {ref('meter_tolerance')}.")
+        calibration = self.calibration
         with self.port.open() as detector:
             response, notices = self._response(detector, calibration, line.at_hz)
             line.require_enough_for(response.null_ohm)
@@ -124,16 +125,11 @@ class FromDetector:
             meter_ohm=response.null_ohm,
             common_error=reach,
             own_error=_OWN_SHARE * reach,
-            directivity=self.meter.errors.directivity if is_stated else response.directivity,
+            directivity=self.meter.meter_errors.directivity if is_stated else response.directivity,
         )
         words = f"{detector.info.name}, {response.null_ohm:.0f} ohm, {_described(read)}"
         origin = as_of_now(detector.origin).resting_on(kind_of(calibration), "calibration")
         return Obtained(read, words, notices, origin)
-
-    def _calibration(self) -> "DetectorCalibration | None":
-        from hfmeas.files.own.detector_calibrations import read_detector_calibration
-
-        return read_detector_calibration(self.calibration_file) if self.calibration_file else None
 
     def _response(
         self, detector: "Detector", calibration: "DetectorCalibration | None", at_hz: float
@@ -146,7 +142,7 @@ class FromDetector:
             )
         calibration.check_applies(detector.info)
         low_hz, high_hz = calibration.span_hz
-        # As in `detector read`: a calibration serves for a tenth beyond its span.
+        # As for a reading: a calibration serves for a tenth beyond its span.
         if low_hz / 1.1 <= at_hz <= high_hz * 1.1:
             return calibration.response(at_hz), ()
         message = f"The detector was calibrated for {format_span(low_hz, high_hz)} only."
@@ -197,7 +193,7 @@ def find_scalar_loss(
     obtained = ends.obtain(line)
     if is_to_be_stored and obtained.read.meter_ohm is None:
         raise InputError(
-            "To be stored as a line, the loss must not rest on a guess: give --meter-z."
+            f"To be stored as a line, the loss must not rest on a guess: give {ref('meter_ohm')}."
         )
     found = ScalarLoss(obtained.read, line)
 

@@ -1,78 +1,110 @@
 """The antenna from a needle instrument, from a file that has no phase, or from an ammeter."""
 
+from __future__ import annotations
+
+import contextlib
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.meters.ammeter import Currents
 from hfmeas.analysis.meters.meter import MeterReadings, from_ammeter, from_meter
-from hfmeas.analysis.meters.needles import USUAL_DIRECTIVITY_DB, USUAL_TOLERANCE, MeterErrors
 from hfmeas.core.arrays import floats, within
-from hfmeas.core.errors import InputError
-from hfmeas.core.sweep import Provenance
-from hfmeas.core.uncertainty import first_known
 from hfmeas.core.units import format_span
-from hfmeas.jobs.inputs.feed import Feed, line_of
-from hfmeas.jobs.inputs.files import Reader
-from hfmeas.jobs.inputs.frequencies import At, wanted_points
-from hfmeas.jobs.origins import TYPED
-from hfmeas.jobs.result import Result
+from hfmeas.jobs.inputs.files import outside_span
+from hfmeas.jobs.inputs.frequencies import wanted_points
 
+from .needles import SWR, Meter
 from .view import meter_view
 
-
-@dataclass(frozen=True, kw_only=True)
-class Meter:
-    """What the user has said of it. `tolerance` is the 95 % bound of each reading."""
-
-    impedance_ohm: float | None = None
-    tolerance: float | None = None
-    directivity_db: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.tolerance is not None and self.tolerance > 0.5:
-            raise InputError("A meter's tolerance cannot exceed 50 %.")
-
-    @property
-    def ohm(self) -> float:
-        return first_known(self.impedance_ohm, 50.0)
-
-    @property
-    def errors(self) -> MeterErrors:
-        """A meter that is called exact has no leak either, unless one is stated."""
-        usual_db = math.inf if self.tolerance == 0 else USUAL_DIRECTIVITY_DB
-        return MeterErrors(
-            tolerance=first_known(self.tolerance, USUAL_TOLERANCE),
-            directivity=10 ** (-first_known(self.directivity_db, usual_db) / 20),
-            is_stated=self.tolerance is not None or self.directivity_db is not None,
-        )
+_USUAL_METER_OHM = 50.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Swr:
-    swr: float
-    at_hz: float | None
-
-    def readings(self, meter_ohm: float, net_w: float | None) -> MeterReadings:
-        return MeterReadings(
-            frequency_hz=floats(self.at_hz or math.nan),
-            size=floats((self.swr - 1) / (self.swr + 1)),
-            meter_ohm=meter_ohm,
-            net_w=net_w,
-        )
+class Needles(Fields, heading="Readings at the shack end"):
+    swr: Number = option(SWR, "--swr", "Such as 6.5.")
+    forward_w: Number = option(POWER, "--forward", "Forward power.")
+    reflected_w: Number = option(size("WATTS", units.POWER), "--reflected", "Reflected power.")
+    current_a: Number = option(CURRENT, "--current", "RMS, in one wire at the meter.")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Powers:
-    forward_w: float
-    reflected_w: float
-    current_a: float | None
-    at_hz: float | None
+class Ammeter(Fields, heading="An ammeter along the line"):
+    least_current_a: Number = option(CURRENT, "--least-current", "RMS, at a trough.")
+    least_at_m: Number = option(size("LENGTH", units.LENGTH), "--least-at", "That trough, from the antenna.")
+    greatest_current_a: Number = option(CURRENT, "--greatest-current", "At the crest next to it.")
 
-    def readings(self, meter_ohm: float, net_w: float | None) -> MeterReadings:
-        if net_w is not None:
-            raise InputError("Leave out --power: it is forward less reflected.")
+
+class _TableArgument(Fields):
+    sweep: File = positional(option(path("FILE"), "FILE", "A table of SWR alone, or of unsigned X."), kw_only=False, default=None)
+
+
+class MeterRequest(Reported[Table], TableFormat, Span, Feed, Meter, Ammeter, Needles, SwrReference, Power, Frequencies, _TableArgument):
+    """Learn what an SWR meter or an RF ammeter says about the antenna, with no analyzer."""
+
+    main_fields = ("swr", "forward_w", "reflected_w", "at_hz", "band", "line", "power_w")
+
+    columns: Text = TableFormat.columns.but(help="swr, loss, r-x, swr-z ...")
+
+    def run(self, operator: Operator) -> Result:
+        has_file, has_ammeter = self.sweep is not None, bool(self.given_of(Ammeter))
+        if [has_file, bool(self.given_of(Needles)), has_ammeter].count(True) != 1:
+            raise InputError(
+                f"Give one kind of reading: {ref('swr')}; {ref('forward_w')} and {ref('reflected_w')}; {ref('sweep')}; or "
+                f"{ref('greatest_current_a')}, {ref('least_current_a')} and {ref('least_at_m')}."
+            )
+        if not has_file and (others := [*self.given_of(Span), *self.given_of(TableFormat)]):
+            raise InputError(f"Leave out {ref(*others)}: that is for {ref('sweep')}.")
+        at_hz = None if has_file else one_frequency(self.wanted, "A reading")
+        if has_ammeter:
+            return self._from_ammeter(at_hz)
+        readings, origin = self._from_file() if has_file else (self._typed(at_hz), TYPED)
+        if self.has_feed and np.isnan(readings.frequency_hz).any():
+            raise InputError(f"To take the line off, the frequency is needed: give {ref('at_hz')}.")
+        line = self.line_if_given(at_hz or self.wanted)
+        table = from_meter(readings, line, self.meter_errors, self.reference_ohm)
+        return Result(table, [meter_view(table)]).citing(origin, line=line)
+
+    def _typed(self, at_hz: float | None) -> MeterReadings:
+        grid, meter_ohm = floats(at_hz or math.nan), self.meter_ohm or _USUAL_METER_OHM
+        if self.swr is not None and self.given_of(Needles) == ["swr"]:
+            gamma = floats((self.swr - 1) / (self.swr + 1))
+            return MeterReadings(frequency_hz=grid, size=gamma, meter_ohm=meter_ohm, net_w=self.power_w)
+        if self.swr is not None or self.forward_w is None or self.reflected_w is None:
+            raise InputError(
+                f"Give either {ref('swr')} alone, or both {ref('forward_w')} and {ref('reflected_w')}, and perhaps {ref('current_a')}."
+            )
+        if self.power_w is not None:
+            raise InputError(f"Leave out {ref('power_w')}: it is forward less reflected.")
         if self.reflected_w >= self.forward_w:
             raise InputError(
                 "The reflected power must be below the forward power. Are they exchanged, or is "
@@ -80,80 +112,42 @@ class Powers:
             )
         wave_a = math.sqrt(self.forward_w / meter_ohm)
         return MeterReadings(
-            frequency_hz=floats(self.at_hz or math.nan),
+            frequency_hz=grid,
             size=floats(math.sqrt(self.reflected_w / self.forward_w)),
             gap=None if self.current_a is None else floats(self.current_a / wave_a),
             meter_ohm=meter_ohm,
             forward_w=self.forward_w,
         )
 
-
-@dataclass(frozen=True)
-class MeterFile:
-    """With `at_hz`, only the rows for that."""
-
-    path: str
-    reader: Reader
-    at_hz: At
-
-    def read(self, meter_ohm: float, net_w: float | None) -> tuple[MeterReadings, Provenance]:
+    def _from_file(self) -> tuple[MeterReadings, Provenance]:
         from hfmeas.files.sweeps import read_magnitudes
 
-        reader = self.reader
-        grid, size, gap, origin = read_magnitudes(
-            self.path,
-            meter_ohm,
-            columns=reader.columns,
-            frequency_unit=reader.frequency_unit,
-            sheet=reader.sheet,
-        )
-        span = format_span(grid[0], grid[-1])
-        kept = np.flatnonzero(within(grid, reader.start_hz or 0, reader.stop_hz or math.inf))
+        name, meter_ohm = str(self.sweep), self.meter_ohm or _USUAL_METER_OHM
+        if station_named(name) is not None:
+            raise InputError(f"A station's sweeps have their phase. Use: {task_ref('feedpoint', sweep=name)}")
+        grid, gamma, gap, origin = read_magnitudes(name, meter_ohm, **self.table_format)
+        kept = np.flatnonzero(within(grid, self.start_hz or 0, self.stop_hz or math.inf))
         if not kept.size:
-            raise InputError(f"{self.path} ({span}) has no point between --start and --stop.")
-        kept = kept[wanted_points(grid[kept], self.at_hz)]
+            raise outside_span(name, format_span(grid[0], grid[-1]))
+        kept = kept[wanted_points(grid[kept], self.wanted)]
         readings = MeterReadings(
-            frequency_hz=grid[kept],
-            size=size[kept],
-            gap=None if gap is None else gap[kept],
-            meter_ohm=meter_ohm,
-            net_w=net_w,
+            frequency_hz=grid[kept], size=gamma[kept], gap=None if gap is None else gap[kept], meter_ohm=meter_ohm, net_w=self.power_w
         )
         return readings, origin
 
-
-def read_meter(
-    shown: Swr | Powers | MeterFile,
-    meter: Meter,
-    feed: Feed | None,
-    *,
-    power_w: float | None = None,
-    reference_ohm: float = 50.0,
-) -> Result:
-    if isinstance(shown, MeterFile):
-        readings, origin = shown.read(meter.ohm, power_w)
-    else:
-        readings, origin = shown.readings(meter.ohm, power_w), TYPED
-    if feed is not None and np.isnan(readings.frequency_hz).any():
-        raise InputError("To take the line off, the frequency is needed: give --at.")
-    line = None if feed is None else line_of(feed)
-    table = from_meter(readings, line, meter.errors, reference_ohm)
-    return Result(table, [meter_view(table)]).citing(origin, line=line)
+    def _from_ammeter(self, at_hz: float | None) -> Result:
+        if self.is_given("power_w", "meter_ohm", "directivity_db"):
+            raise InputError(f"An ammeter needs no {ref('power_w')}, {ref('meter_ohm')} or {ref('directivity_db')}.")
+        missing = f"An ammeter needs {ref('greatest_current_a')}, {ref('least_current_a')}, {ref('least_at_m')} and {ref('at_hz')}."
+        currents = Currents(
+            greatest_a=required(self.greatest_current_a, missing),
+            least_a=required(self.least_current_a, missing),
+            least_from_antenna_m=required(self.least_at_m, missing),
+        )
+        at_hz = required(at_hz, missing)
+        line = self.built_line(at_hz)
+        table = from_ammeter(currents, line, at_hz, self.meter_errors, self.reference_ohm)
+        return Result(table, [meter_view(table)]).citing(TYPED, line=line)
 
 
-def read_ammeter(
-    meter: Meter,
-    feed: Feed,
-    *,
-    greatest_a: float,
-    least_a: float,
-    least_from_antenna_m: float,
-    at_hz: float,
-    reference_ohm: float = 50.0,
-) -> Result:
-    currents = Currents(
-        greatest_a=greatest_a, least_a=least_a, least_from_antenna_m=least_from_antenna_m
-    )
-    line = line_of(feed)
-    table = from_ammeter(currents, line, at_hz, meter.errors, reference_ohm)
-    return Result(table, [meter_view(table)]).citing(TYPED, line=line)
+meter = public_function(MeterRequest, "meter")

@@ -1,30 +1,89 @@
-"""Showing a sweep, and making a calibration."""
+"""Showing a sweep or a calibration, and converting its file."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+import contextlib
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
+import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.reading import own_reading_table
-from hfmeas.core.checks.sweeps import where
-from hfmeas.core.errors import InputError
-from hfmeas.core.sweep import Sweep
-from hfmeas.jobs.inputs.sources import UNSTATED, Source, StatedErrors, Steps
-from hfmeas.jobs.result import Made, Result, touchstone_writers
 
-from .view import calibration_view, sweep_view
-
-if TYPE_CHECKING:
-    from hfmeas.calibration.sol import Calibration
+from .view import sweep_view
 
 
-def show_sweep(source: Source, errors: StatedErrors = UNSTATED) -> Result:
+class _FileArgument(Fields):
+    sweep: SweepField = positional(
+        sweep_argument("A sweep, a calibration, or a station's folder.").but(required=True),
+        kw_only=False,
+        default=None,
+    )
+
+
+class ShowRequest(Reported[Table], Errors, Files, Frequencies, _FileArgument):
+    """Show a sweep's impedance and SWR, or a calibration; or convert its file."""
+
+    main_fields = ("band", "calibration", "output")
+    more_suffixes = TOUCHSTONE_SUFFIXES
+
+    def run(self, operator: Operator) -> Result:
+        from hfmeas.files.sweeps import IS_CALIBRATION
+
+        assert self.sweep is not None
+        errors = self.with_own(self.sweep, *Errors.declared).errors
+        try:
+            return replace(show_sweep(self.file(self.sweep, self.wanted), **errors), product=None)
+        except InputError as error:
+            if error.code != IS_CALIBRATION:
+                raise
+        from hfmeas.files.own.calibrations import read_calibration
+
+        from .calibrate import calibration_result
+
+        if self.writes(*TOUCHSTONE_SUFFIXES):
+            raise InputError("A calibration is no sweep: end the name in .csv, .xlsx, .html or .json.")
+        return replace(calibration_result(read_calibration(str(self.sweep))), product=None)
+
+
+show = public_function(ShowRequest, "show")
+
+
+def show_sweep(source: Source, gamma_noise: float | None = None, gamma_error: float | None = None) -> Result:
     sweep, notices = source.obtain()
-    table = own_reading_table(sweep, errors.gamma_noise, errors.gamma_error)
-    result = Result(table, [sweep_view(sweep, table)], touchstone_writers(lambda: sweep))
+    table = own_reading_table(sweep, gamma_noise, gamma_error)
+    writers = touchstone_writers(lambda: sweep)
+    result = Result(table, [sweep_view(sweep, table)], writers, product=sweep)
     return result.citing(sweep, line=None).after(notices)
 
 
@@ -34,70 +93,3 @@ def against(sweep: Sweep, reference_ohm: float) -> Sweep:
         return sweep
     origin = replace(sweep.provenance, port_ohm=sweep.provenance.port_ohm or sweep.reference_ohm)
     return replace(sweep, provenance=origin).renormalized(reference_ohm)
-
-
-def calibrate(standards: Steps, *, via_bridge: bool = False, **kit: Any) -> Made[Calibration]:
-    """From raw sweeps of `cal-short`, `cal-open` and `cal-load`. `kit` is as for `Standards`."""
-    from hfmeas.calibration.sol import Calibration, Standards
-
-    described = Standards(**kit)
-
-    def made_from(sweeps: Mapping[str, Sweep]) -> Calibration:
-        if via_bridge:
-            for sweep in sweeps.values():
-                sweep.required_s21()
-        return Calibration(
-            short=sweeps["cal-short"],
-            open=sweeps["cal-open"],
-            load=sweeps["cal-load"],
-            standards=described,
-            via_bridge=via_bridge,
-        )
-
-    sweeps, notices = standards.obtain()
-    calibration = made_from(sweeps)
-    while again := _steps_to_repeat(standards, calibration):
-        sweeps = {**sweeps, **again.obtain()[0]}
-        calibration = made_from(sweeps)
-    return _shown(calibration).after(notices)
-
-
-def show_calibration(path: str | Path) -> Result:
-    from hfmeas.files.own.calibrations import read_calibration
-
-    return _shown(read_calibration(path))
-
-
-def is_calibration(error: InputError) -> bool:
-    """Whether a file was refused as a sweep because `show_calibration` is for it."""
-    from hfmeas.files.sweeps import IS_CALIBRATION
-
-    return error.code == IS_CALIBRATION
-
-
-def _steps_to_repeat(standards: Steps, calibration: Calibration) -> Steps | None:
-    """The standards that have spikes, if somebody is there who wants to sweep them again."""
-    if not calibration.spikes:
-        return None
-    from hfmeas.jobs.inputs.analyzer import Guided
-
-    if not isinstance(standards, Guided):
-        return None
-    port, operator = standards.analyzer.port, standards.analyzer.operator
-    # A transcript holds one connection, and sweeping again opens another.
-    if port.bench is not None or port.is_replay or port.record is not None:
-        return None
-    steps = []
-    for name, spikes in calibration.spikes.items():
-        operator.tell(f"The {name} has a spike {where(calibration.frequency_hz, spikes)}.")
-        if operator.ask("Enter sweeps it again; k keeps this one.") != "k":
-            steps.append(f"cal-{name}")
-    return replace(standards, steps=steps) if steps else None
-
-
-def _shown(calibration: Calibration) -> Made[Calibration]:
-    from hfmeas.files.own.calibrations import write_calibration
-
-    table, writer = calibration.to_table(), partial(write_calibration, calibration)
-    made = Made(table, [calibration_view(table)], {".json": writer}, product=calibration)
-    return made.citing(*calibration.sweeps.values())

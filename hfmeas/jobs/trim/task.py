@@ -1,55 +1,166 @@
 """How much to cut from an antenna, or add to it."""
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
 
-from hfmeas.analysis.advice.trim import Before, trim_table
-from hfmeas.analysis.advice.trim_match import Match, best_match, swr_key
-from hfmeas.analysis.advice.trim_resonance import find_tuning
-from hfmeas.core.errors import InputError
-from hfmeas.core.sweep import SweepLike, as_sweep
+import contextlib
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
 from hfmeas.core.table import Table
-from hfmeas.core.text.lengths import length_unit
-from hfmeas.jobs.feedpoint.feedpoint import infer_feedpoint
-from hfmeas.jobs.inputs.feed import Feed
-from hfmeas.jobs.inputs.sources import UNSTATED, GivenSweep, Source, StatedErrors
-from hfmeas.jobs.result import Result
-from hfmeas.jobs.sweeps.show import against, show_sweep
-from hfmeas.line.given import LineLike, as_line
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
 from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
+from hfmeas.analysis.advice.trim import Before, trim_table
+from hfmeas.analysis.advice.trim_match import Match
+from hfmeas.analysis.advice.trim_resonance import find_tuning
+from hfmeas.core.text.lengths import length_unit
+from hfmeas.jobs.feedpoint.task import FeedpointRequest
+from hfmeas.jobs.inputs.files import take_sweep
+from hfmeas.jobs.sweeps.show import against, show_sweep
 
 from .view import trim_view
 
-__all__ = [
-    "Before",
-    "EarlierSweep",
-    "Match",
-    "advise_trim",
-    "best_match",
-    "swr_key",
-    "trim",
-    "trim_antenna",
-]
 
-
-@dataclass(frozen=True)
-class EarlierSweep:
-    """The antenna before the last cut, swept through the same feed."""
+class Earlier(NamedTuple):
+    """The antenna before the last cut: its resonance, or its sweep through the same feed."""
 
     arm_m: float
-    source: Source
+    then: float | NamedSweep
+
+
+def _parse_earlier(typed: str) -> Earlier:
+    length, _, then = typed.partition("@")
+    if not length or not then:
+        raise InputError(
+            f"{ref('before')} takes the earlier length with its resonance or its sweep, "
+            "such as 20.5m@3.47MHz or 20.5m@old.s1p."
+        )
+    arm_m = units.LENGTH.parse(length)
+    with contextlib.suppress(OSError, ValueError):
+        if Path(then).exists():
+            return Earlier(arm_m, then)
+    try:
+        return Earlier(arm_m, units.parse_radio_frequency(then))
+    except InputError as error:
+        if error.code == units.AMBIGUOUS:
+            raise
+        raise InputError(f"{then!r} is neither a file nor a frequency like 3.47MHz.") from None
+
+
+def _take_earlier(given: Any, name: str) -> Earlier:
+    if not isinstance(given, tuple | list | np.ndarray) or len(given) != 2:
+        raise wrong_kind(given, name, "a pair: the earlier length, and its resonance or its sweep")
+    arm_m, then = given
+    is_resonance = isinstance(then, int | float | np.number)
+    return Earlier(LENGTH.read(arm_m, name), FREQUENCY.take(then, name) if is_resonance else SWEEP.read(then, name))
+
+
+class Trimming(Fields):
+    target_hz: Number = option(FREQUENCY, "--to", "Where it should resonate.", label="Target", form_name="target")
+    arm_m: Number = option(LENGTH, "--arm", "Of one arm, as it is now; else estimated.", label="Each arm")
+
+
+class TrimRequest(Reported[Table], Sources, ThroughFeed, SwrReference, Trimming, SweepArgument):
+    """Say how much to cut from each arm, or add, to resonate at a frequency.
+
+    With no line, the sweep is taken as made at the feedpoint.
+    """
+
+    main_fields = ("target_hz", "arm_m", "line", "before", "one_wire", "vna")
+
+    before: Field[tuple[Any, Any] | str | None, Earlier | None] = option(
+        Syntax("ARM@FREQ", _parse_earlier, _take_earlier, "tuple | str", opens_files=True),
+        "--before",
+        "Before the last cut: 20.5m@3.47MHz, or 20.5m@FILE.",
+        label=Absent("The page notes the resonance when you say that you are about to cut."),
+    )
+    one_wire: Switch = switch(
+        "--one-wire", "A vertical or an end-fed wire; the arm is all of it.",
+        label=Absent("It follows from the kind of antenna that is chosen."),
+    )
+
+    def run(self, operator: Operator) -> Result:
+        target_hz = required(self.target_hz, f"Give the target, such as {ref(target_hz='3.65MHz')}.")
+        asked = self.at_station(self.sweep, needs_line=False)
+        antenna = asked._antenna(asked.file_or_analyzer(self.sweep, operator, to_show_line=asked.is_inferred))
+        result = advise_trim(
+            antenna.table,
+            target_hz=target_hz,
+            arm_m=self.arm_m,
+            before=asked._before(antenna.table, target_hz),
+            one_wire=self.one_wire,
+        )
+        view = result.views[0]
+        facts = [*view.facts, *(fact for fact in antenna.views[0].facts if fact[0] != "Lowest SWR")]
+        if not asked.has_feed:
+            facts.append(("Line", "none given: the sweep is taken as made at the feedpoint"))
+        notes = [*_next_time(result.table), *view.notes]
+        return replace(result, views=[replace(view, facts=facts, notes=notes)])
+
+    def _antenna(self, source: Source) -> Result:
+        if self.has_feed:
+            request = FeedpointRequest(reference_ohm=self.reference_ohm, **self.errors)
+            return request.result_of(self.through_feed(source))
+        sweep, notices = source.obtain()
+        if sweep.provenance.correction == "none":
+            raise InputError(
+                f"The sweep is raw, so its resonance is not the antenna's. Give "
+                f"{ref('calibration')}, or calibrate the analyzer itself.",
+                code="uncorrected-data",
+            )
+        return show_sweep(GivenSweep(against(sweep, self.reference_ohm), notices), **self.errors)
+
+    def _before(self, now: Table, target_hz: float) -> Before | None:
+        if self.before is None:
+            return None
+        arm_m, then = self.before
+        if isinstance(then, float):
+            return Before(arm_m, then)
+        expected_hz = find_tuning(now, target_hz)[0].frequency_hz * (self.arm_m or arm_m) / arm_m
+        try:
+            earlier = self._antenna(self.file(then)).table
+            return Before(arm_m, find_tuning(earlier, expected_hz)[0].frequency_hz)
+        except InputError as error:
+            raise InputError(f"In the earlier sweep: {error}", code=error.code) from None
+
+
+trim = public_function(TrimRequest, "trim")
 
 
 def advise_trim(
-    table: Table,
-    *,
-    target_hz: float,
-    arm_m: float | None,
-    before: Before | None = None,
-    one_wire: bool = False,
+    table: Table, *, target_hz: float, arm_m: float | None, before: Before | None = None, one_wire: bool = False
 ) -> Result:
-    """`table` is that of `infer_feedpoint` or `show_sweep`. Quick enough for every live sweep."""
+    """`table` is that of `feedpoint` or `show`. Quick enough for every live sweep."""
     advice = trim_table(table, target_hz=target_hz, arm_m=arm_m, before=before, one_wire=one_wire)
-    return Result(advice, [advice_view(advice)])
+    return Result(advice.of_kind("trim"), [advice_view(advice)])
 
 
 def advice_view(advice: Table) -> View:
@@ -57,83 +168,9 @@ def advice_view(advice: Table) -> View:
     return trim_view(advice, Match(*(advice.summary[key] for key in keys)))
 
 
-def trim_antenna(
-    source: Source,
-    feed: Feed | None,
-    *,
-    target_hz: float,
-    arm_m: float | None = None,
-    before: Before | EarlierSweep | None = None,
-    one_wire: bool = False,
-    reference_ohm: float = 50.0,
-    errors: StatedErrors = UNSTATED,
-) -> Result:
-    """With no feed, the sweep is taken as made at the feedpoint."""
-    antenna = _antenna(source, feed, reference_ohm, errors)
-    if isinstance(before, EarlierSweep):
-        now_hz = find_tuning(antenna.table, target_hz)[0].frequency_hz
-        expected_hz = now_hz * (arm_m or before.arm_m) / before.arm_m
-        try:
-            earlier = _antenna(before.source, feed, reference_ohm, errors).table
-            before = Before(before.arm_m, find_tuning(earlier, expected_hz)[0].frequency_hz)
-        except InputError as error:
-            raise InputError(f"In the earlier sweep: {error}", code=error.code) from None
-    result = advise_trim(
-        antenna.table, target_hz=target_hz, arm_m=arm_m, before=before, one_wire=one_wire
-    )
-    view = result.views[0]
-    facts = [*view.facts, *(fact for fact in antenna.views[0].facts if fact[0] != "Lowest SWR")]
-    if feed is None:
-        facts.append(("Line", "none given: the sweep is taken as made at the feedpoint"))
-    notes = [*_next_time(result.table), *view.notes]
-    return replace(result, views=[replace(view, facts=facts, notes=notes)])
-
-
-def trim(
-    sweep: SweepLike,
-    line: LineLike | None = None,
-    *,
-    target_hz: float,
-    arm_m: float | None = None,
-    before: tuple[float, float] | None = None,
-    one_wire: bool = False,
-    reference_ohm: float = 50.0,
-) -> Table:
-    """How to change each arm, so that the antenna resonates at `target_hz`: see `change_m`.
-
-    `sweep` is from the shack end of `line` or, with no line, from the feedpoint. `before` is the
-    arm's length in metres and the resonance in hertz before the last cut.
-    """
-    sweep, line = as_sweep(sweep), None if line is None else as_line(line)
-    return trim_antenna(
-        GivenSweep(sweep),
-        line,
-        target_hz=target_hz,
-        arm_m=arm_m,
-        before=None if before is None else Before(*before),
-        one_wire=one_wire,
-        reference_ohm=reference_ohm,
-    ).table.of_kind("trim")
-
-
-def _antenna(
-    source: Source, feed: Feed | None, reference_ohm: float, errors: StatedErrors
-) -> Result:
-    if feed is not None:
-        return infer_feedpoint(source, feed, reference_ohm=reference_ohm, errors=errors)
-    sweep, notices = source.obtain()
-    if sweep.provenance.correction == "none":
-        raise InputError(
-            "The sweep is raw, so its resonance is not the antenna's. Give --cal, or calibrate "
-            "the analyzer itself.",
-            code="uncorrected-data",
-        )
-    return show_sweep(GivenSweep(against(sweep, reference_ohm), notices), errors)
-
-
 def _next_time(advice: Table) -> list[str]:
     summary, (unit, per_metre) = advice.summary, length_unit()
     if summary["on_target"]:
         return []
     before = f"{summary['arm_m'] * per_metre:.5g}{unit}@{summary['resonance_hz'] / 1e6:.5g}MHz"
-    return [f"To learn from this cut, next give the new length as --arm, and --before {before}"]
+    return [f"To learn from this cut, next give the new length as {ref('arm_m')}, and {ref(before=before)}"]

@@ -6,13 +6,13 @@ from hfmeas.core.units import LENGTH, POWER, RESISTANCE, format_span, parse_freq
 from hfmeas.drivers.analyzers.grid import frequency_grid
 from hfmeas.files.own.catalogue import catalogue_line
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
-from hfmeas.jobs.station.drafts import discard_drafts
-from hfmeas.jobs.station.spans import WHOLE_SPAN
+from hfmeas.station.drafts import discard_drafts
+from hfmeas.station.spans import WHOLE_SPAN
 from hfmeas.live.connection import ANY_USB, SIMULATOR, Instrument
 from hfmeas.live.controller import Controller
 from hfmeas.live.forms import Form
-from hfmeas.sessions.continuity import INSTRUMENT_CHANGED
-from hfmeas.sessions.guide import settings_record
+from hfmeas.station.continuity import INSTRUMENT_CHANGED
+from hfmeas.station.store import settings_record
 
 _MOST_POINTS = 10_001
 _MOST_AVERAGED = 100

@@ -2,10 +2,10 @@
 
 from hfmeas.core.errors import InputError
 from hfmeas.instruments.sweeper import Acquisition
-from hfmeas.jobs.station.history import saved_sweep
-from hfmeas.jobs.station.shelf import stations_in
-from hfmeas.jobs.station.spans import WHOLE_SPAN
-from hfmeas.jobs.station.station import Station
+from hfmeas.station.history import saved_sweep
+from hfmeas.station.listing import stations_in
+from hfmeas.station.spans import WHOLE_SPAN
+from hfmeas.station.writing import Station
 from hfmeas.live.controller import Controller
 from hfmeas.live.display.charts import every_chart
 from hfmeas.live.display.shown import Snapshot, show

@@ -6,13 +6,13 @@ from hfmeas.core.errors import InputError, InstrumentError
 from hfmeas.core.units import LENGTH, RESISTANCE
 from hfmeas.instruments.sweeper import Acquisition
 from hfmeas.jobs.lines.infer import Hints
-from hfmeas.jobs.station.procedures import STEPS, Procedure
-from hfmeas.jobs.station.spans import WHOLE_SPAN
+from hfmeas.station.guided.procedures import STEPS, Procedure
+from hfmeas.station.spans import WHOLE_SPAN
 from hfmeas.live.controller import Controller
 from hfmeas.live.forms import Form
 from hfmeas.live.tools import TOOLS, run_tool, span_for_faults
-from hfmeas.sessions.guide import settings_record
-from hfmeas.sessions.steps import NO_CLIMB_STEP, connection_of
+from hfmeas.station.store import settings_record
+from hfmeas.station.guided.steps import NO_CLIMB_STEP, connection_of
 
 
 def calibrate(controller: Controller, form: Form) -> None:

@@ -3,7 +3,7 @@
 from hfmeas.core.bands import band_named
 from hfmeas.core.errors import InputError
 from hfmeas.core.units import parse_frequency
-from hfmeas.jobs.station.spans import WHOLE_SPAN, step_of_band
+from hfmeas.station.spans import WHOLE_SPAN, step_of_band
 from hfmeas.live.controller import Controller
 from hfmeas.live.display.charts import CHARTS, every_chart
 from hfmeas.live.display.markers import MOST_MARKERS

@@ -16,8 +16,8 @@ from hfmeas.instruments.sweeper import Acquisition, Settings
 from hfmeas.jobs.feedpoint.feedpoint import infer_feedpoint
 from hfmeas.jobs.inputs.sources import GivenSweep
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.spans import WHOLE_SPAN, band_settings
-from hfmeas.jobs.station.station import Station
+from hfmeas.station.spans import WHOLE_SPAN, band_settings
+from hfmeas.station.writing import Station
 from hfmeas.jobs.sweeps.show import against, show_sweep
 from hfmeas.jobs.trim.task import Before, Match, advise_trim, best_match, swr_key
 from hfmeas.line.chain import Chain

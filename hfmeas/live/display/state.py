@@ -12,8 +12,8 @@ from hfmeas.files.own.catalogue import entries
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.jobs.result import Result
-from hfmeas.jobs.station.procedures import STEPS, Procedure, left_unfinished
-from hfmeas.jobs.station.station import Station
+from hfmeas.station.guided.procedures import STEPS, Procedure, left_unfinished
+from hfmeas.station.writing import Station
 from hfmeas.live.controller import Controller
 from hfmeas.live.tools import TOOLS, is_measured
 from hfmeas.report.charts.marks import with_reference
@@ -21,8 +21,8 @@ from hfmeas.report.charts.wiring import picture
 from hfmeas.report.doubts import with_doubts
 from hfmeas.report.page import PLOT_CONFIG, view_html, warnings_html
 from hfmeas.report.view import View
-from hfmeas.sessions.continuity import INSTRUMENT_CHANGED
-from hfmeas.sessions.steps import INSTRUCTIONS, NEVER_TRANSMIT, connection_of
+from hfmeas.station.continuity import INSTRUMENT_CHANGED
+from hfmeas.station.guided.steps import INSTRUCTIONS, NEVER_TRANSMIT, connection_of
 
 from .charts import CHARTS, charts_of
 from .markers import marked, marker_rows, placed

@@ -1,0 +1,161 @@
+"""Reading a bridge or power meter: once, or on and on."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
+import itertools
+import time
+from collections import Counter
+
+from hfmeas.files.own.logs import ReadingsLog
+from hfmeas.instruments.monitor import COLUMNS, SCALAR_COLUMNS
+
+from .view import power_line, power_view
+from .watch import Alarming, Watch, Watching
+
+_UNTIL_STOPPED = Absent("The page's meter shows each reading until it is stopped, and keeps none.")
+
+
+class _Reading(Alarming, Feed, Watching):
+    def whole_watch(self) -> Watch:
+        return self.watch(self.line_if_given(self.frequency_hz), self)
+
+
+class ReadDetectorRequest(Reported[Table], _Reading):
+    """Read forward, reflected and net power, and SWR, once."""
+
+    main_fields = ("detector", "calibration", "at_hz", "line", "output")
+
+    duration_s: DefaultNumber = option(DURATION, "--duration", "To average over.", default="0.5s")
+
+    def run(self, operator: Operator) -> Result:
+        with self.whole_watch().connected() as monitor:
+            row, name = monitor.read(self.duration_s), monitor.open().info.name
+        summary = {"detector": name, "state": row["state"]}
+        table = Table(summary, _as_points(row), tuple(monitor.notices.values()))
+        result = Result(table, [power_view(row, name)], passed=not row["alarms"])
+        return result.citing(as_of_now(monitor.origin), line=monitor.line)
+
+
+read_detector = public_function(ReadDetectorRequest, "read_detector")
+
+
+def _take_function(given: Any, name: str) -> Any:
+    if not callable(given):
+        raise wrong_kind(given, name, "a function")
+    return given
+
+
+class MonitorDetectorRequest(Request[Table], _Reading, page=_UNTIL_STOPPED):
+    """Watch power and SWR while you transmit, with alarms and a log that survives a crash."""
+
+    main_fields = ("detector", "calibration", "at_hz", "max_swr", "line", "output")
+
+    interval_s: DefaultNumber = option(DURATION, "--interval", "Per reading.", default="0.1s")
+    duration_s: Number = option(DURATION, "--duration", "Else until Ctrl-C.")
+    count: Count = option(COUNT, "--count", "Stop after so many readings.")
+    output: File = option(path("LOG.csv"), "--output -o", "Append each reading.")
+    on_reading: Field[Callable[[dict[str, Any]], object] | None, Any] = option(
+        python_object("Callable", _take_function), PYTHON_ONLY, "Is called with each reading, as a dict."
+    )
+
+    def run(self, operator: Operator) -> Result:
+        if (self.output and self.output.suffix.lower() != ".csv") or (self.count is not None and self.count < 1):
+            raise InputError(f"The log's name must end in .csv, and {ref('count')} be 1 or more.")
+        watch = self.whole_watch()
+        with operator.display(not self.is_given("output", "count", "duration_s")) as display:
+
+            def show(row: dict[str, Any], view: View) -> None:
+                if display is not None:
+                    display(view, power_line(row), bool(row["alarms"]))
+                if self.on_reading is not None:
+                    self.on_reading(dict(row))
+
+            return self._monitor(watch, show)
+
+    def _monitor(self, watch: Watch, show: Callable[[dict[str, Any], View], None]) -> Result:
+        """Until the time or the count is reached, or Ctrl-C."""
+        states, alarms, row = Counter[str](), Counter[str](), dict[str, Any]()
+        first_raised: dict[str, str] = {}
+        with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
+            monitor = stack.enter_context(watch.connected())
+            name, ends_at = monitor.open().info.name, time.monotonic() + (self.duration_s or math.inf)
+            began, writer = as_of_now(monitor.origin), None
+            if self.output:
+                writer = ReadingsLog(self.output, COLUMNS, [SCALAR_COLUMNS], simulated=began.simulated)
+                stack.enter_context(writer)
+            for row in itertools.islice(monitor.watch(self.interval_s), self.count):
+                if writer is not None:
+                    writer.add_reading(_log_row(row, in_alarms=began.simulated and not writer.has_mark))
+                states[row["state"]] += 1
+                for alarm in row["alarms"].split():
+                    alarms[alarm] += 1
+                    first_raised.setdefault(alarm, row["time"])
+                show(row, replace(power_view(row, name), simulated=monitor.origin.simulated))
+                if time.monotonic() >= ends_at:
+                    break
+        if not row:
+            raise KeyboardInterrupt
+        summary = {"detector": name, "readings": states.total(), "states": states, "alarms": alarms}
+        facts = [(f"Readings, {state}", str(number)) for state, number in states.items()]
+        summary["first_alarm_times"] = first_raised
+        facts += [
+            (f"ALARM, {alarm}", f"in {number} readings, first at {first_raised[alarm]}")
+            for alarm, number in alarms.items()
+        ]
+        table = Table(summary, _as_points(row), tuple(monitor.notices.values()))
+        result = Result(table, [View(name, facts)], passed=not alarms)
+        result = result.citing(began, as_of_now(monitor.origin), line=monitor.line)
+        return result.after(writer.notices if writer else ())
+
+
+monitor_detector = public_function(MonitorDetectorRequest, "monitor_detector")
+
+
+def _as_points(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: np.array([value]) for key, value in row.items()}
+
+
+def _log_row(row: dict[str, Any], *, in_alarms: bool) -> dict[str, Any]:
+    """A log with no column for the mark of a simulated reading gets it `in_alarms`."""
+    logged = {key: _logged(value) for key, value in row.items()}
+    return logged | {"alarms": f"{row['alarms']} simulated".strip()} if in_alarms else logged
+
+
+def _logged(value: Any) -> Any:
+    return float(f"{value:.5g}") if isinstance(value, float) and value < 1e5 else value

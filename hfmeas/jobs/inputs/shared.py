@@ -1,0 +1,53 @@
+"""Single fields that many tasks have."""
+
+from hfmeas.jobs.requests.fields import File, positional
+from hfmeas.jobs.requests.syntax import FOLDER
+from typing import Any
+from hfmeas.jobs.requests.syntax import LENGTH, VELOCITY_FACTOR
+from hfmeas.jobs.requests.fields import Absent
+from hfmeas.jobs.requests.fields import DefaultNumber, Fields, Number, option
+from hfmeas.jobs.requests.syntax import POWER, RESISTANCE, VOLTAGE
+
+USUAL_POWER_W = 100.0
+
+
+class Power(Fields):
+    power_w: Number = option(POWER, "--power", "Net power into the line.")
+
+
+class UsualPower(Power):
+    power_w: Number = Power.power_w.but(help=f"Else a station's own, or {USUAL_POWER_W:g} W.")
+
+    @property
+    def watts(self) -> float:
+        return self.power_w or USUAL_POWER_W
+
+
+class SwrReference(Fields):
+    reference_ohm: DefaultNumber = option(
+        RESISTANCE, "--reference", "What the SWR is against.", default="50", label="SWR against",
+        key=Absent("A plan has limits against 50 ohm, and against the line's own Z0.")
+    )
+
+
+class VoltageLimit(Fields):
+    max_voltage_v: Number = option(
+        VOLTAGE,
+        "--max-voltage",
+        "RMS, or such as 5kVpk; else the catalogue's.",
+        label="Voltage limit, RMS",
+        hint="the maker's",
+        form_name="voltage",
+    )
+
+
+def line_length() -> Any:
+    return option(LENGTH, "--length", "The line's, such as 20m or 65ft.")
+
+
+def line_velocity_factor() -> Any:
+    return option(VELOCITY_FACTOR, "--vf", "The line's velocity factor.", label="Velocity factor", hint="0.66")
+
+
+class StationArgument(Fields):
+    folder: File = positional(option(FOLDER, "DIR", "A station's folder.", required=True), kw_only=False, default=None)

@@ -1,0 +1,1 @@
+"""What a task is declared with. Every front end is derived from these declarations."""

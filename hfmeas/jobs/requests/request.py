@@ -1,0 +1,105 @@
+"""A task's request: its fields, the work that it asks for, and where the result goes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+import contextlib
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.lengths import FEET_VARIABLE, in_feet
+from hfmeas.files.atomic import FILE_IN_USE, check_writable
+from hfmeas.jobs.result import Result
+
+from .fields import Absent, Field, Fields, Switch, option, switch
+from .syntax import path
+
+if TYPE_CHECKING:
+    from hfmeas.station.guided.operator import Operator
+
+_Product = TypeVar("_Product", covariant=True)
+TABLE_SUFFIXES = (".csv", ".xlsx", ".html", ".json")
+OUTPUT = "Output"
+OFFERS_DOWNLOADS = Absent("The page offers each result as a download.")
+FILLS_ITS_FOLDER = Absent("A plan fills the folder that it is run into.")
+
+
+class Request(Fields, Generic[_Product]):
+    """What a user asks of one task. The subclass's docstring is its help.
+
+    `_Product` is what Python gets: the result's product or, where it has none, its table.
+    """
+
+    main_fields: ClassVar[tuple[str, ...]] = ()
+    """The few that most uses need. They come first in the help and on the page."""
+    has_result: ClassVar[bool] = True
+    """A server has none."""
+
+    def run(self, operator: Operator) -> Result:
+        """The task itself."""
+        raise NotImplementedError
+
+    def carry_out(self, operator: Operator) -> Result:
+        """With all that surrounds the task, such as writing its files."""
+        return self.run(operator)
+
+    def shown_units(self) -> contextlib.AbstractContextManager[None]:
+        """To be held while it is carried out and shown, since errors name lengths too."""
+        return in_feet(True) if self.is_given("feet") else contextlib.nullcontext()
+
+
+class Printing(Fields, heading=OUTPUT, plan=Absent("A plan's report is in the units that its environment sets.")):
+    feet: Switch = switch(
+        "--feet", f"Show lengths in feet, as {FEET_VARIABLE}=1 does.", label="Lengths in"
+    )
+
+
+class Overwriting(Fields, heading=OUTPUT, page=OFFERS_DOWNLOADS, plan=FILLS_ITS_FOLDER):
+    overwrite: Switch = switch("--force", "Overwrite existing files.")
+
+
+class Output(Printing, Overwriting, heading=OUTPUT, page=OFFERS_DOWNLOADS, plan=FILLS_ITS_FOLDER):
+    output: Field[Any, tuple[Path, ...]] = option(
+        path("FILE").repeated(), "--output -o", "Write a file, by its extension."
+    )
+
+    def writes(self, *suffixes: str) -> bool:
+        return any(target.suffix.lower() in suffixes for target in self.output)
+
+    def write(self, result: Result, target: Path, operator: Operator) -> None:
+        try:
+            result.write(target, overwrite=self.overwrite)
+        except InputError as error:
+            if error.code != FILE_IN_USE:
+                raise
+            # It was opened while the work was going on, which must not have been in vain.
+            spare = target.with_stem(f"{target.stem}-{time.strftime('%Y%m%d-%H%M%S')}")
+            result.write(spare)
+            raise InputError(
+                f"{target} is open in another program, so the result is in {spare}.",
+                code=FILE_IN_USE,
+            ) from None
+        operator.tell(f"Wrote {target}")
+
+
+class Reported(Output, Request[_Product]):
+    """A request whose result can be written to files."""
+
+    more_suffixes: ClassVar[tuple[str, ...]] = ()
+    """Of the files that it can write, besides tables and pages."""
+
+    def carry_out(self, operator: Operator) -> Result:
+        for target in self.output:  # Now, before the work is done.
+            check_target(target, (*self.more_suffixes, *TABLE_SUFFIXES), overwrite=self.overwrite)
+        result = self.run(operator)
+        for target in dict.fromkeys(self.output):
+            self.write(result, target, operator)
+        return result
+
+
+def check_target(target: Path, suffixes: Iterable[str], *, overwrite: bool) -> None:
+    if target.suffix.lower() not in (known := dict.fromkeys(suffixes)):
+        raise InputError(f"Cannot write {target}: end the name in {', '.join(known)}.")
+    check_writable(target, overwrite=overwrite)

@@ -1,1 +1,0 @@
-"""Jobs on a whole station: its session, and what the live page measures with."""

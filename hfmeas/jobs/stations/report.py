@@ -1,0 +1,133 @@
+"""A station's report, and the files in its folder that follow from its sweeps."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hfmeas.core import units
+from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
+from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
+from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
+from hfmeas.jobs.origins import TYPED, as_of_now
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
+from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
+from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import NOBODY, Operator
+
+from functools import cached_property
+
+from hfmeas.calibration.inference.doubts import SECOND_LINE
+from hfmeas.calibration.inference.result import LineInference
+from hfmeas.core.data_kind import kind_of
+from hfmeas.files.sweeps import write_sweep
+from hfmeas.jobs.balance.impedance import ImpedanceSymmetryRequest
+from hfmeas.jobs.feedpoint.task import FeedpointRequest
+from hfmeas.jobs.lines.infer import inference_result
+from hfmeas.jobs.lines.measure import measurement_result
+from hfmeas.jobs.sweeps.show import show_sweep
+from hfmeas.station.findings import Findings
+
+from .derived import rewrite, was_rewritten
+
+REPORT = "report.html"
+
+
+class StationReport:
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self._manifest = findings, findings.manifest
+
+    @cached_property
+    def line(self) -> Result | None:
+        """That which was found or measured."""
+        found = self.findings.found_line
+        if isinstance(found, LineInference):
+            return inference_result(found, found.sweep)
+        return None if found is None else measurement_result(found)
+
+    @cached_property
+    def symmetry(self) -> Result | None:
+        if self.findings.wires is None:
+            return None
+        a, b, tied = self.findings.wires
+        return ImpedanceSymmetryRequest(a=a, b=b, tied=tied, **self.findings.errors).run(NOBODY)
+
+    def antenna(self, sweep: Sweep, *, check_line: bool = True) -> Result:
+        """The feedpoint or, with no line, the reading itself."""
+        findings = self.findings
+        notices = [findings.inferred_line] if isinstance(findings.inferred_line, Notice) else []
+        if findings.line is None:
+            return show_sweep(GivenSweep(sweep, notices), **findings.errors)
+        request = FeedpointRequest(line=findings.line, power_w=self._manifest.power_w, check_line=check_line, **findings.errors)
+        return request.in_hand(sweep, notices, [("Station", self._manifest.name)])
+
+    def whole(self) -> Result:
+        findings = self.findings
+        # A guided run that lacks its antenna is unfinished. A station of the page need have none.
+        is_due = findings.has_antenna or findings.is_balanced or "antenna" in self._manifest.steps
+        antenna = self.antenna(findings.latest_sweep()) if is_due else self._so_far()
+        parts = [part for part in (antenna, self.line, self.symmetry) if part is not None]
+        summary = {"name": self._manifest.name, **antenna.table.summary}
+        notices = one_of_each(notice for part in parts for notice in part.table.warnings)
+        if len(self._manifest.feed) > 1:  # A second line was asked for, and is no surprise.
+            notices = tuple(notice for notice in notices if notice.code != SECOND_LINE)
+        views = [view for part in parts for view in part.views]
+        kind = kind_of(*(part.table for part in parts))
+        return Result(Table(summary, antenna.table.points, notices), views).resting_on(kind)
+
+    def write(self, report: Result) -> list[Notice]:
+        """These files follow from the sweeps, so they are replaced freely. Warns of any left."""
+        findings, folder, left = self.findings, self.findings.session.folder, list[Notice]()
+        if self.line is not None:
+            left += rewrite(folder / "line.json", self.line.write)
+        if findings.has_wires("antenna"):
+            # To judge a choke by, and for every task that takes a sweep.
+            sweeps = (*(findings.wires or ()), findings.differential("antenna"))
+            for name, sweep in zip(("a", "b", "tied", "differential"), sweeps, strict=True):
+                left += rewrite(folder / f"{name}.s1p", partial(write_sweep, sweep))
+        return left + rewrite(folder / REPORT, report.write)
+
+    def publish(self) -> tuple[Result, list[Notice]]:
+        """The whole, once it is written with its table; and warnings of the files that were left."""
+        report, table = self.whole(), self.findings.session.folder / "feedpoint.csv"
+        left = rewrite(table, report.write) if self.findings.has_antenna else []
+        return report, left + self.write(report)
+
+    def _so_far(self) -> Result:
+        swept = list(filter(self.findings.session.has, self._manifest.steps))
+        view = View(f"{self._manifest.name}, swept so far: {', '.join(swept) or 'nothing'}.")
+        return Result(Table({"steps": swept}, warnings=(self.findings.no_antenna,)), [view])
+
+
+def published(findings: Findings) -> Result:
+    report, left = StationReport(findings).publish()
+    return report.after(left)
+
+
+def tell_of_report(report: Result, folder: Path, operator: Operator) -> None:
+    if was_rewritten(folder / REPORT, report):
+        operator.tell(f"Wrote {folder / REPORT}")

@@ -1,0 +1,64 @@
+"""Which station the page opens: the last one that suits, or a new one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from hfmeas.calibration.sol import Calibration
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.lengths import length_unit
+from hfmeas.files.own.pages import Page
+from hfmeas.instruments.sweeper import Settings
+from hfmeas.line.base import Line
+from hfmeas.station.store import settings_record
+
+from .shelf import fingerprint, stations_in
+from .spans import WHOLE_SPAN
+from .station import Station
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opening:
+    """What the command line says. A calibration or a line has stations of its own."""
+
+    home: Path
+    settings: Settings
+    has_own_span: bool = False
+    calibration: Calibration | None = None
+    line: Line | None = None
+    power_w: float | None = None
+
+    @cached_property
+    def _mark(self) -> str:
+        return fingerprint(self.calibration, self.line)
+
+    def last(self, *, simulated: bool | None = None) -> tuple[Station, str]:
+        """Of that kind, if one is stated. With what to tell the user."""
+        earlier = [
+            listed
+            for listed in stations_in(self.home)
+            if (listed.used or listed.folder == self.home)
+            and self._mark in ("", listed.started_with)
+            and simulated in (None, listed.simulated)
+        ]
+        if not earlier:
+            return self.new(), ""
+        try:
+            station = Station.open(earlier[0].folder)
+        except InputError as error:
+            return self.new(), f"{error} This is a new station."
+        if self.has_own_span:
+            station.remember(sweep=settings_record(self.settings), band=WHOLE_SPAN)
+        if self.power_w is not None:
+            station.correct(power_w=self.power_w)
+        return station, f"Reopened {earlier[0].name}."
+
+    def new(self) -> Station:
+        sweep, feet = settings_record(self.settings), length_unit()[0] == "ft"
+        return Station.new(
+            self.home,
+            Page(sweep=sweep, started_with=self._mark, feet=feet),
+            calibration=self.calibration,
+            line=self.line,
+            power_w=self.power_w,
+        )

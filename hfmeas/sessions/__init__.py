@@ -1,1 +1,0 @@
-"""A station's folder, and the guided steps that fill it."""

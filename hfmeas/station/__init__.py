@@ -1,0 +1,1 @@
+"""A station's folder, what its sweeps show, and the guided steps that fill it."""

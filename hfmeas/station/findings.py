@@ -1,0 +1,139 @@
+"""What a station's sweeps show, worked out afresh and with no instrument."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hfmeas.calibration.balance.differential import differential_sweep
+from hfmeas.calibration.inference.infer import infer_line
+from hfmeas.calibration.inference.result import LineInference
+from hfmeas.calibration.line.checks.far_end import with_suspect
+from hfmeas.calibration.line.measurement import LineMeasurement
+from hfmeas.calibration.line.open_short import measure_line
+from hfmeas.core.arrays import within
+from hfmeas.core.sources import joined_origin
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.files.own.sessions import Manifest, Session
+from hfmeas.line.base import Line
+
+from .guided.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS
+from .store import instant
+
+
+class Findings:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.is_balanced = BALANCED_STEPS["antenna"][0] in self.manifest.steps
+
+    @property
+    def manifest(self) -> Manifest:
+        return self.session.manifest
+
+    @property
+    def errors(self) -> dict[str, Any]:
+        """Those that were stated, as the keywords that the analyses take."""
+        return {"gamma_noise": self.manifest.gamma_noise, "gamma_error": self.manifest.gamma_error}
+
+    @property
+    def has_antenna(self) -> bool:
+        """Whether there is a sweep of it in use."""
+        return self.has_wires("antenna") if self.is_balanced else bool(self._antenna_steps)
+
+    @property
+    def no_antenna(self) -> Notice:
+        message = f"{self.session.folder} has no sweep of the antenna yet. Go on measuring it."
+        return Notice("no-antenna-sweep", message)
+
+    def has_wires(self, state: str) -> bool:
+        """Whether the balanced method has swept the line with its far end so."""
+        return state in BALANCED_STEPS and all(map(self.session.has, BALANCED_STEPS[state]))
+
+    def differential(self, state: str) -> Sweep:
+        a, b, tied = map(self.session.corrected, BALANCED_STEPS[state])
+        return differential_sweep(a=a, b=b, tied=tied)
+
+    @cached_property
+    def wires(self) -> list[Sweep] | None:
+        """Wire a, wire b and both tied, with the antenna on."""
+        steps = BALANCED_STEPS["antenna"] if self.has_wires("antenna") else SYMMETRY_STEPS
+        return [*map(self.session.corrected, steps)] if all(map(self.session.has, steps)) else None
+
+    @cached_property
+    def measured_line(self) -> LineMeasurement | None:
+        if all(map(self.has_wires, LINE_STEPS)):
+            open_end, short = map(self.differential, LINE_STEPS)
+        elif all(map(self.session.has, LINE_STEPS)):
+            open_end, short = map(self.session.corrected, LINE_STEPS)
+        else:
+            return None
+        length_m = self.manifest.length_m
+        found = measure_line(open=open_end, short=short, length_m=length_m, **self.errors)
+        return replace(found, warnings=with_suspect(found.warnings, found.sweeps))
+
+    @cached_property
+    def inferred_line(self) -> LineInference | Notice | None:
+        """A sweep that cannot show its line is still a sweep, so the reason is only a notice."""
+        has_own = self.session.has(NO_CLIMB_STEP)
+        if not self.manifest.infers_line or not (self.has_antenna or has_own):
+            return None
+        try:
+            sweep = self.session.corrected(NO_CLIMB_STEP) if has_own else self.latest_sweep()
+            return infer_line(sweep, length_m=self.manifest.length_m, **self.errors)
+        except InputError as error:
+            if error.code is None:
+                raise
+            return Notice(error.code, f"{error} The results are those at the shack end.")
+
+    @property
+    def found_line(self) -> LineMeasurement | LineInference | None:
+        inferred = self.inferred_line
+        return inferred if isinstance(inferred, LineInference) else self.measured_line
+
+    @cached_property
+    def line(self) -> Line | None:
+        if isinstance(inferred := self.inferred_line, LineInference):
+            return inferred.whole if len(self.manifest.feed) > 1 else inferred.line
+        if self.measured_line is not None:
+            return self.measured_line.line
+        return None if self.manifest.infers_line else self.session.given_line()
+
+    def latest_sweep(self) -> Sweep:
+        """The latest antenna sweeps, joined into one."""
+        if not self.has_antenna:
+            raise InputError(self.no_antenna.message, code=self.no_antenna.code)
+        if self.is_balanced:
+            return self.differential("antenna")
+        parts = [self.session.corrected(step) for step in self._antenna_steps]
+        if not self.manifest.plan_hash:
+            parts = _newest_first(parts)
+        grid, first = np.unique(
+            np.concatenate([part.frequency_hz for part in parts]), return_index=True
+        )
+        joined = replace(parts[0], provenance=joined_origin(parts))
+        return replace(
+            joined, frequency_hz=grid, s11=np.concatenate([p.s11 for p in parts])[first], s21=None
+        )
+
+    @property
+    def _antenna_steps(self) -> list[str]:
+        """The sweep that shows the line is of the antenna too, and serves if no other does."""
+        has = self.session.has
+        return [*filter(has, self.manifest.antenna_steps)] or [*filter(has, [NO_CLIMB_STEP])]
+
+
+def _newest_first(sweeps: list[Sweep]) -> list[Sweep]:
+    """Each without the points that a newer one covers: the antenna may have changed between."""
+    kept: list[Sweep] = []
+    spans: list[tuple[float, float]] = []
+    for sweep in sorted(sweeps, key=lambda s: instant(s.provenance.time))[::-1]:
+        grid = sweep.frequency_hz
+        free = np.ones(len(grid), dtype=bool)
+        for span in spans:
+            free &= ~within(grid, *span)
+        if free.any():
+            kept.append(replace(sweep, frequency_hz=grid[free], s11=sweep.s11[free], s21=None))
+        spans.append((grid[0], grid[-1]))
+    return kept

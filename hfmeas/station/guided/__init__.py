@@ -1,0 +1,1 @@
+"""Guided steps: one wizard, which the terminal, plans and the page all drive."""

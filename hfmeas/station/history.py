@@ -1,0 +1,77 @@
+"""What was done at a station, and what each saved sweep shows by today's knowledge."""
+
+from dataclasses import dataclass
+
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.rounding import significant
+from hfmeas.analysis.advice.trim_match import best_match
+from hfmeas.analysis.feedpoint.ends import feedpoint
+from hfmeas.analysis.reading import own_reading_table
+from hfmeas.calibration.feed_overshoot import trimmed_to_feed
+
+from .guided.steps import NO_CLIMB_STEP
+from .spans import WHOLE_SPAN, band_of_step
+from .store import instant
+from .writing import WritableStation
+
+# The last step of each procedure stands for it.
+_PROCEDURES = {
+    "cal-load": "Calibrated.",
+    "short": "Measured the line, open and shorted.",
+    NO_CLIMB_STEP: "Found the line, with no climb.",
+    "tdr": "Looked for faults.",
+    "wires-tied": "Measured the symmetry.",
+    "choke": "Measured a choke.",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    """`sweep` names a saved sweep of the antenna, as STEP.NUMBER."""
+
+    time: str
+    text: str
+    sweep: str = ""
+
+
+def history(station: WritableStation, most: int) -> list[Event]:
+    """The latest first, and the latest of every band however old it is."""
+    session, events = station.session, list[Event]()
+    for step in session.manifest.steps:
+        for number in session.numbers(step)[-most:]:
+            if step in _PROCEDURES or step in session.manifest.antenna_steps:
+                time = session.raw(step, number).provenance.time
+                saved = "" if step in _PROCEDURES else f"{step}.{number}"
+                events.append(Event(time, _PROCEDURES.get(step, ""), saved))
+    events += [Event(entry.time, entry.text) for entry in session.manifest.journal]
+    events = sorted(events, key=lambda event: instant(event.time))[::-1]
+    latest = {f"{step}.{session.count(step)}" for step in session.manifest.antenna_steps}
+    shown = events[:most] + [event for event in events[most:] if event.sweep in latest]
+    return [Event(e.time, e.text or _described(station, e.sweep), e.sweep) for e in shown]
+
+
+def saved_sweep(station: WritableStation, name: str) -> tuple[str, int]:
+    """The step and the number that an event names."""
+    for step in station.session.manifest.antenna_steps:
+        for number in station.session.numbers(step):
+            if name == f"{step}.{number}":
+                return step, number
+    raise InputError("There is no such saved sweep.")
+
+
+def _described(station: WritableStation, name: str) -> str:
+    step, number = saved_sweep(station, name)
+    try:
+        band = band_of_step(step)
+        sweep = station.session.corrected(step, number)
+        if station.line is None:
+            match = best_match(own_reading_table(sweep, None, None))
+        else:
+            sweep = trimmed_to_feed(sweep, station.line)[0]
+            match = best_match(feedpoint(sweep, station.line).to_table())
+    except InputError as error:
+        return f"Saved a sweep. {error}"
+    return (
+        f"Saved {'the whole span' if band == WHOLE_SPAN else band}: "
+        f"lowest SWR {significant(match.swr, 3)} at {match.frequency_hz / 1e6:.3f} MHz."
+    )

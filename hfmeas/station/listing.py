@@ -1,0 +1,66 @@
+"""The stations in the live page's folder, and which of them to reopen."""
+
+import contextlib
+import hashlib
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from hfmeas.calibration.sol import Calibration
+from hfmeas.core.errors import InputError
+from hfmeas.files.feeds.entries import store_feed
+from hfmeas.files.own.pages import read_page
+from hfmeas.files.own.sessions import Session
+from hfmeas.line.base import Line
+from hfmeas.station.store import instant
+
+from .drafts import is_rehearsal
+
+
+@dataclass(frozen=True)
+class ListedStation:
+    """`simulated` is None while it holds no sweep. `used` is 0 if the page never had it open."""
+
+    folder: Path
+    name: str
+    simulated: bool | None = None
+    used: float = 0.0
+    started_with: str = ""
+
+
+def stations_in(home: Path) -> list[ListedStation]:
+    """The latest first. `home` may be a station itself."""
+    folders = [home]
+    with contextlib.suppress(OSError):
+        folders += sorted(home.iterdir(), reverse=True)
+    found = [_listed(folder) for folder in folders if Session.exists(folder)]
+    return sorted(found, key=lambda station: -station.used)
+
+
+def _listed(folder: Path) -> ListedStation:
+    try:
+        session, page = Session.open(folder), read_page(folder)
+        simulated = is_rehearsal(session)
+    except InputError:
+        # It is listed all the same, and opening it says what is wrong.
+        return ListedStation(folder, f"{folder.name} (damaged)")
+    return ListedStation(
+        folder,
+        session.manifest.name,
+        simulated,
+        instant(page.used) if page else 0.0,
+        page.started_with if page else "",
+    )
+
+
+def fingerprint(calibration: Calibration | None, line: Line | None) -> str:
+    """The same for the same calibration and line, wherever their files are; empty for neither."""
+    if calibration is None and line is None:
+        return ""
+    digest = hashlib.sha256(calibration.id.encode() if calibration else b"")
+    if line is not None:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            digest.update(" ".join(store_feed(line, Path(folder))).encode())
+            for path in sorted(Path(folder).iterdir()):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,137 @@
+"""A station's folder in place of a sweep, a calibration or a line. Nothing is written to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from hfmeas.calibration.inference.suitability import is_wide
+from hfmeas.calibration.sol import Calibration
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.display import described
+from hfmeas.core.text.references import ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.files.own.sessions import MANIFEST, Session
+from hfmeas.line.base import Line
+
+from .findings import Findings
+from .guided.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS
+from .store import current_calibration
+
+_FED_WIRES = dict(zip(SYMMETRY_STEPS, BALANCED_STEPS["antenna"], strict=True))
+
+
+class _ReadOnly(Session):
+    recorrect: Callable[[Sweep], Sweep | None] | None = None
+    """From a raw sweep, in place of the station's own calibration."""
+
+    def add_calibration(self, calibration: Calibration) -> None:
+        self._calibrations[calibration.id] = calibration
+
+    def corrected(self, step: str, number: int | None = None) -> Sweep:
+        if self.recorrect and (sweep := self.recorrect(self.raw(step, number))) is not None:
+            return sweep
+        return super().corrected(step, number)
+
+
+class Station:
+    """A station as it is stored. It serves every task as its folder does."""
+
+    def __init__(
+        self, folder: Path, recorrect: Callable[[Sweep], Sweep | None] | None = None
+    ) -> None:
+        if not Session.exists(folder):
+            inner = sorted(folder.glob(f"*/{MANIFEST}"))
+            guess = f" Did you mean {inner[-1].parent}?" if inner else ""
+            raise InputError(f"{folder} is a folder, but no station: it has no {MANIFEST}.{guess}")
+        session = _ReadOnly.open(folder)
+        assert isinstance(session, _ReadOnly)
+        session.recorrect = recorrect
+        self.folder, self.manifest = folder, session.manifest
+        self._session, self._findings = session, Findings(session)
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
+
+    def __repr__(self) -> str:
+        return described(self, self.name, str(self.folder))
+
+    @property
+    def name(self) -> str:
+        return self.manifest.name
+
+    @property
+    def steps(self) -> list[str]:
+        """Those that have a sweep in use."""
+        return list(filter(self._session.has, self.manifest.steps))
+
+    def has(self, step: str) -> bool:
+        """Whether `sweep` has something for it."""
+        if self._session.has(step) or self._session.has(_FED_WIRES.get(step, step)):
+            return True
+        return self._findings.has_wires(step) or (step == "antenna" and bool(self._antenna_steps()))
+
+    def sweep(self, step: str = "antenna") -> Sweep:
+        """Corrected. That of the antenna is joined from the latest sweep of each band."""
+        if not self.has(step):
+            taken = ", ".join(self.steps) or "none yet"
+            raise InputError(f"The station {self.folder} has no {step} sweep. It has: {taken}.")
+        if step == "antenna":
+            sweep = self._findings.latest_sweep()
+            return replace(sweep, provenance=replace(sweep.provenance, source=str(self.folder)))
+        if self._findings.has_wires(step):
+            return self._findings.differential(step)
+        return self._session.corrected(step if self._session.has(step) else _FED_WIRES[step])
+
+    def unbroken_sweep(self) -> Sweep:
+        """The widest single sweep of the antenna. Seams, where it was trimmed, pass for echoes."""
+        sweeps = [self._session.corrected(step) for step in self._antenna_steps()]
+        if self._session.has(NO_CLIMB_STEP) and not any(is_wide(s.frequency_hz) for s in sweeps):
+            sweeps.append(self._session.corrected(NO_CLIMB_STEP))
+        if not sweeps:
+            return self.sweep("antenna")
+        return max(sweeps, key=lambda sweep: sweep.frequency_hz[-1] - sweep.frequency_hz[0])
+
+    def calibration(self) -> Calibration:
+        calibration = current_calibration(self._session)
+        if calibration is None:
+            raise InputError(
+                f"The station {self.folder} has no calibration: its three standards were not "
+                f"swept, and none was given. Leave out {ref('calibration')}."
+            )
+        return calibration
+
+    @property
+    def has_line(self) -> bool:
+        """Or at least the means to find one."""
+        return bool(self.manifest.feed) or all(map(self.has, LINE_STEPS))
+
+    def finds_line(self) -> bool:
+        """A sweep that was to show the line may have been too narrow for that."""
+        return self.has_line and (not self.manifest.infers_line or self._findings.line is not None)
+
+    def line(self) -> Line:
+        if not self.has_line:
+            raise InputError(
+                f"The station {self.folder} has no line: none was measured, found or named. "
+                f"Name one with {ref('line')}."
+            )
+        if self._findings.line is not None:
+            return self._findings.line
+        reason = self._findings.inferred_line
+        assert isinstance(reason, Notice)
+        raise InputError(
+            f"The station {self.folder} has no line, so name one with {ref('line')}. Its own "
+            f"report says: {reason.message}",
+            code=reason.code,
+        )
+
+    def _antenna_steps(self) -> list[str]:
+        return list(filter(self._session.has, self.manifest.antenna_steps))
+
+
+def open_station(folder: PathLike) -> Station:
+    """The folder of a station or of a plan's run, to read its sweeps, line and calibration."""
+    return Station(Path(folder))
