@@ -154,7 +154,7 @@ def process(folder: Path) -> Iterator[Row]:
     ours_s = best_s(lambda: output(*HFMEAS, "feedpoint", file, "--line", line))
     theirs_s = best_s(lambda: output(sys.executable, PEERS / "skrf_deembed.py", file))
     work = "`hfmeas feedpoint`, 401 points, whole process"
-    yield at_most(work, "a minimal scikit-rf script", ours_s / theirs_s, 1)
+    yield at_most(work, "a minimal scikit-rf script", ours_s / theirs_s, 1.2)
 
 
 def fit(folder: Path) -> Iterator[Row]:

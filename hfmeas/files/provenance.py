@@ -4,13 +4,15 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from hfmeas.core.data_kind import SIMULATED_FILE
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance
 
-from .plain_records import checked
+if TYPE_CHECKING:
+    from pydantic import TypeAdapter
 
 _MARK = "hfmeas provenance: "
 _VERSION = 1
@@ -37,10 +39,18 @@ def provenance_comment(provenance: Provenance) -> str:
     return _MARK + json.dumps({"version": _VERSION, **provenance_record(provenance)})
 
 
+@cache
+def _adapter() -> "TypeAdapter[Provenance]":
+    # Other programs' files are read without it.
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(Provenance)
+
+
 def provenance_from_record(record: Any, source: str) -> Provenance:
     content = {**record, "source": source}
     content.pop("version", None)
-    provenance = checked(content, Provenance)
+    provenance = _adapter().validate_python(content)
     sizes = (
         provenance.gamma_noise or 0,
         provenance.load_tolerance,

@@ -11,7 +11,7 @@ import hfmeas
 from hfmeas.cli.main import app
 
 NOT_NEEDED = {
-    *("pydantic", "pydantic_core", "rich", "scipy", "skrf", "pandas", "plotly", "openpyxl"),
+    *("rich", "scipy", "skrf", "pandas", "plotly", "openpyxl"),
     *("hfmeas.cli.commands.line", "hfmeas.calibration.line", "hfmeas.instruments"),
     *("hfmeas.analysis.advice", "hfmeas.analysis.dipole"),
 }

@@ -14,7 +14,6 @@ from hfmeas.files.own.calibrations import read_calibration
 from hfmeas.files.own.catalogue import entries
 from hfmeas.files.own.records import SweepRecord
 from hfmeas.files.own.transcripts import read_transcript
-from hfmeas.files.plain_records import model_of
 from hfmeas.files.sweeps import read_sweep
 from hfmeas.files.text import decode
 from hfmeas.files.toml import parse_toml
@@ -101,7 +100,7 @@ def test_json_is_bounded(tmp_path, read, cause):
 def test_a_list_of_wrong_values_makes_one_error():
     sweep = {"s11_re": [], "s11_im": [], "reference_ohm": 50, "provenance": {}}
     with pytest.raises(ValidationError) as raised:
-        model_of(SweepRecord).model_validate({"frequency_hz": ["a"] * 1000, **sweep})
+        SweepRecord.model_validate({"frequency_hz": ["a"] * 1000, **sweep})
     assert raised.value.error_count() == 1
 
 

@@ -6,9 +6,9 @@ from hfmeas.calibration.sol import Calibration, Standards
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.foreign.saver import is_saver_calibration, parse_saver_calibration
 from hfmeas.files.foreign.signatures import is_librevna_calibration
-from hfmeas.files.plain_records import PlainRecord, model_of
 from hfmeas.files.text import read_text
 
+from .models import Record
 from .records import NotNegative, Positive, SweepRecord, parse_stored, write_stored
 
 _FORMAT = "hfmeas-calibration"
@@ -16,7 +16,7 @@ _FORMAT = "hfmeas-calibration"
 _VERSION = 2
 
 
-class _StandardsRecord(PlainRecord):
+class _StandardsRecord(Record):
     load_r_ohm: Positive
     load_x_ohm: float
     load_tolerance: NotNegative
@@ -27,7 +27,7 @@ class _StandardsRecord(PlainRecord):
     load_delay_s: float
 
 
-class _CalibrationRecord(PlainRecord):
+class _CalibrationRecord(Record):
     simulated: bool = False
     """For people to see. Each sweep has a mark of its own."""
     id: str
@@ -41,12 +41,14 @@ class _CalibrationRecord(PlainRecord):
 def write_calibration(calibration: Calibration, path: PathLike, *, overwrite: bool = False) -> None:
     standards = asdict(calibration.standards)
     load_ohm = complex(standards.pop("load_ohm"))
-    record = model_of(_CalibrationRecord)(
-        simulated=calibration.data_kind.is_simulated,
-        id=calibration.id,
-        via_bridge=calibration.via_bridge,
-        standards={"load_r_ohm": load_ohm.real, "load_x_ohm": load_ohm.imag, **standards},
-        **{name: SweepRecord.content_of(sweep) for name, sweep in calibration.sweeps.items()},
+    record = _CalibrationRecord.model_validate(
+        {
+            "simulated": calibration.data_kind.is_simulated,
+            "id": calibration.id,
+            "via_bridge": calibration.via_bridge,
+            "standards": {"load_r_ohm": load_ohm.real, "load_x_ohm": load_ohm.imag, **standards},
+            **{name: SweepRecord.content_of(sweep) for name, sweep in calibration.sweeps.items()},
+        }
     )
     write_stored(path, _FORMAT, _VERSION, record, overwrite=overwrite)
 
@@ -61,7 +63,7 @@ def read_calibration(path: PathLike) -> Calibration:
     if is_saver_calibration(text):
         return parse_saver_calibration(text, name)
     record = parse_stored(text, name, _FORMAT, _VERSION, _CalibrationRecord)
-    standards = dict(vars(record.standards))
+    standards = dict(record.standards)
     load_ohm = complex(standards.pop("load_r_ohm"), standards.pop("load_x_ohm"))
     if not standards["load_tolerance"]:
         # In a file, zero means that none was stated.

@@ -9,33 +9,37 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from hfmeas.core.errors import InputError
 from hfmeas.files.atomic import PathLike
-from hfmeas.files.plain_records import PlainRecord, Rule
 from hfmeas.files.toml import read_toml
 from hfmeas.line import nominal
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
 from hfmeas.line.nominal.rain import in_rain
 
+from .models import Record
 from .records import Positive, validated
 
 OWN_CATALOGUE_VARIABLE = "HFMEAS_CATALOGUE"
 
-_Share = Annotated[float, Rule(ge=0, le=1)]
+_Share = Annotated[float, Field(ge=0, le=1)]
 
 
-class CatalogueEntry(PlainRecord):
+class CatalogueEntry(Record):
     name: str
     aliases: tuple[str, ...] = ()
     kind: Literal["coax", "window", "open-wire"] = "coax"
     z0_ohm: Positive
-    velocity_factor: Annotated[float, Rule(gt=0, le=1)]
-    loss_db_per_100m: Annotated[list[tuple[Positive, Positive]], Rule(min_length=1)]
+    velocity_factor: Annotated[float, Field(gt=0, le=1)]
+    loss_db_per_100m: Annotated[list[tuple[Positive, Positive]], Field(min_length=1)]
     """Pairs of MHz and dB."""
     voltage_limit_v: Positive | None = None
     power_rating_w: tuple[tuple[Positive, Positive], ...] = ()
     """Pairs of MHz and the mean power into a matched load."""
-    tolerances: dict[Literal["z0", "velocity_factor", "loss", "length"], _Share] = {}  # noqa: RUF012
+    tolerances: dict[Literal["z0", "velocity_factor", "loss", "length"], _Share] = Field(
+        default_factory=dict
+    )
     source: str = ""
     causal: bool = False
     conductor_mm: Positive | None = None
@@ -63,11 +67,11 @@ class CatalogueEntry(PlainRecord):
         return in_rain(dry) if wet else dry
 
 
-class _File(PlainRecord):
+class _File(Record):
     line: list[CatalogueEntry]
 
 
-class _Generic(PlainRecord):
+class _Generic(Record):
     """A name under which several lines are sold. It takes the figures of the first."""
 
     name: str
@@ -77,7 +81,9 @@ class _Generic(PlainRecord):
     def entry(self, by_name: Mapping[str, CatalogueEntry]) -> CatalogueEntry:
         lines = [by_name[name] for name in self.variants]
         variants = tuple(f"{e.name} ({e.z0_ohm:g} ohm, {e.velocity_factor:g})" for e in lines)
-        return lines[0].changed(name=self.name, aliases=self.aliases, variants=variants)
+        return lines[0].model_copy(
+            update={"name": self.name, "aliases": self.aliases, "variants": variants}
+        )
 
 
 class _BuiltInFile(_File):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from hfmeas.core.data_kind import DataKind
 from hfmeas.core.errors import InputError, Notice
@@ -13,7 +14,6 @@ from hfmeas.core.networks import is_network
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.uncertainty import SYSTEMATIC_SOURCES
 from hfmeas.files.atomic import PathLike
-from hfmeas.files.plain_records import PlainRecord, Rule, keys_of, model_of
 from hfmeas.line.base import Line
 from hfmeas.line.given import LineLike, as_line
 from hfmeas.line.measured.fitted import FittedLine
@@ -25,6 +25,7 @@ from hfmeas.line.nominal.datasheet import DatasheetLine
 from hfmeas.line.nominal.geometry import GeometryLine
 from hfmeas.line.nominal.rlgc import RlgcLine
 
+from .models import Record
 from .nominal_lines import DatasheetRecord, GeometryRecord, _NominalRecord, nominal_record
 from .records import NotNegative, Positive, SweepRecord, read_stored, write_stored
 
@@ -38,7 +39,7 @@ _VERSION = 2
 _Sweeps = dict[Literal["open", "short", "load", "antenna"], SweepRecord]
 
 
-class _QualityRecord(PlainRecord):
+class _QualityRecord(Record):
     gamma_noise: NotNegative
     gamma_error: NotNegative
     gamma_error_is_stated: bool
@@ -59,13 +60,13 @@ class _QualityRecord(PlainRecord):
 
     @classmethod
     def content_of(cls, quality: Quality) -> dict[str, object]:
-        return {key: getattr(quality, key) for key in keys_of(cls)}
+        return {key: getattr(quality, key) for key in cls.model_fields}
 
     def to_quality(self) -> Quality:
-        return Quality(**vars(self))
+        return Quality(**dict(self))
 
 
-class _FittedRecord(PlainRecord):
+class _FittedRecord(Record):
     kind: Literal["fitted"] = "fitted"
     length_m: Positive | None
     span_hz: tuple[Positive, Positive]
@@ -97,7 +98,7 @@ class _FittedRecord(PlainRecord):
         )
 
 
-class _TabulatedRecord(PlainRecord):
+class _TabulatedRecord(Record):
     kind: Literal["tabulated"] = "tabulated"
     length_m: Positive | None
     z0_ohm: Positive | None
@@ -144,20 +145,20 @@ class _RlgcRecord(_NominalRecord):
 
 _AnyLine = Annotated[
     _FittedRecord | _TabulatedRecord | DatasheetRecord | GeometryRecord | _RlgcRecord,
-    Rule(discriminator="kind"),
+    Field(discriminator="kind"),
 ]
 
 
-class _LineFile(PlainRecord):
+class _LineFile(Record):
     simulated: bool = False
     mixed_with_real: bool = False
     line: _AnyLine
-    measured_sweeps: _Sweeps = {}  # noqa: RUF012
+    measured_sweeps: _Sweeps = Field(default_factory=dict)
 
     def to_line(self, name: str, length_m: float | None) -> Line:
         """With no `length_m`, at the length that is stored."""
         changes = {} if length_m is None else {"length_m": length_m}
-        line = self.line.changed(**changes).to_line(name)
+        line = self.line.model_copy(update=changes).to_line(name)
         if isinstance(line, FittedLine | TabulatedLine):
             kind = DataKind.measured(simulated=self.simulated, mixed=self.mixed_with_real)
             return replace(line, file=name, quality=replace(line.quality, data_kind=kind))
@@ -184,7 +185,7 @@ def write_line(
     if is_network(line):
         raise InputError("A network is stored as it is: use network.write_touchstone(path).")
     line = as_line(line)
-    record = model_of(_LineFile).model_validate(
+    record = _LineFile.model_validate(
         {
             "line": _record(line),
             "simulated": line.data_kind.is_simulated,
@@ -197,7 +198,7 @@ def write_line(
 
 def write_cross_section(line: GeometryLine, path: PathLike, *, overwrite: bool) -> None:
     """Without its length, which whoever reads it must then give."""
-    record = model_of(_LineFile).model_validate({"line": _record(line) | {"length_m": None}})
+    record = _LineFile.model_validate({"line": _record(line) | {"length_m": None}})
     write_stored(path, _FORMAT, _VERSION, record, overwrite=overwrite)
 
 

@@ -1,4 +1,4 @@
-"""The bases of records that are pydantic models."""
+"""The bases of the records that files are read into."""
 
 import difflib
 from typing import Any
@@ -9,6 +9,9 @@ from hfmeas.core.errors import InputError
 
 
 class Record(BaseModel):
+    """It has no keys but its fields, and its numbers are finite."""
+
+    # Most runs use few of the records that they import, so each is built at its first use.
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod

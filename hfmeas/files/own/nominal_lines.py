@@ -4,24 +4,24 @@ from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from hfmeas.core.errors import InputError
-from hfmeas.files.plain_records import PlainRecord
 from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
 from hfmeas.line.nominal.geometry import GeometryLine, Shape
 from hfmeas.line.nominal.rlgc import RlgcLine
 from hfmeas.line.nominal.tolerances import PACED_OUT
 
+from .models import Record
 from .records import NotNegative, Positive
 
 
-class _NominalRecord(PlainRecord):
+class _NominalRecord(Record):
     """A key that version 1 lacks has the default that gives what version 1 meant."""
 
     tolerances: Tolerances
     length_tolerance_is_stated: bool = True
 
     def arguments(self) -> dict[str, Any]:
-        values = {key: value for key, value in vars(self).items() if key != "kind"}
+        values = {key: value for key, value in self if key != "kind"}
         if not values.pop("length_tolerance_is_stated"):
             values["tolerances"] = replace(self.tolerances, length=PACED_OUT)
         return values

@@ -1,28 +1,27 @@
 """What all stored JSON files share: `format`, `version`, and validation that names the key."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
+from pydantic import Field, ValidationError
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
 from hfmeas.files.atomic import PathLike, write_atomically
 from hfmeas.files.json_text import parse_json
-from hfmeas.files.plain_records import PlainRecord, Rule, checked
 from hfmeas.files.provenance import provenance_from_record, provenance_record
 from hfmeas.files.text import read_text, shown
 
-if TYPE_CHECKING:
-    from pydantic import BaseModel
+from .models import Record
 
-Positive = Annotated[float, Rule(gt=1e-15, lt=1e15)]
-NotNegative = Annotated[float, Rule(ge=0, lt=1e15)]
+Positive = Annotated[float, Field(gt=1e-15, lt=1e15)]
+NotNegative = Annotated[float, Field(ge=0, lt=1e15)]
 
-_R = TypeVar("_R", bound="BaseModel | PlainRecord")
+_R = TypeVar("_R", bound=Record)
 
 
-class SweepRecord(PlainRecord):
+class SweepRecord(Record):
     frequency_hz: list[float]
     s11_re: list[float]
     s11_im: list[float]
@@ -52,7 +51,7 @@ class SweepRecord(PlainRecord):
 
 
 def write_stored(
-    path: PathLike, format_name: str, version: int, record: "BaseModel", *, overwrite: bool
+    path: PathLike, format_name: str, version: int, record: Record, *, overwrite: bool
 ) -> None:
     """One top-level key to a line, so that the head of the file is legible."""
     content = {"format": format_name, "version": version, **record.model_dump(mode="json")}
@@ -82,12 +81,8 @@ def parse_stored(text: str, name: str, format_name: str, version: int, schema: t
 
 def validated(content: Any, name: str, schema: type[_R]) -> _R:
     try:
-        return checked(content, schema)
-    except ValueError as error:
-        from pydantic import ValidationError
-
-        if not isinstance(error, ValidationError):
-            raise
+        return schema.model_validate(content)
+    except ValidationError as error:
         first = error.errors(include_url=False, include_input=False)[0]
         key = "".join(
             f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in first["loc"]
