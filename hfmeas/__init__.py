@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from .core.text.notebooks import ShownInNotebooks
+from .core.version import VERSION
+
+__version__ = VERSION
 
 # In a checkout, three subpackages lie beside this folder. An editable install links to the files
 # that were there when it was made; looking in the checkout itself finds newer ones too.

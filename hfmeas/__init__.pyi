@@ -71,3 +71,5 @@ from hfmeas.line.parts.reactive import Stub as Stub
 from hfmeas.line.parts.tuner import AntennaTuner as AntennaTuner
 from hfmeas.line.transient import transient as transient
 from hfmeas.sim_instruments.bench import SimulatedBench as SimulatedBench
+
+__version__: str

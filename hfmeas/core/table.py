@@ -14,6 +14,7 @@ from .data_kind import MIXING, DataKind
 from .errors import Notice
 from .text.display import counted, described
 from .text.notebooks import ShownInNotebooks
+from .version import VERSION, VERSION_KEY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,6 +60,7 @@ class Table(ShownInNotebooks):
             "summary": _plain(self.summary),
             "points": [dict(zip(self.points, r, strict=True)) for r in zip(*columns, strict=True)],
             "warnings": [asdict(notice) for notice in self.warnings],
+            VERSION_KEY: VERSION,
         }
 
     def to_frame(self) -> pd.DataFrame:

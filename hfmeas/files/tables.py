@@ -13,6 +13,7 @@ import numpy as np
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.table import Table
+from hfmeas.core.version import VERSION, VERSION_KEY
 
 from .atomic import PathLike, write_atomically
 
@@ -92,7 +93,8 @@ def _workbook(table: Table) -> bytes:
         raise InputError(f"A worksheet holds at most {SHEET_ROWS - 1} points. Write a .csv file.")
     book = Workbook(write_only=True)
     warnings = [("code", "message"), *((n.code, n.message) for n in table.warnings)]
-    sheets = {"points": _point_rows(table), "summary": _summary_rows(table), "warnings": warnings}
+    summary = [*_summary_rows(table), (VERSION_KEY, VERSION)]
+    sheets = {"points": _point_rows(table), "summary": summary, "warnings": warnings}
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"

@@ -3,10 +3,10 @@
 import json
 from collections.abc import Iterable, Sequence
 from html import escape
-from importlib.metadata import version
 from importlib.resources import files
 
 from hfmeas.core.errors import Notice
+from hfmeas.core.version import VERSION
 from hfmeas.files.atomic import PathLike, write_atomically
 
 from .doubts import with_doubts
@@ -49,7 +49,7 @@ def as_page(views: Sequence[View], warnings: Iterable[Notice]) -> str:
         )
         body.append("</div>")
     body.append(
-        f"<footer>hfmeas {version('hfmeas')}. Intervals and coloured bands hold 95 %. "
+        f"<footer>hfmeas {VERSION}. Intervals and coloured bands hold 95 %. "
         "Grey stripes mark amateur bands, in metres. Drag to zoom; double-click to zoom out."
         "</footer>"
     )

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,5 +63,8 @@ def fingerprint(calibration: Calibration | None, line: Line | None) -> str:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             digest.update(" ".join(store_feed(line, Path(folder))).encode())
             for path in sorted(Path(folder).iterdir()):
-                digest.update(path.read_bytes())
+                # Stations keep this hash, so it is of the files as they were before 0.3.0.
+                stored = re.sub(rb"\A! Written by .*\n", b"", path.read_bytes())
+                head = rb'"version": \d+,\n "hfmeas_version": .*'
+                digest.update(re.sub(head, b'"version": 2,', stored, count=1))
     return digest.hexdigest()[:16]

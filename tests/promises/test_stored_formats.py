@@ -1,7 +1,7 @@
 """One file of each format, as each version wrote it. They must open in every later release.
 
 Unless a test says otherwise, all were made on the simulated bench of version 1's `bench.toml`.
-Never regenerate them.
+Never regenerate them. A folder is named for the highest version in it: `page.json` lags by one.
 """
 
 import shutil
@@ -10,7 +10,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hfmeas import SimulatedBench, open_analyzer, open_detector, read_power, read_sweep
+from hfmeas import (
+    SimulatedBench,
+    open_analyzer,
+    open_detector,
+    read_calibration,
+    read_power,
+    read_sweep,
+)
+from hfmeas.files.feeds.entries import parse_feed
+from hfmeas.files.own.pages import read_page
+from hfmeas.jobs.station.shelf import fingerprint
 from support.paths import FIXTURES
 from support.sweeps import column, impedances
 
@@ -32,14 +42,19 @@ def is_the_antenna(result, within):
     ("kind", "within"),
     [("fitted", 0.002), ("tabulated", 0.002), ("datasheet", 0.03), ("geometry", 0.06)],
 )
-def test_sweep_calibration_and_lines(stored, kind, within):
+@pytest.mark.parametrize("version", [1, 3])
+def test_sweep_calibration_and_lines(stored, version, kind, within):
+    for name in ("sweep.s1p", "calibration.json", f"line-{kind}.json"):
+        shutil.copy(FIXTURES / f"version-{version}" / name, ".")
     assert read_sweep("sweep.s1p").provenance.correction == "none"
     assert is_the_antenna(
         stored.json(f"feedpoint sweep.s1p --cal calibration.json --line line-{kind}.json"), within
     )
 
 
-def test_transcript(stored):
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_transcript(stored, version):
+    shutil.copy(FIXTURES / f"version-{version}" / "transcript.jsonl", ".")
     replayed = stored.json(
         "sweep --vna replay:transcript.jsonl --start 3MHz --stop 12MHz --points 11"
     )
@@ -81,9 +96,10 @@ def test_lines_of_version_2(stored, kind, within):
     assert is_the_antenna(result, within)
 
 
-def test_detector_calibration_of_version_2(stored):
+@pytest.mark.parametrize("version", [2, 3])
+def test_later_detector_calibrations(stored, version):
     """Made on the default bench, against the station's own line and two settings of a tuner."""
-    shutil.copy(FIXTURES / "version-2" / "detector.json", "newer.json")
+    shutil.copy(FIXTURES / f"version-{version}" / "detector.json", "newer.json")
     result = stored.json(
         "detector read --detector sim:bridge-quadrature --cal newer.json --at 7MHz"
     )
@@ -134,3 +150,42 @@ def test_a_complete_session_of_version_1_says_that_nothing_was_measured(stored):
     (notice,) = stored.json("session run session --vna sim:nanovna-h4")["warnings"]
     assert notice["code"] == "already-finished"
     assert all(words in notice["message"] for words in ("2026-12-20 02:22", "rehearsal"))
+
+
+def test_session_and_page_of_version_3(stored):
+    shutil.copytree(FIXTURES / "version-3" / "session", "newer")
+    assert is_the_antenna(stored.json("session report newer"), 0.002)
+    page = read_page(Path("newer"))
+    assert (page.target_hz, page.before_cut.arm_m) == (3.75e6, 20.5)
+
+
+@pytest.mark.parametrize("version", [1, 3])
+def test_ids_are_those_of_release_1612e92(version):
+    folder = FIXTURES / f"version-{version}"
+    assert read_calibration(folder / "calibration.json").id == "57dee840e2b86455"
+    assert read_sweep(folder / "sweep.s1p").fingerprint == "19-57b82747"
+
+
+TWO_PORT = """# Hz S RI R 50
+1000000 0.01 0 0.98 0 0.98 0 0.01 0
+30000000 0.02 0.01 0.97 -0.1 0.97 -0.1 0.02 0.01
+"""
+
+
+@pytest.mark.parametrize(
+    ("feed", "started_with"),
+    [
+        ("version-1/line-fitted.json", "2d198eddd153823e"),
+        ("version-1/line-datasheet.json", "eb06395b16619061"),
+        ("version-2/line-tabulated.json", "38196324cae8ab02"),
+        ("version-2/line-geometry.json", "3cc69531db86ed9e"),
+        ("version-3/line-datasheet.json", "2c8048b9bb68edd3"),
+        ("part.s2p balun:4 version-2/line-fitted.json", "145d2e0e23d96d6c"),
+    ],
+)
+def test_the_page_knows_a_station_that_release_1612e92_began(tmp_path, feed, started_with):
+    """The hashes are that release's. Version 3's line is version 2's, stored again."""
+    shutil.copytree(FIXTURES, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "part.s2p").write_text(TWO_PORT)
+    line = parse_feed(feed.split(), folder=tmp_path)
+    assert fingerprint(read_calibration(STORED / "calibration.json"), line) == started_with

@@ -10,6 +10,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.data_kind import SIMULATED_FILE
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.version import WRITTEN_BY
 from hfmeas.files.provenance import provenance_comment, provenance_from_comments
 from hfmeas.files.text import shown
 
@@ -124,6 +125,7 @@ def format_touchstone(sweep: Sweep, ports: int) -> str:
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return (
         f"! {provenance_comment(sweep.provenance)}\n! hfmeas points: {len(sweep)}\n"
+        + f"! {WRITTEN_BY}\n"
         + (f"! {SIMULATED_FILE}\n" if sweep.provenance.simulated else "")
         + ("! S12 and S22 were not measured.\n" if ports == 2 else "")
         + f"# Hz S RI R {sweep.reference_ohm:.15g}\n"
@@ -135,6 +137,7 @@ def format_two_port(frequency_hz: Floats, s: Complexes, reference_ohm: tuple[flo
     """Version 2, which allows each port its own reference."""
     rows = np.column_stack([frequency_hz, np.ascontiguousarray(s.reshape(-1, 4)).view(float)])
     return (
+        f"! {WRITTEN_BY}\n"
         "[Version] 2.0\n# Hz S RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
         f"[Number of Frequencies] {len(rows)}\n[Reference] {' '.join(map(repr, reference_ohm))}\n"
         "[Network Data]\n"

@@ -12,8 +12,8 @@ from .models import Record
 from .records import NotNegative, Positive, SweepRecord, parse_stored, write_stored
 
 _FORMAT = "hfmeas-calibration"
-# Version 2 adds `simulated`.
-_VERSION = 2
+# Version 2 adds `simulated`, and version 3 `hfmeas_version`.
+_VERSION = 3
 
 
 class _StandardsRecord(Record):

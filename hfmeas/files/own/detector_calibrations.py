@@ -16,7 +16,8 @@ from .records import NotNegative, Positive, read_stored, write_stored
 
 _FORMAT = "hfmeas-detector-calibration"
 # Version 2 adds `simulated`, and keys to each step, all of which may be missing.
-_VERSION = 2
+# Version 3 adds `hfmeas_version`.
+_VERSION = 3
 
 _Level = Annotated[float, Field(gt=-1e3, lt=1e3)]
 _Ohms = Annotated[float, Field(gt=-1e6, lt=1e6)]

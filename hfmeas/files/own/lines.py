@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from hfmeas.calibration.line.measurement import LineMeasurement
 
 _FORMAT = "hfmeas-line"
-_VERSION = 2
+# Version 3 adds `hfmeas_version`.
+_VERSION = 3
 
 _Sweeps = dict[Literal["open", "short", "load", "antenna"], SweepRecord]
 

@@ -12,7 +12,8 @@ from .sessions import SettingsRecord
 PAGE_FILE = "page.json"
 
 _FORMAT = "hfmeas-page"
-_VERSION = 1
+# Version 2 adds `hfmeas_version`.
+_VERSION = 2
 
 
 class BeforeCut(Record):

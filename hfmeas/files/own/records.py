@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.version import VERSION, VERSION_KEY
 from hfmeas.files.atomic import PathLike, write_atomically
 from hfmeas.files.json_text import parse_json
 from hfmeas.files.provenance import provenance_from_record, provenance_record
@@ -50,11 +51,16 @@ class SweepRecord(Record):
             raise InputError(f"{source} is damaged: a sweep in it cannot be read.") from None
 
 
+def first_keys(format_name: str, version: int) -> dict[str, object]:
+    """What a stored file begins with: its format, and the release that wrote it."""
+    return {"format": format_name, "version": version, VERSION_KEY: VERSION}
+
+
 def write_stored(
     path: PathLike, format_name: str, version: int, record: Record, *, overwrite: bool
 ) -> None:
     """One top-level key to a line, so that the head of the file is legible."""
-    content = {"format": format_name, "version": version, **record.model_dump(mode="json")}
+    content = first_keys(format_name, version) | record.model_dump(mode="json")
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
 
@@ -76,6 +82,7 @@ def parse_stored(text: str, name: str, format_name: str, version: int, schema: t
             f"{name} is {format_name} version {shown(str(found_version))[1:-1]}, and this hfmeas "
             f"reads up to version {version}. Update hfmeas."
         )
+    content.pop(VERSION_KEY, None)
     return validated(content, name, schema)
 
 

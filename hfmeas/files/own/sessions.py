@@ -34,7 +34,8 @@ from .records import NotNegative, Positive, read_stored, validated, write_stored
 MANIFEST = "session.json"
 
 _FORMAT = "hfmeas-session"
-_VERSION = 2
+# Version 3 adds `hfmeas_version`.
+_VERSION = 3
 _SWEEP_FILE = re.compile(r"([a-z0-9-]+)\.([0-9]{5,9})\.s[12]p")
 
 

@@ -10,10 +10,11 @@ from hfmeas.files.atomic import PathLike, unwritable, write_atomically
 from hfmeas.files.text import read_text
 
 from .models import Record
-from .records import parse_stored, validated
+from .records import first_keys, parse_stored, validated
 
 _FORMAT = "hfmeas-transcript"
-_VERSION = 2
+# Version 3 adds `hfmeas_version`.
+_VERSION = 3
 
 EventKind = Literal["write", "read", "lost"]
 
@@ -24,7 +25,7 @@ class Heading(Record):
 
 
 class Transcript(NamedTuple):
-    """The versions are alike in form. They differ in what the drivers asked."""
+    """In version 1 the drivers asked other questions than they have since."""
 
     heading: Heading
     version: int
@@ -44,8 +45,9 @@ class TranscriptWriter:
         self, path: PathLike, heading: Heading, *, overwrite: bool, version: int | None = None
     ) -> None:
         """`version` is for the record of a replay, which repeats an older dialogue."""
-        first = {"format": _FORMAT, "version": version or _VERSION, **heading.model_dump()}
-        write_atomically(path, json.dumps(first) + "\n", overwrite=overwrite)
+        # Only version 1 tells of the first dialogue, and it has no key for the release.
+        first = {"format": _FORMAT, "version": 1} if version == 1 else first_keys(_FORMAT, _VERSION)
+        write_atomically(path, json.dumps(first | heading.model_dump()) + "\n", overwrite=overwrite)
         self._path = Path(path)
         self._stream = self._path.open("ab", buffering=0)
 
