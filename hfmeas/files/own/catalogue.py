@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import task_ref
 from hfmeas.files.atomic import PathLike
 from hfmeas.files.toml import read_toml
 from hfmeas.line import nominal
@@ -118,7 +119,8 @@ def find_entry(name: str, own: PathLike | None = None) -> CatalogueEntry:
     names = list(dict.fromkeys(known[key].name for key in close))[:3]
     guess = f"Did you mean {' or '.join(names)}? " if names else ""
     raise InputError(
-        f"{name!r} is no line of the catalogue, and no LINE.json. {guess}See: hfmeas line list"
+        f"{name!r} is no line of the catalogue, and no LINE.json. "
+        f"{guess}See: {task_ref('list_lines')}"
     )
 
 

@@ -12,6 +12,7 @@ from hfmeas.core.data_kind import DataKind
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.networks import is_network
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import SYSTEMATIC_SOURCES
 from hfmeas.files.atomic import PathLike
 from hfmeas.line.base import Line
@@ -211,7 +212,7 @@ def read_line(path: PathLike, *, length_m: float | None = None) -> Line:
         is_measured = isinstance(record, _FittedRecord | _TabulatedRecord)
         if is_measured and not math.isclose(record.length_m or length_m, length_m, rel_tol=1e-3):
             raise InputError(
-                f"{path} was measured as {record.length_m:g} m long: leave out --length. "
+                f"{path} was measured as {record.length_m:g} m long: leave out {ref('length_m')}. "
                 f"For another length of the same line, write {path}:{length_m:g}m."
             )
     return stored.to_line(str(path), length_m)

@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 from typing import Any, Literal
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref
 from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
 from hfmeas.line.nominal.geometry import GeometryLine, Shape
@@ -60,7 +61,7 @@ class GeometryRecord(_NominalRecord):
 
     def to_line(self, name: str) -> Line:
         if self.length_m is None:
-            raise InputError(f"{name} holds a cross-section only. Give its --length.")
+            raise InputError(f"{name} holds a cross-section only. Give its {ref('length_m')}.")
         return GeometryLine(**self.arguments())
 
 

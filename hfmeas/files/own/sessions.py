@@ -117,13 +117,13 @@ class Session:
         make_folder(folder)
         ours = re.compile(r"sweeps|calibrations|feed-\d+\.\w+|\..*|desktop\.ini|Thumbs\.db")
         if not all(ours.fullmatch(path.name) for path in folder.iterdir()):
-            raise InputError(f"{folder} holds other files, and is no session. Name a new folder.")
+            raise InputError(f"{folder} holds other files, and is no station. Name a new folder.")
         make_folder(folder / "sweeps")
 
     @classmethod
     def open(cls, folder: Path) -> Session:
         if not cls.exists(folder):
-            raise InputError(f"{folder} is no session: it has no {MANIFEST}.")
+            raise InputError(f"{folder} is no station: it has no {MANIFEST}.")
         session = cls(folder, read_stored(folder / MANIFEST, _FORMAT, _VERSION, Manifest))
         if not all(_SWEEP_FILE.fullmatch(f"{step}.00001.s1p") for step in session.manifest.steps):
             raise InputError(f"{folder / MANIFEST} is damaged: a step has an impossible name.")
@@ -169,7 +169,7 @@ class Session:
         """The latest, unless a number is given."""
         if not self.count(step):
             raise InputError(
-                f"{self.folder} has no sweep of the {step} yet. Go on with the session."
+                f"{self.folder} has no sweep of the {step} yet. Go on with the station."
             )
         return read_sweep(self._files[step][number or self.count(step)])
 
