@@ -31,6 +31,7 @@ from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
 from hfmeas.core.table import Table
 from hfmeas.core.text.display import as_call, described, grid_words
 from hfmeas.core.text.notebooks import ShownInNotebooks
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import MEASURED_LOAD, resistor_tolerance, roughness
 from hfmeas.core.units import format_span
 from hfmeas.line.measured.terminations import Terminations
@@ -223,22 +224,24 @@ class Calibration(ShownInNotebooks):
         span = (self.frequency_hz[0], self.frequency_hz[-1])
         if not within(frequency_hz[[0, -1]], *span).all():
             raise InputError(
-                f"The sweep ({format_span(frequency_hz[0], frequency_hz[-1])}) reaches outside "
-                f"the calibration ({format_span(*span)}). Narrow it with --start and --stop, "
-                "or calibrate over the whole span.",
+                f"The sweep ({format_span(frequency_hz[0], frequency_hz[-1])}) reaches outside the "
+                f"calibration ({format_span(*span)}). Narrow it with {ref('start_hz')} and "
+                f"{ref('stop_hz')}, or calibrate over the whole span.",
                 code="outside-calibration-span",
             )
         name = provenance.source or "The sweep"
         theirs, ours = provenance.correction, self.short.provenance.correction
         if theirs == "hfmeas" and provenance.calibration_id != self.short.provenance.calibration_id:
             raise InputError(
-                f"{name} is already corrected. Leave out --cal, or use the raw sweep.",
+                f"{name} is already corrected. Leave out {ref('calibration')}, or use the raw "
+                "sweep.",
                 code="corrected-twice",
             )
         if (theirs, ours) == ("instrument", "none"):
             raise InputError(
                 f"{name} has the analyzer's own correction, but the calibration was made without "
-                "it. Leave out --cal, or sweep again with the analyzer's correction off.",
+                f"it. Leave out {ref('calibration')}, or sweep again with the analyzer's "
+                "correction off.",
                 code="corrected-twice",
             )
         if theirs == "none" and ours in ("instrument", "hfmeas"):

@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass
 
 from hfmeas.core.errors import InputError, InstrumentError
+from hfmeas.core.text.references import task_ref
 
 from .analyzers.rigexpert import IDENTITY
 from .detectors.base import BOOT_TIMEOUT_S
@@ -97,7 +98,7 @@ def hid_device(address: str) -> HidDevice:
     if not matching:
         raise InstrumentError(
             f"No RigExpert or SARK-110 is at {address}. Check its cable, and that it is switched "
-            "on; `hfmeas devices` lists what is attached.",
+            f"on. For what is attached, see {task_ref('devices')}.",
             code="port-missing",
         )
     return matching[0]

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Self
 
 from hfmeas.core.errors import InputError, InstrumentError
+from hfmeas.core.text.references import ref
 
 from .port import SimulatedPort
 
@@ -99,7 +100,7 @@ class PtyServer(Server):
     def __init__(self, port: SimulatedPort) -> None:
         super().__init__(port)
         if sys.platform == "win32":
-            raise InputError("Windows has no pseudo-terminals. Use --tcp 0.")
+            raise InputError(f"Windows has no pseudo-terminals. Use {ref(tcp=0)}.")
         import tty
 
         # Holding the client's end open keeps the terminal alive between clients.

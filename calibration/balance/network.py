@@ -10,6 +10,7 @@ from hfmeas.core.checks.noise import Noise
 from hfmeas.core.checks.sweeps import errors_of, isolated_spikes, noise_of, reading_notices, where
 from hfmeas.core.errors import InputError, Notice, one_of_each
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import COVERAGE_FACTOR, ReadingErrors, systematic_errors
 
 _STEP = 1e-7
@@ -89,7 +90,7 @@ def measured_network(
     """
     third = tied or between
     if third is None or (tied and between):
-        raise InputError("Give a third measurement: either --tied or --between.")
+        raise InputError(f"Give a third measurement: either {ref('tied')} or {ref('between')}.")
     sweeps = [sweep.renormalized(a.as_read().reference_ohm) for sweep in (a, b, third)]
     if not all(same_grid(sweep.frequency_hz, a.frequency_hz) for sweep in sweeps):
         raise InputError("The three sweeps must have the same frequencies.")
@@ -147,7 +148,10 @@ def two_port_network(
 ) -> WireNetwork:
     """From a full S-matrix, with each wire on one port: y = (1 + S)⁻¹(1 − S)."""
     if s.shape[1] != 2 or not (s[:, 1, 1].any() and s[:, 0, 1].any()):
-        raise InputError("This file lacks S22 and S12. Measure --a, --b and --tied instead.")
+        raise InputError(
+            f"This file lacks S22 and S12. Measure {ref('a')}, {ref('b')} and {ref('tied')} "
+            "instead."
+        )
 
     def solve(readings: Complexes) -> Complexes:
         s11, s12, s21, s22 = readings
@@ -199,5 +203,5 @@ def _ambiguous(frequency_hz: Floats, unsure: Flags) -> Notice:
     return Notice(
         "symmetry-ambiguous",
         f"Two networks fit these readings {where(frequency_hz, unsure)}; the more symmetric one is "
-        "shown. Measure --tied instead of --between to settle it.",
+        f"shown. Measure {ref('tied')} instead of {ref('between')} to settle it.",
     )

@@ -8,6 +8,7 @@ from hfmeas.core.arrays import FEW_POINTS, Complexes, Floats, interpolate
 from hfmeas.core.checks.sweeps import where
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import roughness
 
 # A fixture's leads and its capacitance to ground delay S21: 20 cm and 10 pF make about 1 ns.
@@ -45,12 +46,12 @@ def contradiction_notices(
         return []
     worst = int(np.argmax(excess))
     message = (
-        f"S11 contradicts S21 {where(sweep.frequency_hz, excess > 1)}: a part in series has "
-        f"S11 + S21 = 1, but |S11| is {size[worst]:.3f} where S21 calls for "
-        f"{abs(1 - s21[worst]):.3f}. The impedance comes from S21, so do not trust it. Either a "
-        "cable was added or removed after the through calibration, or the ports are not matched, "
-        "or S11 is not calibrated. Calibrate at the fixture with the same cables, sweep the bare "
-        "fixture for --through, and put a 6 to 10 dB pad on each port."
+        f"S11 contradicts S21 {where(sweep.frequency_hz, excess > 1)}: a part in series has S11 + "
+        f"S21 = 1, but |S11| is {size[worst]:.3f} where S21 calls for {abs(1 - s21[worst]):.3f}. "
+        "The impedance comes from S21, so do not trust it. Either a cable was added or removed "
+        "after the through calibration, or the ports are not matched, or S11 is not calibrated. "
+        "Calibrate at the fixture with the same cables, sweep the bare fixture for "
+        f"{ref('through')}, and put a 6 to 10 dB pad on each port."
     )
     return [Notice("s11-contradicts-s21", message)]
 

@@ -12,6 +12,7 @@ from hfmeas.core.errors import InputError, Notice, one_of_each
 from hfmeas.core.reflection import swr_of
 from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import (
     Interval,
     ReadingErrors,
@@ -30,7 +31,8 @@ _CHOKE_LEFT_OUT = "the fixture's delay and stray capacitance, and the core's cha
 _COUPLER_LEFT_OUT = "the reflection of the main line's load, and leakage between the ports"
 _RAW = Notice(
     "uncorrected-data",
-    "S21 is raw, so the results are wrong. Sweep the bare fixture too, and give it as --through.",
+    "S21 is raw, so the results are wrong. Sweep the bare fixture too, and give it as "
+    f"{ref('through')}.",
 )
 
 

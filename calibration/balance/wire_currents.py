@@ -5,11 +5,13 @@ import math
 
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 
 _BOUND_ONLY = Notice(
     "lower-bound-only",
     "Two magnitudes miss any common-mode current that is out of phase with the differential one, "
-    "so it may be far larger. Measure around both wires together as well (--both).",
+    "so it may be far larger. Measure around both wires together as well "
+    f"({ref('both_current_a')}).",
 )
 _NO_ANSWER = Notice(
     "equal-resistance-split",

@@ -14,6 +14,7 @@ from hfmeas.core.data_kind import DataKind
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.samples import DetectorInfo
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_frequency
 
 from .channel_fit import ChannelFit
@@ -91,7 +92,7 @@ class DetectorCalibration:
         if self._by_frequency["directivity"].max() > 0.3:
             raise InputError(
                 "The bridge shows a large reflection from the dummy load. Check the load's "
-                "resistance (--load-z), and trim the bridge for a null.",
+                f"resistance ({ref('load_ohm')}), and trim the bridge for a null.",
                 code="standards-mixed-up",
             )
         if self._of("swept") and not self._swept_in_fit:

@@ -9,6 +9,7 @@ import numpy as np
 from hfmeas.core.checks.sweeps import errors_of
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import ReadingErrors
 from hfmeas.line.base import HIGHEST_COAX_OHM, Line
 from hfmeas.line.chain import Chain
@@ -169,8 +170,9 @@ def _notices(found: Solutions, expected: Expected) -> list[Notice]:
         causes.append("rain" if expected.z0_ohm > HIGHEST_COAX_OHM else "solid for foam")
     message = (
         f"The sweep itself shows a line of {best.values[Z0]:.3g} ohm and {delay_s * 1e9:.1f} ns, "
-        f"but the one given has {expected.z0_ohm:.3g} ohm and {expected.delay_s * 1e9:.1f} ns. "
-        f"So the results are not those at the end of the line that is there. The cause may be "
-        f"{'; or '.join(causes)}. Check the line, or take it from this sweep with --line auto."
+        f"but the one given has {expected.z0_ohm:.3g} ohm and {expected.delay_s * 1e9:.1f} ns. So "
+        "the results are not those at the end of the line that is there. The cause may be "
+        f"{'; or '.join(causes)}. Check the line, or take it from this sweep with "
+        f"{ref(line='auto')}."
     )
     return [Notice(DIFFERS, message)]

@@ -1,6 +1,7 @@
 """What lies at the plane that was found, and the signs that it is not the antenna."""
 
 from hfmeas.core.errors import Notice
+from hfmeas.core.text.references import ref, task_ref
 
 from .fitting.search import Solutions, is_uneven
 from .fitting.solution import Solution
@@ -45,7 +46,7 @@ def doubts_about(found: Solutions, *, is_z0_expected: bool) -> list[Notice]:
         message = (
             f"No usual line has a Z0 of {z0_ohm:.3g} ohm, but one behind a transformer has. Every "
             "impedance would then be wrong by its ratio. Calibrate behind it or, if there is none, "
-            "give the line's --z0."
+            f"give the line's {ref('z0_ohm')}."
         )
         doubts.append(Notice("transformer-suspected", message))
     if is_uneven(solution) or found.has_rough_port:
@@ -53,7 +54,7 @@ def doubts_about(found: Solutions, *, is_z0_expected: bool) -> list[Notice]:
         message = (
             f"Much returns from {place}: other cable, a wall, a balun, or common-mode current "
             "through a weak choke. One uniform line cannot take that out, so the results may be "
-            f"wrong. Look for it with hfmeas tdr, or {OTHER_WAY}."
+            f"wrong. Look for it with {task_ref('tdr')}, or {OTHER_WAY}."
         )
         doubts.append(Notice("non-uniform-line", message))
     if is_unclear(solution):
@@ -70,6 +71,6 @@ def second_line_notice(first: LineInference, second: LineInference) -> Notice:
     message = (
         f"There are two lines: {first.z0_ohm:.3g} ohm for {first.delay_s * 1e9:.1f} ns, and then "
         f"{second.z0_ohm:.3g} ohm for {second.delay_s * 1e9:.1f} ns. The first alone gives the "
-        "impedance at their junction. For the antenna's own, give --line auto --line auto."
+        f"impedance at their junction. For the antenna's own, give {ref(line=['auto', 'auto'])}."
     )
     return Notice(SECOND_LINE, message)

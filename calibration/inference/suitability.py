@@ -8,12 +8,13 @@ from hfmeas.core.arrays import Floats, gaps
 from hfmeas.core.errors import InputError
 from hfmeas.core.reflection import SPEED_OF_LIGHT
 from hfmeas.core.text.lengths import length_as
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.units import format_frequency, format_span
 
 from .fitting.survey import Points
 
-USUAL_SWEEP = "Sweep with --start 0.5MHz --stop 60MHz --points 601."
-OTHER_WAY = "measure the line open and shorted (hfmeas line measure)"
+USUAL_SWEEP = f"Sweep with {ref(start_hz='0.5MHz', stop_hz='60MHz', points=601)}."
+OTHER_WAY = f"measure the line open and shorted ({task_ref('measure_line')})"
 
 _FEWEST_POINTS = 30
 # Over less than an octave, a resonance of the antenna passes for more line.
@@ -118,7 +119,7 @@ def _require_fine_steps(points: Points) -> None:
         raise InputError(
             f"Steps of {format_frequency(float(f'{points.step_hz:.3g}'))} are too coarse: the "
             f"echoes have not died away after {points.period_s * 1e6:.2g} us, and run into each "
-            f"other. Sweep with --points {wanted}. If they are fine already, bypass any tuner "
+            f"other. Sweep with {ref(points=wanted)}. If they are fine already, bypass any tuner "
             "or filter, check the calibration, and set the analyzer's electrical delay to zero.",
             code="step-too-coarse",
         )

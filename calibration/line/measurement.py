@@ -15,6 +15,7 @@ from hfmeas.core.sweep import Sweep
 from hfmeas.core.table import Table
 from hfmeas.core.text.display import counted, described, grid_words
 from hfmeas.core.text.notebooks import ShownInNotebooks
+from hfmeas.core.text.references import ref, worded
 from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
@@ -71,7 +72,8 @@ class LineMeasurement(AtCentre, ShownInNotebooks):
     def _left_out(self) -> list[str]:
         items = ["common-mode current", "later changes, such as rain"]
         if "load" not in self.sweeps and self.z0_ohm < HIGHEST_COAX_OHM:
-            items.append("a transformer in the path, if this is not coax (give --z0 to check)")
+            check = worded(f"give {ref('expected_z0_ohm')} to check")
+            items.append(f"a transformer in the path, if this is not coax ({check})")
         return items
 
     def _evidence(self) -> dict[str, Floats]:

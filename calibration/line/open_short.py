@@ -20,6 +20,7 @@ from hfmeas.core.data_kind import kind_of
 from hfmeas.core.errors import InputError, Notice, one_of_each
 from hfmeas.core.reflection import SPEED_OF_LIGHT, typical_magnitude
 from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep, as_sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import ReadingErrors, check_reading_errors, combined, first_known
 from hfmeas.line.base import State, line_frequencies
 from hfmeas.line.measured.far_end import looking_back, near_impedance
@@ -72,7 +73,9 @@ def measure_line(
     if method not in ("auto", "fit", "tabulate"):
         raise InputError(f"The method must be auto, fit or tabulate, not {method!r}.")
     if (load is None) != (load_ohm is None):
-        raise InputError("A third sweep needs its impedance: give both --load and --load-z.")
+        raise InputError(
+            f"A third sweep needs its impedance: give both {ref('load')} and {ref('load_ohm')}."
+        )
     if load_ohm is not None:
         require_positive(load_ohm=load_ohm.real)
     require_positive(

@@ -16,6 +16,7 @@ from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.reflection import DB_PER_NEPER, impedance_of, typical_magnitude
 from hfmeas.core.sweep import Sweep, SweepLike, as_optional_sweep
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import (
     COVERAGE_FACTOR,
     Interval,
@@ -109,8 +110,8 @@ def loss_from_figure(
     notice = Notice(
         "half-return-loss",
         "Half the return loss is the matched loss only if the meter's reference is the line's own "
-        "Z0. A 50 ohm meter on ladder line can be wrong fourfold: give --meter-z and the line's "
-        "figures, or the sweep.",
+        f"Z0. A 50 ohm meter on ladder line can be wrong fourfold: give {ref('meter_ohm')} and the "
+        "line's figures, or the sweep.",
     )
     points = {key: np.array([value], dtype=float) for key, value in values.items()}
     summary = {
@@ -142,8 +143,8 @@ def _from_one_end(
         method, (points, notices) = "fit", _fitted(sweep, end, guesses, length_m, errors, quality)
     elif z0_ohm is None:
         raise InputError(
-            f"This {end} alone cannot show the line's Z0. "
-            f"Give --z0, or --{_OTHER_END[end]} as well."
+            f"This {end} alone cannot show the line's Z0. Give {ref('z0_ohm')}, or "
+            f"{ref(_OTHER_END[end])} as well."
         )
     else:
         method, (points, notices) = (

@@ -15,6 +15,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.reflection import DB_PER_NEPER, SPEED_OF_LIGHT, reflection_of
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve, Tolerances
 
 # Steps of 2.5 %, from far below what can be read up to 26 dB, where nothing comes back.
@@ -64,9 +65,8 @@ class KnownLine:
         return 2 * math.pi * self.at_hz * self.length_m / (self.velocity_factor * SPEED_OF_LIGHT)
 
     def missing(self) -> str:
-        options = {"--z0": self.z0_ohm, "--vf": self.velocity_factor, "--length": self.length_m}
-        options["--at"] = self.at_hz
-        return ", ".join(option for option, value in options.items() if value is None)
+        names = ("z0_ohm", "velocity_factor", "length_m", "at_hz")
+        return ", ".join(ref(name) for name in names if getattr(self, name) is None)
 
     def suits(self, meter_ohm: float | None) -> bool:
         """Whether the meter's reference is, or is taken as, the line's R0."""
@@ -207,7 +207,7 @@ class ScalarLoss:
     def _notices(self) -> list[Notice]:
         notices = []
         if self._is_guess:
-            wanted = ["--meter-z"] if self._read.meter_ohm is None else []
+            wanted = [ref("meter_ohm")] if self._read.meter_ohm is None else []
             wanted += [self._line.missing()] if self._line.missing() else []
             message = (
                 "This holds only if the meter's reference is the line's own Z0, and for one end "
@@ -221,7 +221,8 @@ class ScalarLoss:
         elif self._least_misfit > _MOST_MISFIT or (self.low_db > 0 and math.isnan(self.loss_db)):
             message = (
                 "No such line gives these readings, so the result and its interval are in doubt. "
-                "Check the line's figures and --meter-z, and that open and short are not exchanged."
+                f"Check the line's figures and {ref('meter_ohm')}, and that open and short are not "
+                "exchanged."
             )
             notices.append(Notice("readings-disagree", message))
         if self.low_db <= 0 or math.isinf(self.high_db):
@@ -243,8 +244,9 @@ class ScalarLoss:
         tangent = 2 * math.sqrt(max(reach_db**2 - loss_db**2, 0)) / DB_PER_NEPER / known.phase_rad
         if not (loss_db > 0 and tangent <= 1):
             raise InputError(
-                "These readings do not bound the line's loss, so it is not stored. Leave out -o to "
-                "see them. Read both ends, or state the meter's errors if they are smaller."
+                "These readings do not bound the line's loss, so it is not stored. Leave out "
+                f"{ref('output')} to see them. Read both ends, or state the meter's errors if they "
+                "are smaller."
             )
         return DatasheetLine(
             z0_ohm=known.z0_ohm,

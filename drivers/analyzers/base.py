@@ -17,6 +17,7 @@ from hfmeas.core.checks.instrument_state import LEFT_OUT, NOT_RESTORED
 from hfmeas.core.errors import InputError, InstrumentError, Notice
 from hfmeas.core.sweep import Correction, Provenance, Sweep
 from hfmeas.core.text.display import described
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_frequency, format_span
 
 from ..transports.link import GarbledError, Linked
@@ -249,7 +250,7 @@ class Analyzer(Linked, ABC):
                 f"not {format_span(grid[0], grid[-1])}."
             )
         if not 1 <= average <= _MOST_REPEATS:
-            raise InputError(f"--average takes 1 to {_MOST_REPEATS} sweeps, not {average}.")
+            raise InputError(f"{ref('average')} takes 1 to {_MOST_REPEATS} sweeps, not {average}.")
         if request.bandwidth_hz is not None and not 0 < request.bandwidth_hz < math.inf:
             raise InputError("The bandwidth must be above zero.")
         if request.s21 and not info.has_s21:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from hfmeas.core.errors import InstrumentError
+from hfmeas.core.text.references import ref, task_ref
 
 from .nanovna_shell import Shell
 
@@ -72,8 +73,8 @@ def ask_firmware(shell: Shell) -> Firmware:
     model = next((model for model in known if model.name in about), None)
     if model is None and not commands & {"frequencies", "sweep"} and not is_first_dialogue:
         raise InstrumentError(
-            f"{name} has a command shell, but is no NanoVNA: it has no commands for sweeping. "
-            "See `hfmeas devices`, and name the analyzer's port with --vna."
+            f"{name} has a command shell, but is no NanoVNA: it has no commands for sweeping. See "
+            f"{task_ref('devices')}, and name the analyzer's port with {ref('vna')}."
         )
     if "scan" not in commands:
         raise InstrumentError(

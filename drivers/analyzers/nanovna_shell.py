@@ -3,6 +3,7 @@
 import time
 
 from hfmeas.core.errors import InstrumentError
+from hfmeas.core.text.references import ref, task_ref
 
 from ..transports.link import GarbledError, Link
 
@@ -31,8 +32,9 @@ class Shell:
             return
         raise InstrumentError(
             f"{self.link.name} is no NanoVNA, or is busy: it gives no prompt "
-            f"({self.link.last_exchange}). See `hfmeas devices`, and name the analyzer's port "
-            "with --vna. If this is it, switch it off and on, or give a longer --timeout.",
+            f"({self.link.last_exchange}). See {task_ref('devices')}, and name the analyzer's port "
+            f"with {ref('vna')}. If this is it, switch it off and on, or give a longer "
+            f"{ref('timeout_s')}.",
             code="no-reply",
         )
 

@@ -10,6 +10,7 @@ import re
 
 from hfmeas.core.errors import InstrumentError
 from hfmeas.core.samples import SIMULATED_BRIDGE, DetectorInfo, Sample
+from hfmeas.core.text.references import ref
 
 from ..transports.link import GarbledError, Link
 from .base import BOOT_TIMEOUT_S, Detector
@@ -40,7 +41,7 @@ class Bridge(Detector):
             match = _LINE.search(self._link.read_until(b"\n", timeout_s))
             if match and binascii.crc_hqx(match[1], 0xFFFF) == int(match[2], 16):
                 return match[1].decode()
-        raise GarbledError("its lines fail their checksum (check --baud)")
+        raise GarbledError(f"its lines fail their checksum (check {ref('baud')})")
 
     def _identity(self) -> re.Match[str]:
         for _ in range(round(BOOT_TIMEOUT_S / _ASK_EVERY_S)):

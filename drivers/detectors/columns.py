@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from hfmeas.core.errors import InputError
 from hfmeas.core.samples import DetectorInfo, Sample
 from hfmeas.core.text.display import as_call
+from hfmeas.core.text.references import ref
 
 from ..transports.link import GarbledError, Link
 from .base import BOOT_TIMEOUT_S, Detector
@@ -34,9 +35,13 @@ class ColumnFormat:
     def __post_init__(self) -> None:
         named = sorted(field for field in self.fields if field != "-")
         if named not in (sorted(CHANNELS[:count]) for count in (2, 4, 5)):
-            raise InputError("--fields takes forward,reflected, then a,b and sum if present, or -.")
+            raise InputError(
+                f"{ref('fields')} takes forward,reflected, then a,b and sum if present, or -."
+            )
         if self.unit not in _FULL_SCALES or self.law not in ("diode", "log"):
-            raise InputError(f"--unit takes {', '.join(_FULL_SCALES)}; --law takes diode or log.")
+            raise InputError(
+                f"{ref('unit')} takes {', '.join(_FULL_SCALES)}; {ref('law')} takes diode or log."
+            )
 
     def __repr__(self) -> str:
         return as_call(self, "fields")
@@ -80,8 +85,8 @@ class ColumnReader(Detector):
             self.lost_samples += bool(numbers)
         else:
             raise GarbledError(
-                f"lines such as {line.strip()[:40]!a} do not hold the {len(layout.fields)} "
-                "numbers that --fields names"
+                f"lines such as {line.strip()[:40]!a} do not hold the {len(layout.fields)} numbers "
+                f"that {ref('fields')} names"
             )
         self._last_line = line
         values = [float(numbers[place]) for place in self._places]

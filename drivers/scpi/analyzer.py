@@ -12,6 +12,7 @@ import numpy as np
 from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.checks.instrument_state import SERIAL_NUMBER
 from hfmeas.core.errors import InputError, InstrumentError
+from hfmeas.core.text.references import ref
 
 from ..analyzers.base import Analyzer, AnalyzerInfo, Request, Setup, Trace
 from ..analyzers.grid import Segment, frequency_grid, rounded_steps, segments
@@ -69,8 +70,8 @@ class ScpiAnalyzer(Analyzer):
         if name is None:
             raise InstrumentError(
                 f"{identity[:80]!a} is no analyzer that hfmeas knows. If it takes the commands of "
-                f"one, name that with --driver {'|'.join(DIALECTS)}, or describe its own in a "
-                "file: --driver FILE.toml."
+                f"one, name that with {ref(driver='|'.join(DIALECTS))}, or describe its own in a "
+                f"file: {ref(driver='FILE.toml')}."
             )
         return in_first_dialogue(name) if self._link.is_first_dialogue else DIALECTS[name]
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Self, TypeVar
 
 from hfmeas.core.errors import InstrumentError
+from hfmeas.core.text.references import ref
 
 from .streams import Transport
 
@@ -124,7 +125,8 @@ class Link:
                     problems.append(f"{error} ({self.last_exchange})")
         raise InstrumentError(
             f"{self.name} does not answer properly: {problems[-1]}. Check the cable, close other "
-            "programs that use it, or switch it off and on. If it is only slow, give --timeout.",
+            "programs that use it, or switch it off and on. If it is only slow, give "
+            f"{ref('timeout_s')}.",
             code="bad-reply",
         )
 

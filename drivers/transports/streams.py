@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 from urllib.parse import urlsplit
 
 from hfmeas.core.errors import InputError, InstrumentError
+from hfmeas.core.text.references import task_ref
 
 if TYPE_CHECKING:
     from serial import Serial
@@ -61,7 +62,9 @@ def port_error(name: str, error: Exception, platform: str = sys.platform) -> Ins
     if "://" in name:
         message = f"Nothing answers at {name}. Check the address, and that the server is running."
     else:
-        message = f"Cannot open {name}. Check the cable; `hfmeas devices` lists what is attached."
+        message = (
+            f"Cannot open {name}. Check the cable. For what is attached, see {task_ref('devices')}."
+        )
     return InstrumentError(message, code="port-missing")
 
 

@@ -95,7 +95,7 @@ class VisaTransport:
                 f"{address!r} is no VISA resource. Write it like TCPIP::192.168.1.5::5025::SOCKET."
             ) from None
         try:
-            # pyvisa-py prints a remark on some HiSLIP servers, which would spoil --json.
+            # pyvisa-py prints a remark on some HiSLIP servers, which would spoil JSON output.
             with contextlib.redirect_stdout(io.StringIO()):
                 resource = resource_manager().open_resource(address, open_timeout=_OPEN_TIMEOUT_MS)
             # A raw socket has no end-of-message, so every read would time out without this.

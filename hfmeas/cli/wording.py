@@ -28,6 +28,7 @@ _COMMANDS = {
     "line_loss": "line loss",
     "list_lines": "line list",
     "impedance_symmetry": "symmetry impedance",
+    "read_detector": "detector read",
     "calibrate_detector": "detector cal",
     "run_station": "station run",
     "report_station": "station report",
@@ -42,7 +43,8 @@ def as_typed(reference: Reference) -> str:
     words = [f"hfmeas {_COMMANDS.get(task, task)}"] if task else []
     for name, example in reference.fields.items():
         flag = "-o" if name == "output" else f"--{_FLAGS.get(name, name.replace('_', '-'))}"
-        flag = "" if name in ("folder", "plan") else flag
+        is_argument = name in ("folder", "plan") or (task and name in ("sweep", "name"))
+        flag = "" if is_argument else flag
         examples = example if isinstance(example, list) else [example]
         words += [flag if each is None else f"{flag} {each}".strip() for each in examples]
     return " ".join(words)

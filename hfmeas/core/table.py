@@ -54,7 +54,7 @@ class Table(ShownInNotebooks):
         return replace(self, kind=kind)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints: plain types, with None for what is undefined or unbounded."""
+        """As it is printed in JSON: plain types, with None for what is undefined or unbounded."""
         columns = [_plain(column) for column in self.points.values()]
         return {
             "summary": _plain(self.summary),

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref
 
 from .names import check_name
 
@@ -40,7 +41,9 @@ def check_writable(path: PathLike, *, overwrite: bool) -> None:
         if target.is_dir():
             raise InputError(f"{target} is a folder. Name a file.")
         if target.exists() and not overwrite:
-            raise InputError(f"{target} exists. Choose another name, or overwrite it with --force.")
+            raise InputError(
+                f"{target} exists. Choose another name, or give {ref('overwrite')} to replace it."
+            )
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
         if sys.platform == "win32" and target.exists():

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.text.references import ref, task_ref
 
 from .atomic import PathLike, write_atomically
 from .foreign.columns import ReadOptions, parse_columns
@@ -43,7 +44,8 @@ def read_sweep(
     del data
     if _is_calibration(text):
         raise InputError(
-            f"{name} is a calibration, not a sweep. Give it as --cal.", code=IS_CALIBRATION
+            f"{name} is a calibration, not a sweep. Give it as {ref('calibration')}.",
+            code=IS_CALIBRATION,
         )
     if (sweep := program_sweep(text, name, sheet)) is not None:
         return sweep
@@ -77,9 +79,9 @@ def read_magnitudes(
         return _from_workbook(data, name, sheet, parse)
     text = decode(data, name)
     if is_touchstone(text, name):
-        raise InputError(f"{name} is Touchstone, which has a phase. Use: hfmeas feedpoint")
+        raise InputError(f"{name} is Touchstone, which has a phase. Use: {task_ref('feedpoint')}")
     if program_sweep(text, name, sheet) is not None:
-        raise InputError(f"{name} holds a sweep with its phase. Use: hfmeas feedpoint")
+        raise InputError(f"{name} holds a sweep with its phase. Use: {task_ref('feedpoint')}")
     return parse(text)
 
 
@@ -96,7 +98,8 @@ def _from_workbook(data: bytes, name: str, sheet: str | None, parse: Callable[[s
             errors.append(error)
     if len(sweeps) > 1 or (sweeps and errors and errors[0].code == BAD_ROW):
         raise InputError(
-            f"{name} has several tables: {', '.join(map(shown, texts))}. Name one with --sheet."
+            f"{name} has several tables: {', '.join(map(shown, texts))}. Name one with "
+            f"{ref('sheet')}."
         )
     if not sweeps:
         raise errors[0] if errors else InputError(f"{name} has no visible sheet.")

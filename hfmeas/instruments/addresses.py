@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import task_ref
 from hfmeas.drivers.discovery import hid_device
 from hfmeas.drivers.transports.hid import HidTransport, is_hid_address
 from hfmeas.drivers.transports.link import Link
@@ -85,7 +86,7 @@ def open_link(
 ) -> tuple[Link, str | None]:
     """The link, and the driver for it: as given, else as far as the address tells."""
     if not address.strip() or "\0" in address:
-        raise InputError("The address is empty. `hfmeas devices` lists what is attached.")
+        raise InputError(f"The address is empty. For what is attached, see {task_ref('devices')}.")
     if record is not None:
         check_writable(record, overwrite=False)
     if timeout_s is not None and not 0 < timeout_s <= _LONGEST_TIMEOUT_S:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hfmeas.core.errors import HfmeasError, InputError, InstrumentError
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.drivers import discovery
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.nanovna import NanoVna
@@ -76,12 +77,15 @@ def open_analyzer(
         raise
     link.close()
     if driver is not None:
-        raise InputError(f"{address} is a power meter, not an analyzer. Give it as --detector.")
+        raise InputError(
+            f"{address} is a power meter, not an analyzer. Use: "
+            f"{task_ref('read_detector', detector=str(address))}"
+        )
     if is_serial_port(address) and baud is None and record is None:
         return open_analyzer(address, baud=_BAUDS[1], timeout_s=timeout_s)
     raise InstrumentError(
-        f"No analyzer answers at {address}. Check that it is switched on (a RigExpert in PC "
-        "mode), or give --baud and --driver.",
+        f"No analyzer answers at {address}. Check that it is switched on (a RigExpert in PC mode), "
+        f"or give {ref('baud')} and {ref('driver')}.",
         code="no-reply",
     )
 
@@ -144,7 +148,7 @@ def _doubt_about(
         return error
     return InstrumentError(
         f"No analyzer answers at {device.address}, so it was left alone. If it is a NanoVNA, give "
-        f"--vna {device.address} --driver nanovna.",
+        f"{ref(vna=device.address, driver='nanovna')}.",
         code="no-reply",
     )
 
@@ -156,13 +160,15 @@ def _only_analyzer(timeout_s: float | None) -> discovery.Attached:
         answering = [found for found in map(_examine, likely) if found.analyzer]
         if len(answering) > 1:
             choices = ", ".join(f"{f.device.address} ({f.analyzer})" for f in answering)
-            raise InputError(f"Several analyzers are attached. Choose one with --vna: {choices}.")
+            raise InputError(
+                f"Several analyzers are attached. Choose one with {ref('vna')}: {choices}."
+            )
         likely = [found.device for found in answering] or likely
     if likely:
         return likely[0]
     advice = " ".join(discovery.blind_spots()) or "Check its cable and power."
     raise next(iter(doubts.values()), None) or InstrumentError(
         f"No analyzer was found. {advice} A RigExpert on a serial port, or a LAN instrument, must "
-        "be named: see `hfmeas devices`.",
+        f"be named: see {task_ref('devices')}.",
         code="port-missing",
     )

@@ -15,6 +15,7 @@ from hfmeas.calibration.detector.corrected import corrected
 from hfmeas.calibration.detector.impedance import candidates_of
 from hfmeas.calibration.detector.reading import PowerReading, power_reading
 from hfmeas.core.errors import InputError, InstrumentError
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.drivers.detectors.base import Detector
 from hfmeas.drivers.detectors.bridge import Bridge
 from hfmeas.drivers.detectors.columns import ColumnFormat, ColumnReader
@@ -52,8 +53,8 @@ def open_detector(
         raise InputError(f"There is no driver {driver!r}, only {', '.join(DETECTOR_DRIVERS)}.")
     if address.lower() == "auto":
         raise InputError(
-            "Name the detector's port: searching would open ports that may key a transmitter. "
-            "`hfmeas devices` lists them."
+            "Name the detector's port: searching would open ports that may key a transmitter. For "
+            f"a list, see {task_ref('devices')}."
         )
     link, driver = open_link(
         address, driver, baud or DETECTOR_DRIVERS[driver or "bridge"][1], bench, record, timeout_s
@@ -68,12 +69,14 @@ def open_detector(
         raise
     link.close()
     if driver is not None:
-        raise InputError(f"{address} is an analyzer, not a detector. Give it as --vna.")
+        raise InputError(
+            f"{address} is an analyzer, not a detector. Use: {task_ref('sweep', vna=str(address))}"
+        )
     if is_serial_port(address) and baud is None and record is None:
         return open_detector(address, baud=9600, timeout_s=timeout_s)
     raise InstrumentError(
-        f"No detector answers at {address}. Give --baud and --driver. Some boards send only "
-        "with DTR high, which --driver bridge or --driver columns allows.",
+        f"No detector answers at {address}. Give {ref('baud')} and {ref('driver')}. Some boards "
+        f"send only with DTR high, which {ref(driver='bridge')} or {ref(driver='columns')} allows.",
         code="no-reply",
     )
 

@@ -18,6 +18,7 @@ from hfmeas.calibration.detector.sign import SignFinder
 from hfmeas.core.data_kind import kind_of
 from hfmeas.core.errors import InputError, InstrumentError, Notice
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.units import format_span
 from hfmeas.drivers.detectors.base import Detector
 from hfmeas.line.base import Line
@@ -172,7 +173,8 @@ class Monitor:
             if info.law != "meter":
                 self._note(
                     "uncalibrated-detector",
-                    "Without --cal, power and SWR read low at low power. See: hfmeas detector cal",
+                    f"Without {ref('calibration')}, power and SWR read low at low power. See: "
+                    f"{task_ref('calibrate_detector')}",
                 )
         else:
             calibration.check_applies(info)

@@ -14,6 +14,7 @@ from hfmeas.core.arrays import floats
 from hfmeas.core.checks.instrument_state import restoring_notices
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.drivers.analyzers.base import Analyzer, AnalyzerInfo
 from hfmeas.drivers.analyzers.grid import Spacing
 
@@ -119,7 +120,9 @@ class Sweeper:
         )
         if wanted_hz is None or (isinstance(got_hz, float) and abs(got_hz - wanted_hz) < 1):
             return ()
-        outcome = f"used {got_hz:g} Hz" if got_hz else "kept its own; --average lowers noise too"
+        outcome = (
+            f"used {got_hz:g} Hz" if got_hz else f"kept its own; {ref('average')} lowers noise too"
+        )
         message = f"The {self.analyzer.info.name} cannot be set to {wanted_hz:g} Hz, and {outcome}."
         return (Notice("bandwidth-adjusted", message),)
 
@@ -127,5 +130,6 @@ class Sweeper:
 _BYPASSED = Notice(
     "own-correction-bypassed",
     "The analyzer's own correction is on, and was bypassed because the calibration's files are "
-    "taken to be raw. If they were swept with it on, calibrate again with `cal sol --vna`.",
+    "taken to be raw. If they were swept with it on, calibrate again with "
+    f"{task_ref('calibrate', 'vna')}.",
 )

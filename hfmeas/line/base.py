@@ -17,6 +17,7 @@ from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.networks import Frequency
 from hfmeas.core.reflection import DB_PER_NEPER, swr_of
 from hfmeas.core.text.display import described
+from hfmeas.core.text.references import ref
 
 HIGHEST_COAX_OHM = 150.0
 """A line of a higher Z0 is taken for a two-wire line."""
@@ -347,5 +348,7 @@ def per_metre_columns(
 def line_frequencies(frequency_hz: ArrayLike) -> Floats:
     frequencies = floats(frequency_hz)
     if not np.all((frequencies > 0) & np.isfinite(frequencies)):
-        raise InputError("A line has no Z0 at 0 Hz. Leave that point out, as with --start 1kHz.")
+        raise InputError(
+            f"A line has no Z0 at 0 Hz. Leave that point out, as with {ref(start_hz='1kHz')}."
+        )
     return frequencies

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.networks import is_network
+from hfmeas.core.text.references import task_ref
 
 from .base import Line
 from .given import LineLike, as_line
@@ -48,5 +49,8 @@ def wavelength_on(line: LineLike, frequency_hz: float) -> float:
 
 def _known_length_m(line: Line) -> float:
     if line.length_m is None:
-        raise InputError("The sample's own length is not known. Measure it with --length.")
+        raise InputError(
+            "The sample's own length is not known. Measure it with "
+            f"{task_ref('measure_line', 'length_m')}."
+        )
     return line.length_m

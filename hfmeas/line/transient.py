@@ -6,6 +6,7 @@ import numpy as np
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 
 from .nominal.datasheet import require_positive
 
@@ -27,7 +28,9 @@ def transient(
     """
     require_positive(z0_ohm=z0_ohm, delay_s=delay_s)
     if not (source_ohm >= 0 and load_ohm >= 0 and 1 <= periods <= _MOST_PERIODS):
-        raise InputError(f"Resistances cannot be negative, and --periods is 1 to {_MOST_PERIODS}.")
+        raise InputError(
+            f"Resistances cannot be negative, and {ref('periods')} is 1 to {_MOST_PERIODS}."
+        )
     at_source, at_load = (1 - 2 * z0_ohm / (ohms + z0_ohm) for ohms in (source_ohm, load_ohm))
     outward = step_v * z0_ohm / (source_ohm + z0_ohm) * (at_source * at_load) ** np.arange(periods)
     far_v = np.cumsum(outward * (1 + at_load))

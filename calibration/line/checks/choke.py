@@ -13,6 +13,7 @@ from hfmeas.core.checks.sweeps import DIFFERENTIAL
 from hfmeas.core.errors import Notice
 from hfmeas.core.reflection import impedance_of
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import task_ref
 from hfmeas.core.text.rounding import roughly
 from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.measured.quality import Quality
@@ -57,7 +58,7 @@ def choke_notices(quality: Quality, port_ohm: float, others: Sequence[Notice]) -
         f"A loss of about {roughly(1 / quality.shunt_siemens)} ohm lies across the line's input. "
         f"Most likely it is common-mode current, through a choke of only {roughly(choke_ohm)} ohm "
         "or less; else a damp wall or a stale calibration. The intervals are widened for it. To "
-        "check, sweep both wires joined on the choke's centre side: each reading Z is off by "
-        "about Z/4 over what that gives. To be rid of it: hfmeas session run --balanced"
+        "check, sweep both wires joined on the choke's centre side: each reading Z is off by about "
+        f"Z/4 over what that gives. To be rid of it: {task_ref('run_station', 'balanced')}"
     )
     return [Notice("weak-choke", message)]

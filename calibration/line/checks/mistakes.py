@@ -9,6 +9,7 @@ from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.reflection import SPEED_OF_LIGHT
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.text.lengths import length_as
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.units import format_frequency
 from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.measured.tabulated import resampled
@@ -27,13 +28,13 @@ SWAPPED = Notice(
 TURNS_UNSURE = Notice(
     "delay-ambiguous",
     "These frequencies cannot show how many half waves long the line is, so the delay and the "
-    "velocity factor may be wrong (impedances at these frequencies are not affected). "
-    "Give --length, or sweep a wider span.",
+    "velocity factor may be wrong (impedances at these frequencies are not affected). Give "
+    f"{ref('length_m')}, or sweep a wider span.",
 )
 TURNS_UNSURE_FOR_LOSS = Notice(
     TURNS_UNSURE.code,
     "These frequencies cannot show how many half waves long the line is, and the loss depends on "
-    "that. The fewest were assumed. Give --length, or sweep a wider span.",
+    f"that. The fewest were assumed. Give {ref('length_m')}, or sweep a wider span.",
 )
 
 
@@ -122,7 +123,8 @@ def _at_ends(sizes: Floats) -> tuple[float, float]:
 UNCORRECTED = Notice(
     "uncorrected-data",
     "An open or shorted line reflects nearly everything at low frequencies, but these sweeps do "
-    "not. They look raw, or corrected twice, or taken through something lossy. Check --cal.",
+    "not. They look raw, or corrected twice, or taken through something lossy. Check "
+    f"{ref('calibration')}.",
 )
 
 
@@ -130,8 +132,10 @@ def non_uniform_notice(misfit: float, with_load: bool) -> Notice:
     remedy = (
         "With the known load, that is as good as the load is known."
         if with_load
-        else "That is right only if both ends of the path are alike: add a third sweep with a "
-        "known resistor (--load FILE --load-z OHMS) to settle it."
+        else (
+            "That is right only if both ends of the path are alike: add a third sweep with a known "
+            f"resistor ({task_ref('measure_line', load='FILE', load_ohm='OHMS')}) to settle it."
+        )
     )
     return Notice(
         "non-uniform-line",
@@ -145,7 +149,7 @@ def poor_fit_notice(misfit: float) -> Notice:
     return Notice(
         "poor-fit",
         f"The model misses the sweeps by {misfit:.2g} in S11, well over the calibration's assumed "
-        "error, and the intervals are widened to match. Calibrate again, check the connectors, "
-        "and keep two-wire line clear of the ground and of metal. If a balun lies in the path, "
-        "add a sweep of a known resistor (--load FILE --load-z OHMS).",
+        "error, and the intervals are widened to match. Calibrate again, check the connectors, and "
+        "keep two-wire line clear of the ground and of metal. If a balun lies in the path, add a "
+        f"sweep of a known resistor ({task_ref('measure_line', load='FILE', load_ohm='OHMS')}).",
     )

@@ -8,6 +8,7 @@ from hfmeas.core.arrays import Floats
 from hfmeas.core.checks.sweeps import where
 from hfmeas.core.errors import Notice
 from hfmeas.core.reflection import DB_PER_NEPER
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.uncertainty import combined
 from hfmeas.line.base import State
 from hfmeas.line.measured.tabulated import TabulatedLine
@@ -15,7 +16,8 @@ from hfmeas.line.measured.tabulated import TabulatedLine
 _TRANSFORMER = "transformer-suspected"
 _REMEDY = (
     "Open and short cannot see a transformer's ratio, by which every impedance would be wrong. "
-    "Calibrate behind it, or add a sweep of a known resistor (--load FILE --load-z OHMS)."
+    "Calibrate behind it, or add a sweep of a known resistor "
+    f"({task_ref('measure_line', load='FILE', load_ohm='OHMS')})."
 )
 # Window line is made up to 13 % under its name; the least of ratios, 1:2, is far beyond this.
 _MOST_OFF_EXPECTED = 1.3
@@ -47,7 +49,12 @@ def transformer_notices(z0_ohm: float, expected_ohm: float | None, winding: floa
         found = f"No usual line has a Z0 of {z0_ohm:.3g} ohm, but one behind a transformer has."
     else:
         return []
-    return [Notice(_TRANSFORMER, f"{found} {_REMEDY} If there is none, give the line's --z0.")]
+    return [
+        Notice(
+            _TRANSFORMER,
+            f"{found} {_REMEDY} If there is none, give the line's {ref('expected_z0_ohm')}.",
+        )
+    ]
 
 
 def gain_notices(line: TabulatedLine, frequency_hz: Floats) -> list[Notice]:
@@ -69,8 +76,8 @@ def gain_notices(line: TabulatedLine, frequency_hz: Floats) -> list[Notice]:
     cause = "The calibration is off, or the ends were not as open and shorted as they should be."
     if "load" in line.sweeps:
         cause = (
-            "Most likely the resistor is not what --load-z says: a few pF across a high one are "
-            "enough. Use a lower one with short leads, and measure its value."
+            f"Most likely the resistor is not what {ref('load_ohm')} says: a few pF across a high "
+            "one are enough. Use a lower one with short leads, and measure its value."
         )
     message = (
         f"Into some loads the path seems to have a gain of up to {gain_db[gains].max():.2g} dB "

@@ -7,6 +7,7 @@ import numpy as np
 
 from hfmeas.core.arrays import Flags, Floats
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import Interval
 from hfmeas.line.base import Run, State
 from hfmeas.line.heat import Heat, Losses, hottest_position, whole_heat
@@ -98,7 +99,7 @@ def heat_limits(
         if not meant:
             raise InputError(
                 "Each line of this feed has its maker's power rating or its own conductor's size. "
-                "Leave out --conductor."
+                f"Leave out {ref('conductor_diameter_m')}."
             )
         sizes |= dict.fromkeys(meant, conductor_diameter_m)
     for index, size in sizes.items():

@@ -16,6 +16,7 @@ from hfmeas.core.arrays import Complexes, Flags, Floats, squared_magnitude
 from hfmeas.core.checks.sweeps import where
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.text.display import as_call
+from hfmeas.core.text.references import ref
 from hfmeas.core.text.rounding import significant
 from hfmeas.line.base import State
 from hfmeas.line.nominal.datasheet import require_positive
@@ -66,7 +67,7 @@ class Tuner:
             coil_q=self.coil_q, capacitor_q=self.capacitor_q, source_ohm=self.source_ohm
         )
         if self.networks not in get_args(Networks):
-            raise InputError(f"--networks takes {', '.join(get_args(Networks))}.")
+            raise InputError(f"{ref('networks')} takes {', '.join(get_args(Networks))}.")
 
     def __repr__(self) -> str:
         return as_call(self, "coil_q", "capacitor_q", "networks")
@@ -159,7 +160,7 @@ def unreal_part_notices(
     flagged = np.isin(np.arange(len(load_ohm)), list(unreal))
     message = (
         f"The best network needs a part that no real tuner has {where(frequency_hz, flagged)}, "
-        f"such as {unreal[min(unreal)]}. Give your tuner's limits, or --usual-parts."
+        f"such as {unreal[min(unreal)]}. Give your tuner's limits, or {ref('usual_parts')}."
     )
     return [Notice("unreal-part", message)]
 

@@ -26,6 +26,7 @@ from hfmeas.core.table import Table
 from hfmeas.core.text.display import counted, described, range_words
 from hfmeas.core.text.lengths import length_as
 from hfmeas.core.text.notebooks import ShownInNotebooks
+from hfmeas.core.text.references import ref
 from hfmeas.line.base import Abcd, Line, LineResponse, Run, State, line_frequencies
 from hfmeas.line.given import LineLike, as_line
 from hfmeas.line.measured.tabulated import TabulatedLine
@@ -66,7 +67,9 @@ class Optimization(ShownInNotebooks):
         frequency_hz, choices = self._table.points["frequency_hz"], list(self._losses_of)
         each = len(frequency_hz) * len(self.lengths_m)
         if each * len(choices) > _MOST_GRID_ROWS:
-            raise InputError(f"The grid has over {_MOST_GRID_ROWS:,} rows. Take a larger --step.")
+            raise InputError(
+                f"The grid has over {_MOST_GRID_ROWS:,} rows. Take a larger {ref('step_m')}."
+            )
         labels = np.repeat(np.array(choices), each, axis=0).T
         points = {
             name: column for name, column in zip(_CHOICES, labels, strict=True) if any(column)
@@ -157,7 +160,9 @@ def optimize(
             for found in _good_ranges(lengths, losses(choice, lengths).max(axis=0))
         ]
         if not ranges:
-            raise InputError("No length keeps within the limits. Widen them, or lower the --power.")
+            raise InputError(
+                f"No length keeps within the limits. Widen them, or lower the {ref('power_w')}."
+            )
         ranges.sort(key=lambda item: round(item[1]["worst_loss_db"], 6))
         choice, best_m = ranges[0][0], floats(ranges[0][1]["length_m"])
         best_db, grid_db = losses(choice, best_m)[:, 0], losses(choice, lengths)
@@ -211,7 +216,7 @@ def optimize(
         "worst_loss_db": best_db.max(),
         "best": best,
     }
-    notices += edge_notices("length", best_m[0], lengths, "--min-length", "--max-length")
+    notices += edge_notices("length", best_m[0], lengths, ref("min_length_m"), ref("max_length_m"))
     every = {c: partial(_quietly, losses, c, lengths) for c in itertools.product(*choices)}
     data_kind = kind_of(*choices[0].values(), *choices[1].values())
     table = Table(summary, points, tuple(notices)).resting_on(data_kind)
@@ -224,7 +229,7 @@ def _quietly(losses: Callable[..., Floats], *arguments: Any) -> Floats:
 
 
 def edge_notices(what: str, best_m: float, tried_m: Floats, lower: str, upper: str) -> list[Notice]:
-    """`lower` and `upper` are the options that would widen the range."""
+    """`lower` and `upper` refer to the fields that would widen the range."""
     if len(tried_m) < 3 or tried_m.min() < best_m < tried_m.max():
         return []
     side, option = ("shortest", lower) if best_m <= tried_m.min() else ("longest", upper)
@@ -246,7 +251,9 @@ def _runs(line: Line, response: LineResponse) -> list[Run]:
     runs = list(line.runs(response))
     varied = runs[0].line
     if varied.length_m is None or (isinstance(varied, TabulatedLine) and varied.z0_ohm):
-        raise InputError("To vary its length, the line must be uniform and its --length known.")
+        raise InputError(
+            f"To vary its length, the line must be uniform and its {ref('length_m')} known."
+        )
     return runs
 
 

@@ -9,6 +9,7 @@ from hfmeas.core.arrays import Floats
 from hfmeas.core.checks.sweeps import where
 from hfmeas.core.errors import Notice
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.text.rounding import significant
 from hfmeas.core.uncertainty import Interval, interval_columns
 from hfmeas.core.units import format_frequency
@@ -19,8 +20,11 @@ _EXCEEDED = {
     "heat": "heat-limit-exceeded",
 }
 _UNCHECKED = {
-    "voltage": "A line has no voltage limit: give --max-voltage.",
-    "heat": "A line has no limit for heat: give --conductor or --max-current.",
+    "voltage": f"A line has no voltage limit: give {ref('max_voltage_v')}.",
+    "heat": (
+        f"A line has no limit for heat: give {ref('conductor_diameter_m')} or "
+        f"{ref('max_current_a')}."
+    ),
     "parts": "Baluns and other parts have limits of their own: see their ratings.",
     "frequencies": "At some frequencies the power on the line cannot be worked out.",
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.uncertainty import (
     CALIBRATION,
     COMMON_MODE,
@@ -70,29 +71,47 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
     if leader == NOISE:
         excess = shares[NOISE] / max(1 - shares[NOISE], 1e-9)
         count = min(64, 2 ** math.ceil(math.log2(max(4 * excess, 4)) - 1e-9))
-        return f"Average {count} sweeps (--average {count}), or narrow the --bandwidth."
+        return (
+            f"Average {count} sweeps ({ref(average=count)}), or narrow the {ref('bandwidth_hz')}."
+        )
     if leader == CALIBRATION and z0_ohm > 3 * port_ohm:
         return (
             f"Calibrate with a load nearer {round(z0_ohm, -1):.0f} ohm through a transformer "
-            "(cal sol --load-z), and sweep the line and the antenna on that one calibration."
+            f"({task_ref('calibrate', 'load_ohm')}), and sweep the line and the antenna on that "
+            "one calibration."
         )
     return {
         CALIBRATION: "Calibrate afresh with better standards, at the very connector of the line, "
         "and sweep the line and the antenna on that one calibration.",
-        STANDARDS: "Measure the calibration load's resistance (cal sol --load-z).",
-        COMMON_MODE: "Use a better choke, or none at all with: hfmeas session run --balanced",
-        LINE_FIT: "Measure the line again with more points or with --average.",
-        LINE_MISFIT: "The line is not quite uniform. Keep it clear of walls, or measure it with "
-        "a resistor too (line measure --load FILE --load-z OHMS --method tabulate).",
-        LINE_DRIFT: "Sweep line and antenna in one sitting with --vna, which records the time. "
-        "If these files are of one sitting, say how good the calibration is: --gamma-error.",
-        LINE_ENDS: "Measure the line with short leads at its far end, and state their strays "
-        "(line measure --open-capacitance, --short-inductance).",
+        STANDARDS: (
+            f"Measure the calibration load's resistance ({task_ref('calibrate', 'load_ohm')})."
+        ),
+        COMMON_MODE: (
+            f"Use a better choke, or none at all with: {task_ref('run_station', 'balanced')}"
+        ),
+        LINE_FIT: f"Measure the line again with more points or with {ref('average')}.",
+        LINE_MISFIT: (
+            "The line is not quite uniform. Keep it clear of walls, or measure it with a resistor "
+            f"too ({task_ref('measure_line', load='FILE', load_ohm='OHMS', method='tabulate')})."
+        ),
+        LINE_DRIFT: (
+            f"Sweep line and antenna in one sitting with {ref('vna')}, which records the time. If "
+            "these files are of one sitting, say how good the calibration is: "
+            f"{ref('gamma_error')}."
+        ),
+        LINE_ENDS: (
+            "Measure the line with short leads at its far end, and state their strays "
+            f"({task_ref('measure_line', 'open_capacitance_f', 'short_inductance_h')})."
+        ),
         LINE_SAMPLE: "Measure the whole line, or a longer sample of it.",
-        LINE_PLANE: "Sweep higher, which shows better where the line ends; or measure the line "
-        "open and shorted (hfmeas line measure).",
-        Z0_TOLERANCE: "Measure the line (hfmeas line measure) instead of using nominal figures;"
-        " or at least its whole length with a tape, and give --length-tolerance.",
+        LINE_PLANE: (
+            "Sweep higher, which shows better where the line ends; or measure the line open and "
+            f"shorted ({task_ref('measure_line')})."
+        ),
+        Z0_TOLERANCE: (
+            f"Measure the line ({task_ref('measure_line')}) instead of using nominal figures; or "
+            f"at least its whole length with a tape, and give {ref('length_tolerance')}."
+        ),
     }[leader]
 
 

@@ -10,6 +10,7 @@ from hfmeas.core.checks.sweeps import isolated_spikes, spike_notice, stands_out,
 from hfmeas.core.errors import Notice
 from hfmeas.core.reflection import impedance_of, typical_magnitude
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import NominalLine
 
@@ -75,8 +76,8 @@ def level_notices(read: Sweep, line: Line) -> list[Notice]:
     if 1 / _MOST_OFF_LEVEL < seen_ohm / z0_ohm < _MOST_OFF_LEVEL:
         return []
     message = (
-        f"The sweep swings about {seen_ohm:.0f} ohm, but this line's would about {z0_ohm:.0f}. "
-        "A transformer or another line lies in the path, so the results are wrong. Name it as a "
-        "part of the feed (--line balun:4), or calibrate behind it."
+        f"The sweep swings about {seen_ohm:.0f} ohm, but this line's would about {z0_ohm:.0f}. A "
+        "transformer or another line lies in the path, so the results are wrong. Name it as a part "
+        f"of the feed ({ref(line='balun:4')}), or calibrate behind it."
     )
     return [Notice("transformer-suspected", message)]

@@ -10,6 +10,7 @@ from hfmeas.core.arrays import blocks
 from hfmeas.core.checks.sweeps import reading_notices
 from hfmeas.core.data_kind import kind_of
 from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.text.references import worded
 from hfmeas.core.uncertainty import Interval, first_known
 from hfmeas.line.base import Line, line_frequencies
 from hfmeas.line.given import LineLike, as_line
@@ -111,7 +112,7 @@ def _analyse(
         gamma_error=reading.errors.gamma_error,
         resonances=find_resonances(frequency_hz, gamma, z0_ohm, noise),
         budget=contributions,
-        advice=advice(contributions, float(z0_ohm[len(sweep) // 2]), reading.reference_ohm),
+        advice=worded(advice(contributions, float(z0_ohm[len(sweep) // 2]), reading.reference_ohm)),
         intervals_leave_out=left_out(line, reading),
         parts=part_losses(line, frequency_hz, values["impedance_ohm"]),
         warnings=tuple(dict.fromkeys(notices)),

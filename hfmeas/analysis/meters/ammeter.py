@@ -12,6 +12,7 @@ import numpy as np
 from hfmeas.core.arrays import Floats, floats
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.text.lengths import length_as
+from hfmeas.core.text.references import ref
 from hfmeas.line.base import Line, State
 from hfmeas.line.nominal.datasheet import NominalLine, Tolerances
 
@@ -51,7 +52,7 @@ class StandingWave:
         self._run = next(line.runs(self._response))
         length_m, place_m = self._run.line.length_m, currents.least_from_antenna_m
         if length_m is None:
-            raise InputError("To place the ammeter on it, the line needs its --length.")
+            raise InputError(f"To place the ammeter on it, the line needs its {ref('length_m')}.")
         if place_m > length_m:
             raise InputError(
                 f"The least current cannot lie {length_as(place_m)} along a line of "

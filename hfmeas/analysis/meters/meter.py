@@ -15,6 +15,7 @@ from hfmeas.core.arrays import Complexes, Floats, squared_magnitude
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import Interval, bound_keys, interval_columns
 from hfmeas.line.base import Line, line_frequencies
 from hfmeas.line.nominal.datasheet import DatasheetLine, Tolerances
@@ -215,13 +216,13 @@ def _contradiction(readings: MeterReadings, index: int) -> str:
         swr = (1 + size) / (1 - size)
         return (
             f"No load has both an SWR of {swr:.3g} against {meter_ohm:g} ohm and the impedance "
-            f"that stands beside it, in row {index + 1}. Check --meter-z."
+            f"that stands beside it, in row {index + 1}. Check {ref('meter_ohm')}."
         )
     wave_a = (readings.forward_w / meter_ohm) ** 0.5
     return (
         f"With these powers on a {meter_ohm:g} ohm meter, the current must lie between "
-        f"{wave_a * (1 - size):.3g} and {wave_a * (1 + size):.3g} A. Check --meter-z, and that "
-        "the current is RMS and was read at the meter."
+        f"{wave_a * (1 - size):.3g} and {wave_a * (1 + size):.3g} A. Check {ref('meter_ohm')}, and "
+        "that the current is RMS and was read at the meter."
     )
 
 
@@ -253,8 +254,9 @@ def _notices(points: _Columns, *, is_exact: bool) -> list[Notice]:
     notices = []
     if is_exact:
         message = (
-            "The range over all phases takes the reading and the line's figures as exact, which "
-            "no meter is. Rely on the outer range, or state --meter-tolerance and --directivity."
+            "The range over all phases takes the reading and the line's figures as exact, which no "
+            f"meter is. Rely on the outer range, or state {ref('meter_tolerance')} and "
+            f"{ref('directivity_db')}."
         )
         notices.append(Notice("readings-taken-as-exact", message))
     if (points["candidate"] == "capacitive").any():

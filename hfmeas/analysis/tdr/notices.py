@@ -2,13 +2,14 @@
 
 from hfmeas.core.errors import Notice
 from hfmeas.core.text.lengths import length_as
+from hfmeas.core.text.references import ref
 
 from .stated import SOLID_COAX_VELOCITY_FACTOR
 
 ASSUMED = Notice(
     "velocity-factor-assumed",
-    f"Distances assume solid coax (velocity factor {SOLID_COAX_VELOCITY_FACTOR}). "
-    "Give --vf, or name the line with --line.",
+    f"Distances assume solid coax (velocity factor {SOLID_COAX_VELOCITY_FACTOR}). Give "
+    f"{ref('velocity_factor')}, or name the line with {ref('line')}.",
 )
 TOO_COARSE = Notice(
     "step-too-coarse",
@@ -26,8 +27,8 @@ def impossible_velocity(factor: float | None) -> Notice:
     needs = f" (it would take a velocity factor of {factor:.2f})" if factor else ""
     return Notice(
         "impossible-velocity-factor",
-        f"The end's echo does not suit the stated length{needs}. The line may be broken there, "
-        "or the length is wrong. Give --vf or --line.",
+        f"The end's echo does not suit the stated length{needs}. The line may be broken there, or "
+        f"the length is wrong. Give {ref('velocity_factor')} or {ref('line')}.",
     )
 
 

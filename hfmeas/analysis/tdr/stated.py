@@ -9,6 +9,7 @@ from hfmeas.core.arrays import Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.reflection import SPEED_OF_LIGHT
 from hfmeas.core.text.lengths import length_as
+from hfmeas.core.text.references import ref
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.nominal.datasheet import DatasheetLine, NominalLine, require_positive
@@ -82,12 +83,16 @@ def stated_of(
     if isinstance(line, Chain):
         raise InputError("TDR takes one line, not a chain. Name the one at the analyzer.")
     if z0_ohm:
-        raise InputError("The line has an impedance of its own: leave out --z0.")
+        raise InputError(f"The line has an impedance of its own: leave out {ref('z0_ohm')}.")
     if length_m and line.length_m and not math.isclose(length_m, line.length_m, rel_tol=1e-3):
-        raise InputError(f"The line is {length_as(line.length_m)} long: leave out --length.")
+        raise InputError(
+            f"The line is {length_as(line.length_m)} long: leave out {ref('length_m')}."
+        )
     length_m = line.length_m or length_m
     if length_m and velocity_factor:
-        raise InputError("The line has a velocity factor of its own: leave out --vf.")
+        raise InputError(
+            f"The line has a velocity factor of its own: leave out {ref('velocity_factor')}."
+        )
     delay_s = _delay_s(line)
     if isinstance(line, DatasheetLine):
         velocity_factor, z0_ohm = line.velocity_factor, line.z0_ohm

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from hfmeas.core.arrays import Complexes, Floats, interpolate
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 
 from .extrapolation import continued_downward
 
@@ -44,7 +45,9 @@ class Transform:
         self.resolution_s = width / (2 * float(grid[-1] - grid[0]))
         self.range_s = 1 / (2 * float(np.diff(grid).max())) - 2 * self.resolution_s
         if self.range_s < self.resolution_s:
-            raise InputError("TDR needs evenly spaced frequencies. Sweep again without --log.")
+            raise InputError(
+                f"TDR needs evenly spaced frequencies. Sweep again without {ref('log')}."
+            )
         self.delay_s = np.arange(self._size) / (2 * self._size * self._step_hz)
         self.weights = self._window(np.linspace(-1, 1, len(grid)))
         self.weights /= self.weights.sum()

@@ -5,6 +5,7 @@ They travel with the sweep, so a file that is analysed later raises them too.
 
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.units import format_frequency, format_span
 
 # The sweep that the user had set on the unit. It is the best sign of what its calibration covers.
@@ -25,7 +26,10 @@ LEFT_OUT = "left_out"
 _WIDEST_STEP_HZ = 2e6
 # The end terms still serve this far outside the span, behind that cable.
 _MARGIN_HZ = 30e3
-_REMEDY = "Calibrate the analyzer over the span that you sweep, or use `hfmeas cal sol` and --cal."
+_REMEDY = (
+    f"Calibrate the analyzer over the span that you sweep, or use {task_ref('calibrate')} and "
+    f"{ref('calibration')}."
+)
 
 
 def state_notices(sweep: Sweep) -> list[Notice]:
@@ -66,7 +70,7 @@ def _calibration_notices(sweep: Sweep) -> list[Notice]:
         message = (
             "The analyzer's calibration was not saved, and its firmware did not use it for this "
             "sweep, so the results are wrong. Calibrate it again and save that before you sweep, "
-            "or use `hfmeas cal sol` and --cal."
+            f"or use {task_ref('calibrate')} and {ref('calibration')}."
         )
         return [Notice("own-calibration-lost", message)]
     start_hz, stop_hz, points = (settings.get(k) for k in (PANEL_START, PANEL_STOP, PANEL_POINTS))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 
 from .instrument_state import state_notices
 
@@ -14,10 +15,10 @@ RAW_S21 = "raw_s21"
 
 _PERFECT_GROUND = Notice(
     "perfect-ground",
-    "The ground is taken as perfect, which understates a low dipole's resistance and so "
-    "overstates the losses: 2 x 27 m at 10 m gives 4.7 ohm on 160 m, against 11 ohm over real "
-    "ground. The intervals do not cover that. Add --ground average, and measure the antenna once "
-    "it is up.",
+    "The ground is taken as perfect, which understates a low dipole's resistance and so overstates "
+    "the losses: 2 x 27 m at 10 m gives 4.7 ohm on 160 m, against 11 ohm over real ground. The "
+    f"intervals do not cover that. Add {ref(ground='average')}, and measure the antenna once it is "
+    "up.",
 )
 
 

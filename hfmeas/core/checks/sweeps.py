@@ -9,6 +9,7 @@ import numpy as np
 from hfmeas.core.arrays import FEW_POINTS, Complexes, Flags, Floats, running_median
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import (
     MEASURED_LOAD,
     ReadingErrors,
@@ -94,7 +95,7 @@ def _level_notices(sweep: Sweep, noise: float | Floats, error: float, role: str)
     if sweep.provenance.correction == "none":
         message = (
             f"The {role} sweep is raw: no calibration has been applied, so the results are wrong. "
-            "Give --cal, or calibrate the analyzer itself."
+            f"Give {ref('calibration')}, or calibrate the analyzer itself."
         )
         return [Notice("uncorrected-data", message)]
     size = np.abs(sweep.as_read().s11)
@@ -104,8 +105,8 @@ def _level_notices(sweep: Sweep, noise: float | Floats, error: float, role: str)
     found = f"The {role} sweep has |S11| up to {size.max():.3f} {where(sweep.frequency_hz, above)}"
     if sweep.provenance.correction == "hfmeas" and np.mean(size > 1.03) > 0.1:
         message = (
-            f"{found}. Most likely it was corrected before this calibration was applied. "
-            "Leave out --cal, or sweep with the analyzer's own correction off."
+            f"{found}. Most likely it was corrected before this calibration was applied. Leave out "
+            f"{ref('calibration')}, or sweep with the analyzer's own correction off."
         )
         return [Notice("corrected-twice", message)]
     message = (
@@ -147,5 +148,6 @@ def spike_notice(frequency_hz: Floats, spikes: Flags, role: str, consequence: st
     return Notice(
         "spikes",
         f"The {role} sweep has isolated spikes {where(frequency_hz, spikes)}, most likely from "
-        f"broadcast stations. {consequence} A narrower --bandwidth or --average reduces them.",
+        f"broadcast stations. {consequence} A narrower {ref('bandwidth_hz')} or {ref('average')} "
+        "reduces them.",
     )

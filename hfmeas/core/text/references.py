@@ -1,6 +1,6 @@
 """References from a message to the fields of a request, which each front end words its own way.
 
-`f"Give {ref('length_m')}."` reads "Give --length." at the terminal and "Give `length_m`." in
+`f"Give {ref('length_m')}."` names the flag at the terminal, and reads "Give `length_m`." in
 Python. Errors, notices and views word their text themselves; other text goes through `worded`.
 """
 
@@ -68,7 +68,7 @@ def _words(marked: re.Match[str]) -> str:
 
 def _in_python(reference: Reference) -> str:
     task, fields = reference
-    if not task and not any(fields.values()):
+    if not task and all(example is None for example in fields.values()):
         return ", ".join(f"`{name}`" for name in fields)
     arguments = ", ".join(
         f"{name}={'...' if example is None else repr(example)}" for name, example in fields.items()

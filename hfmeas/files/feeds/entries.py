@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.units import parse_loss
 from hfmeas.files.atomic import PathLike, write_atomically
 from hfmeas.line.base import Line
@@ -35,7 +36,7 @@ AUTO = "auto"
 """Stands for the line that the antenna's own sweep shows."""
 
 FolderLine = Callable[[Path, float | None], Line]
-"""The line of a session's folder, given the length that was stated apart. Jobs supply this."""
+"""The line of a station's folder, given the length that was stated apart. Jobs supply this."""
 
 
 def folder_named(text: PathLike, beside: Path = Path()) -> Path | None:
@@ -127,7 +128,9 @@ def parse_parts(
     if not any(isinstance(part, Line) for part in built):
         built = _with_one_path_as_line(built)
     if wet and not any(getattr(part, "name", "").endswith("(wet)") for part in built):
-        raise InputError("--wet is for window line from the catalogue, and this feed has none.")
+        raise InputError(
+            f"{ref('wet')} is for window line from the catalogue, and this feed has none."
+        )
     return built
 
 
@@ -188,7 +191,7 @@ def _line(text: str, length_m: float | None, context: _Context) -> Line:
     if is_auto(text):
         raise InputError(
             "The line `auto` is found in a wide sweep from the shack end, and there is none here. "
-            "Store the line first: hfmeas line infer SWEEP -o line.json"
+            f"Store the line first: {task_ref('infer_line', sweep='SWEEP', output='line.json')}"
         )
     if text.lower().startswith("parallel:"):
         if not (several := re.fullmatch(r"(?i)parallel:(\d{1,3}):(.+)", text)):
@@ -197,11 +200,11 @@ def _line(text: str, length_m: float | None, context: _Context) -> Line:
     own: float | Waves | None = None
     if folder_named(text, folder) is None:  # A folder's name may end as a length does: 10:30.
         text, own = split_length(text, has_other=length_m is not None)
-    session = line_folder(
+    station = line_folder(
         text, has_length=bool(own or length_m), catalogue=catalogue, beside=folder
     )
-    if session is not None and context.folder_line is not None:
-        line = context.folder_line(session, length_m)
+    if station is not None and context.folder_line is not None:
+        line = context.folder_line(station, length_m)
         return line if own is None else _cut(line, own)
     if text.lower().endswith(".json"):
         from hfmeas.files.own.lines import read_line, read_sample
@@ -210,18 +213,20 @@ def _line(text: str, length_m: float | None, context: _Context) -> Line:
             return read_line(folder / text, length_m=length_m)
         return _cut(read_sample(folder / text, None if isinstance(own, Waves) else own), own)
     if re.search(r"\.(s1p|csv|xlsx)$", text, re.IGNORECASE):
-        raise InputError(f"{text} is a sweep, not a line. Make one with: hfmeas line infer")
+        raise InputError(f"{text} is a sweep, not a line. Make one with: {task_ref('infer_line')}")
     length = own or length_m
     if text.lower().startswith("rlgc:"):
         metre: Line = parse_rlgc(text.partition(":")[2], 1.0)
         if length is None:
-            raise InputError("How long is the line? Give --length.")
+            raise InputError(f"How long is the line? Give {ref('length_m')}.")
         return _cut(metre, length)
     from hfmeas.files.own.catalogue import find_entry
 
     entry = find_entry(text, catalogue)
     if length is None:
-        raise InputError(f"How long is the {entry.name}? Give --length, or write {text}:20m.")
+        raise InputError(
+            f"How long is the {entry.name}? Give {ref('length_m')}, or write {text}:20m."
+        )
     is_wet = wet and entry.kind == "window"
     if isinstance(length, Waves):
         length = _metres(entry.line(1.0, wet=is_wet), length)

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import LENGTH, WAVELENGTHS, parse_frequency
 
 _IN_WAVES = rf"[\d.,]+\s*(?:{'|'.join(WAVELENGTHS.units)})\s*"
@@ -43,5 +44,5 @@ def split_length(text: str, *, has_other: bool) -> tuple[str, float | Waves | No
     if not (own := re.fullmatch(pattern, text, re.IGNORECASE)):
         return text, None
     if has_other:
-        raise InputError(f"{text!r} has a length of its own, so leave out --length.")
+        raise InputError(f"{text!r} has a length of its own, so leave out {ref('length_m')}.")
     return own[1], parse_length(own[2])

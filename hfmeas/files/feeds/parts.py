@@ -8,6 +8,7 @@ import numpy as np
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import (
     CAPACITANCE,
     CONDUCTANCE,
@@ -85,7 +86,7 @@ def parse_balun(text: str, folder: Path = Path()) -> Lumped:
         if isinstance(part, OnePathPart):
             raise InputError(
                 f"{text} is no full two-port: it lacks S12 and S22. If the part is the same from "
-                "both ends, as a choke is, give it as the first --line."
+                f"both ends, as a choke is, give it as the first {ref('line')}."
             )
         return part
     ratio, *settings = re.split(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 
 from .touchstone import FREQUENCY_UNITS
 
@@ -21,9 +22,9 @@ class ReadOptions:
 
             if self.columns.lower() not in FORMS:
                 forms = ", ".join(FORMS)
-                raise InputError(f"--columns must be one of {forms}, not {self.columns!r}.")
+                raise InputError(f"{ref('columns')} must be one of {forms}, not {self.columns!r}.")
         if self.frequency_unit is not None and self.frequency_unit.lower() not in FREQUENCY_UNITS:
-            raise InputError("--frequency-unit must be Hz, kHz, MHz or GHz.")
+            raise InputError(f"{ref('frequency_unit')} must be Hz, kHz, MHz or GHz.")
 
 
 def parse_columns(text: str, name: str, options: ReadOptions, source: str | None = None) -> Sweep:

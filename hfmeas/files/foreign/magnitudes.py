@@ -8,6 +8,7 @@ from hfmeas.core.arrays import Flags, Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.reflection import reflection_of
 from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.references import ref, task_ref
 
 from .columns import ReadOptions
 from .rows import Lines, parse_rows, rising
@@ -48,7 +49,7 @@ def parse_magnitudes(
 
     options = ReadOptions(frequency_unit=frequency_unit)
     if form is not None and (form := form.lower()) not in FORMS:
-        raise InputError(f"--columns must be one of {', '.join(FORMS)}, not {form!r}.")
+        raise InputError(f"{ref('columns')} must be one of {', '.join(FORMS)}, not {form!r}.")
     table = split_table(text, name)
     refuse_other_parameter(table.titles, name)
     lines = table.lines
@@ -71,7 +72,9 @@ def _layout(table: "TextTable", named: str | None) -> tuple[str, list[int], str 
     roles = [role_of(heading).removeprefix("unsigned-") for heading in headings]
     frequency = frequency_column(headings)
     if named is None and whole_form(headings) not in (None, *FORMS):
-        raise InputError(f"{lines.name} has a phase, which tells more. Use: hfmeas feedpoint")
+        raise InputError(
+            f"{lines.name} has a phase, which tells more. Use: {task_ref('feedpoint')}"
+        )
     searched = named if named in ("r-x", "z-deg") else None
     if frequency is None and (proven := roles_from_values(table, searched)):
         roles, headings, frequency = proven, [""] * len(proven), proven.index("frequency")
@@ -82,8 +85,8 @@ def _layout(table: "TextTable", named: str | None) -> tuple[str, list[int], str 
                 return form, columns, frequency_unit_of(headings[frequency])
     if named is None:
         raise InputError(
-            f"{lines.name}: cannot tell what the columns hold. "
-            f"Name them with --columns {'|'.join(FORMS)}."
+            f"{lines.name}: cannot tell what the columns hold. Name them with "
+            f"{ref(columns='|'.join(FORMS))}."
         )
     if set(roles) & {part for parts in FORMS.values() for part in parts}:
         raise InputError(f"{lines.name} has no frequency and columns whose headings suit {named}.")
@@ -96,7 +99,7 @@ def _reflections(read: dict[str, Floats], meter_ohm: float, lines: Lines) -> Flo
     """A row of |Γ|, and one of |1 − Γ| if the columns give it."""
     for part in {"x", "z-deg"} & set(read):
         if (read[part] < 0).any():
-            raise InputError(f"{lines.name} shows the sign of X. Use: hfmeas feedpoint")
+            raise InputError(f"{lines.name} shows the sign of X. Use: {task_ref('feedpoint')}")
     for part in {"r", "z", "mag"} & set(read):
         _refuse_rows(lines, read[part] < 0, "a resistance or a magnitude cannot be negative.")
     if "swr" in read:

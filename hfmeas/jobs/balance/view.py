@@ -8,6 +8,7 @@ import numpy as np
 
 from hfmeas.calibration.balance.ranking import badness
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.text.rounding import significant
 from hfmeas.core.units import format_frequency
 from hfmeas.report.charts.figures import Curve, Figure, frequency_figure
@@ -74,7 +75,9 @@ def impedance_symmetry_view(table: Table) -> View:
     facts = [("Verdict", f"{summary[key]}, for a limit of {summary['limit']:.0%}")]
     notes = ["Imbalance is |Ya - Yb|/|Ya + Yb| of the two paths to ground. Impedances are in ohms."]
     if not has_choke:
-        notes.append("Even a balanced load can put half the power into a choke: give --choke.")
+        notes.append(
+            f"Even a balanced load can put half the power into a choke: give {ref('choke_ohm')}."
+        )
     if len(grid) > 1 and not has_choke:
         facts.append(("Worst point", describe_worst(table)))
     tables = [
@@ -112,9 +115,9 @@ def current_symmetry_view(table: Table) -> View:
     if "common_power_w" in summary:
         split += f", or {significant(summary['common_power_w'])} W"
     note = (
-        "Currents alone do not give the power in the common mode. The textbook split "
-        f"({split}) takes both modes to have one resistance, which behind a choke can be a "
-        "hundred times too low. To find it: hfmeas symmetry impedance --choke OHMS --power WATTS"
+        f"Currents alone do not give the power in the common mode. The textbook split ({split}) "
+        "takes both modes to have one resistance, which behind a choke can be a hundred times too "
+        f"low. To find it: {task_ref('impedance_symmetry', choke_ohm='OHMS', power_w='WATTS')}"
     )
     return View("Wire currents", facts, notes=[note], lead=_current_lead(shown, is_bound))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hfmeas.core.table import Table
 from hfmeas.core.text.lengths import length_as, length_unit, small_length
+from hfmeas.core.text.references import task_ref
 from hfmeas.core.text.rounding import significant
 from hfmeas.core.units import format_frequency
 from hfmeas.report.charts.figures import Curve, Figure, frequency_figure, line_figure
@@ -95,7 +96,7 @@ def catalogue_view(table: Table) -> View:
         return View("Feedlines", tables=[rows], notes=_entry_notes(lines[0]))
     notes = [
         "* Different cables are sold under this name.",
-        "For a line's source and variants: hfmeas line list NAME",
+        f"For a line's source and variants: {task_ref('list_lines', name='NAME')}",
     ]
     return View("Feedlines", tables=[rows], notes=notes)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from hfmeas.core.arrays import floats
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.text.rounding import significant
 from hfmeas.core.uncertainty import bound_keys
 from hfmeas.core.units import format_frequency
@@ -74,7 +75,8 @@ def _impedance_facts(row: Mapping[str, Any]) -> list[tuple[str, str]]:
             loss = f"; loss {quantity(row, f'{key}total_loss_db')} dB" if key else ""
             facts.append((f"Feedpoint{case}", _impedance(row, key) + loss))
     if len(cases) > 1:
-        facts.append(("Sign of X", "not known; --sweep, or a small step in frequency, can tell"))
+        sign = f"not known; {ref('sweep')}, or a small step in frequency, can tell"
+        facts.append(("Sign of X", sign))
     return facts
 
 

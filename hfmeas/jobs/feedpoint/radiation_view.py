@@ -3,6 +3,7 @@
 import math
 
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.report.charts.figures import Curve, Figure, frequency_figure
 from hfmeas.report.view import Cell, View, column, overview
 
@@ -32,7 +33,9 @@ def radiation_view(table: Table) -> View:
             "ground's reflection, and its interval is the line's alone. ERP is EIRP/1.64."
         )
     if summary["ground"] == "perfect":
-        notes.append("Perfect ground overstates the gain. For real ground, add --ground average.")
+        notes.append(
+            f"Perfect ground overstates the gain. For real ground, add {ref(ground='average')}."
+        )
 
     def figures() -> list[Figure]:
         shown = [("Gain", "dBi", "gain_dbi"), ("EIRP", "W", "eirp_w")]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.report.charts.figures import Curve, Figure, frequency_figure
 from hfmeas.report.view import View, left_out_notes, overview, quantity
 
@@ -44,7 +45,10 @@ def inference_view(table: Table) -> View:
     if beyond := summary["beyond"]:
         z0, delay = quantity(beyond, "z0_ohm"), quantity(beyond, "delay_s", 1e9)
         facts.append(("Second line", f"{z0} ohm and {delay} ns, up to {_PLANES[beyond['plane']]}"))
-        notes.append("Beside NAME.json, -o writes it as NAME.beyond.json. Give both with --line.")
+        notes.append(
+            f"Beside NAME.json, {ref('output')} writes it as NAME.beyond.json. Give both with "
+            f"{ref('line')}."
+        )
     if summary["plane"] not in ("open", "short") and "feedpoint_half_width" in summary:
         notes.append(_gain(summary))
 

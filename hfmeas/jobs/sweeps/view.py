@@ -2,6 +2,7 @@
 
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_frequency, format_span
 from hfmeas.report.charts.figures import Curve, Figure, band_figures, frequency_figure, smith_figure
 from hfmeas.report.doubts import with_doubts
@@ -64,7 +65,8 @@ def _sweep_lead(table: Table) -> list[str]:
     points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
     if summary["correction"] == "none":
         return [
-            "This is raw data. Its figures are not the antenna's until it is corrected (--cal)."
+            "This is raw data. Its figures are not the antenna's until it is corrected "
+            f"({ref('calibration')})."
         ]
     subject = f"the SWR against {summary['reference_ohm']:g} ohm"
     said = swr_by_band(*bounds(points, "swr"), places_of(grid), subject)

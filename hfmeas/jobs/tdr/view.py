@@ -9,6 +9,7 @@ import numpy as np
 from hfmeas.analysis.tdr.stated import SOLID_COAX_VELOCITY_FACTOR
 from hfmeas.core.table import Table
 from hfmeas.core.text.lengths import format_length, length_as, length_unit, length_words
+from hfmeas.core.text.references import ref
 from hfmeas.core.text.rounding import with_interval
 from hfmeas.core.units import format_frequency
 from hfmeas.report.charts.figures import Curve, Figure, line_figure
@@ -37,7 +38,7 @@ def proposal_note(summary: dict[str, float]) -> str:
         format_frequency(summary[f"proposed_{e}_hz"]).replace(" ", "") for e in ("start", "stop")
     )
     points = summary["proposed_points"]
-    return f"For this length, sweep with: --start {start} --stop {stop} --points {points}"
+    return f"For this length, sweep with: {ref(start_hz=start, stop_hz=stop, points=points)}"
 
 
 def tdr_view(table: Table) -> View:
@@ -132,7 +133,10 @@ def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
         return ["The end cannot be checked with this sweep."]
     notes = if_no_fault("No echo before the one that is taken for the end.")
     if summary["stated_length_m"] is None:
-        return [*notes, "A cut looks like an end. To tell them apart, give --length too."]
+        return [
+            *notes,
+            f"A cut looks like an end. To tell them apart, give {ref('length_m')} too.",
+        ]
     notes.append("The velocity factor follows from the length, so a cut could pass unseen.")
     solid_m = summary["length_m"] * SOLID_COAX_VELOCITY_FACTOR / summary["velocity_factor"]
     # Only beyond the error of pacing, and only for coax.
@@ -140,7 +144,7 @@ def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
         notes.append(
             f"If this is solid coax, and not foam, it ends at {length_as(solid_m, '.1f')}."
         )
-    return [*notes, "To check the end, give --vf or --line too."]
+    return [*notes, f"To check the end, give {ref('velocity_factor')} or {ref('line')} too."]
 
 
 def _marked(figure: Figure, echoes: Sequence[Mapping[str, Any]]) -> Figure:

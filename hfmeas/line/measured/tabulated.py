@@ -15,6 +15,7 @@ from hfmeas.core.data_kind import DataKind
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.reflection import renormalized, typical_magnitude
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.uncertainty import (
     LINE_ENDS,
     LINE_FIT,
@@ -82,8 +83,8 @@ class TabulatedLine(Line):
         if not within(frequency_hz, *self.span_hz).all():
             raise InputError(
                 f"This line is known only where it was measured ({format_span(*self.span_hz)}), "
-                f"not at {format_span(frequency_hz.min(), frequency_hz.max())}. "
-                "Narrow the sweep with --start and --stop, or measure the line again.",
+                f"not at {format_span(frequency_hz.min(), frequency_hz.max())}. Narrow the sweep "
+                f"with {ref('start_hz')} and {ref('stop_hz')}, or measure the line again.",
                 code="outside-line-span",
             )
         return {name: resampled(sweep, frequency_hz) for name, sweep in self.sweeps.items()}
@@ -223,7 +224,8 @@ class TabulatedLine(Line):
             message = (
                 "This line is not uniform and was measured open and shorted only, so its two ends "
                 "are taken to be alike. The intervals do not cover that assumption: measure it "
-                "again with a known resistor as well (--load FILE --load-z OHMS)."
+                "again with a known resistor as well "
+                f"({task_ref('measure_line', load='FILE', load_ohm='OHMS')})."
             )
             notices.append(Notice("non-uniform-line", message))
         grids = [sweep.frequency_hz for sweep in self.sweeps.values()]

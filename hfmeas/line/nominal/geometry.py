@@ -12,6 +12,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.reflection import SPEED_OF_LIGHT
 from hfmeas.core.text.lengths import small_length
+from hfmeas.core.text.references import ref
 
 from .conductors import MATERIALS, MU_0, material_named, shield_impedance, wire_impedance
 from .datasheet import NominalLine, Tolerances, require_positive
@@ -62,7 +63,9 @@ class GeometryLine(NominalLine):
         if not (1 <= self.permittivity < 1e3 and 0 <= self.loss_tangent < 1):
             raise InputError("The permittivity must be 1 or more, and the loss tangent below 1.")
         if self.height_m is None and self.mode == "common":
-            raise InputError("The common mode returns through the ground: give its --height.")
+            raise InputError(
+                f"The common mode returns through the ground: give its {ref('height_m')}."
+            )
         if self.height_m is not None and (
             self.shape != "two-wire" or self.height_m < _THIN * self.diameter_m
         ):

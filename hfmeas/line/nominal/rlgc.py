@@ -8,6 +8,7 @@ import numpy as np
 from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.text.references import ref
 
 from .datasheet import NominalLine, require_positive
 from .tolerances import Tolerances
@@ -65,7 +66,7 @@ class RlgcLine(NominalLine):
         if not is_constant or frequency_hz.max() <= _WIDEST_SPAN * frequency_hz.min():
             return []
         message = (
-            "R and G are taken as the same at every frequency, but a real line's grow with it. "
-            "Say where they hold, as in --rlgc R,L,G,C@1.9MHz."
+            "R and G are taken as the same at every frequency, but a real line's grow with it. Say "
+            f"where they hold, as in {ref(rlgc='R,L,G,C@1.9MHz')}."
         )
         return [Notice("constant-loss", message)]

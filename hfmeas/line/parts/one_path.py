@@ -7,6 +7,7 @@ import numpy as np
 from hfmeas.core.arrays import Complexes
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.references import task_ref
 
 from .baluns import MeasuredTwoPort
 
@@ -42,7 +43,8 @@ class OnePathPart(MeasuredTwoPort):
             "two-port-not-symmetrical",
             f"The results are wrong: {self.name} cannot be the same from both ends, for it would "
             "then have gain. Most likely it is a transformer, or S21 was not calibrated. Measure "
-            "it as a line with a third sweep: hfmeas line measure --open --short --load.",
+            "it as a line with a third sweep: "
+            f"{task_ref('measure_line', 'open', 'short', 'load')}.",
         )
         return refuted, assumed
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hfmeas.core.arrays import Floats
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.line.base import Abcd, Part
 from hfmeas.line.nominal.datasheet import require_positive
 
@@ -27,8 +28,9 @@ class AntennaTuner(Part):
 
     def abcd_at(self, frequency_hz: Floats) -> Abcd:
         raise InputError(
-            "A tuner's setting follows from the antenna, so `tuner` works only in `predict`. "
-            "Here, give its parts as they are set, like --line shunt:470pF --line series:12uH."
+            "A tuner's setting follows from the antenna, so `tuner` works only in "
+            f"{task_ref('predict')}. Here, give its parts as they are set, like "
+            f"{ref(line=['shunt:470pF', 'series:12uH'])}."
         )
 
 

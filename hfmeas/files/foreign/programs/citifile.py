@@ -14,6 +14,7 @@ import numpy as np
 from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.references import ref
 from hfmeas.files.foreign.rows import BAD_ROW, MAX_POINTS, Lines, RowFormat, parse_rows, rising
 from hfmeas.files.foreign.touchstone import ScatteringMatrix, complex_values
 from hfmeas.files.text import shown
@@ -124,7 +125,9 @@ def _chosen(packages: list[_Package], name: str, choice: str | None) -> _Package
     named = [p for n, p in numbered.items() if (choice or "?").upper() in (str(n), p.name)]
     if len(named) != 1:
         listed = ", ".join(f"{n} ({shown(p.name)})" for n, p in list(numbered.items())[:10])
-        raise InputError(f"{name} has several sweeps: {listed}. Give one's number with --sheet.")
+        raise InputError(
+            f"{name} has several sweeps: {listed}. Give one's number with {ref('sheet')}."
+        )
     return named[0]
 
 

@@ -12,6 +12,7 @@ from hfmeas.calibration.sol import REFERENCE_OHM, Calibration, Standards
 from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_frequency
 from hfmeas.files.foreign.json_text import number_in, parse_json
 
@@ -19,7 +20,10 @@ _FORMAT = 3
 _KINDS = ("Short", "Open", "Load")
 # In Γ. What `Standards` leaves out of a definition must be small beside an analyzer's own error.
 _MOST_LEFT_OUT = 1e-3
-_OTHER_WAY = "Export the sweep from LibreVNA-GUI with its calibration on, and leave out --cal."
+_OTHER_WAY = (
+    "Export the sweep from LibreVNA-GUI with its calibration on, and leave out "
+    f"{ref('calibration')}."
+)
 # The kit's units, for the coefficients of 1, f, f² and f³.
 _FARADS = (1e-15, 1e-27, 1e-36, 1e-45)
 _HENRIES = (1e-12, 1e-24, 1e-33, 1e-42)

@@ -13,6 +13,7 @@ import numpy as np
 
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.files.foreign.rows import BAD_ROW, Lines
 from hfmeas.files.foreign.touchstone import in_hertz
 
@@ -107,7 +108,8 @@ def _chosen(sources: list[str], name: str, choice: str | None) -> str:
     if choice not in numbered:
         listed = ", ".join(f"{n} ({source})" for n, source in list(numbered.items())[:10])
         raise InputError(
-            f"Which source of {name} is meant? It has {listed}. Give its number with --sheet."
+            f"Which source of {name} is meant? It has {listed}. Give its number with "
+            f"{ref('sheet')}."
         )
     return numbered[choice]
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref
 from hfmeas.files.foreign.rows import BAD_ROW
 from hfmeas.files.text import shown
 
@@ -27,7 +28,8 @@ from .samples import SampledRows
 from .splitting import METER_HINT, TextTable, no_complex_s11, refuse_other_parameter
 from .unheaded import AIM, LARGEST_REFLECTION, roles_beside, roles_from_values
 
-_FORM_HINT = f"Name them with --columns {'|'.join(FORMS)}."
+_ANY_FORM = ref(columns="|".join(FORMS))
+_FORM_HINT = f"Name them with {_ANY_FORM}."
 # What a column may be headed as, if the user or the other columns say that it is this part.
 _ALSO_HEADED = {
     "r": ("re",),
@@ -151,7 +153,7 @@ class Layout:
         if is_sound and not all(column.is_filled for column in pair):
             raise InputError(
                 f"{name} has a column of zeros, as a trace with no phase does. "
-                f"{METER_HINT}. If they are real values, {_FORM_HINT.lower()}"
+                f"{METER_HINT}. If they are real values, name them with {_ANY_FORM}."
             )
         if headed not in ("", "level", "re"):
             raise self._unknown()
@@ -241,14 +243,14 @@ class Layout:
                 return InputError(f"{name}: {labels} are too large for S11. {_FORM_HINT}")
         if reading.form.endswith("deg") and self.could_be_radians(second):
             return InputError(
-                f"{name}: {self.label(second)} could be in degrees or in radians. "
-                f"Say which with --columns {reading.form} or {reading.form[:-3]}rad."
+                f"{name}: {self.label(second)} could be in degrees or in radians. Say which with "
+                f"{ref(columns=reading.form)} or {ref(columns=reading.form[:-3] + 'rad')}."
             )
         is_polar = reading.form not in ("re-im", *IMPEDANCE_FORMS)
         if is_polar and len(self.sample.rows) > 1 and not self.sample[second].is_filled:
             return InputError(
-                f"{name} has only zeros under {self.label(second)}, so no phase. {METER_HINT}. "
-                f"If they are real values, say so with --columns {reading.form}."
+                f"{name} has only zeros under {self.label(second)}, so no phase. {METER_HINT}. If "
+                f"they are real values, say so with {ref(columns=reading.form)}."
             )
         return None
 
@@ -292,7 +294,7 @@ class Layout:
             problem = f"{name} has no pair of columns whose headings suit {self.named}."
             if self.is_aim:
                 return InputError(
-                    f"{name} has an AIM's columns, with R and X. Leave --columns out."
+                    f"{name} has an AIM's columns, with R and X. Leave {ref('columns')} out."
                 )
             return InputError(f"{problem} {hint}".strip())
         known = (

@@ -6,6 +6,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.reflection import impedance_of, reflection_of
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import task_ref
 from hfmeas.files.foreign.rows import Lines, parse_rows, rising
 from hfmeas.files.foreign.touchstone import complex_values, in_hertz
 
@@ -108,10 +109,10 @@ def _refuse_lost_sign(
     with np.errstate(all="ignore"):
         kink = find_kink(impedance_of(s11, 1.0))
     if kink is not None:
-        first_part = FORMS[form][0]
-        option = "" if form in IMPEDANCE_FORMS else f" --columns {first_part}"
+        columns = {} if form in IMPEDANCE_FORMS else {"columns": FORMS[form][0]}
+        meter = task_ref("meter", sweep="FILE", **columns)
         raise InputError(
             f"{layout.table.name}: {layout.label(place)} seems to have no sign: it is never "
             f"negative, and bounces off a resonance at {frequency_hz[kink] / 1e6:.6g} MHz. Use: "
-            f"hfmeas meter FILE{option}. If it has its sign, add the word signed to its heading."
+            f"{meter}. If it has its sign, add the word signed to its heading."
         )

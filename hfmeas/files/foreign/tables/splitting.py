@@ -10,6 +10,7 @@ import numpy as np
 from hfmeas.core.arrays import Floats
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.files.foreign.rows import BAD_ROW, Lines, RowFormat, starts_with_number
 from hfmeas.files.foreign.touchstone import FREQUENCY_UNITS
 from hfmeas.files.provenance import provenance_from_comments
@@ -18,7 +19,7 @@ from hfmeas.files.text import shown
 
 from .headings import frequency_column, role_of, whole_form
 
-METER_HINT = "For SWR alone, or X without its sign, use: hfmeas meter FILE"
+METER_HINT = f"For SWR alone, or X without its sign, use: {task_ref('meter', sweep='FILE')}"
 # No analyzer's sweep ends below this in Hz, and few end above it in kHz.
 _SURELY_HERTZ = 1e6
 _MOST_TITLE_LINES, _MOST_TITLE_CHARACTERS = 500, 150_000
@@ -87,7 +88,7 @@ class TextTable:
             return 1.0
         raise InputError(
             f"{self.name} does not say whether its frequencies, such as {frequencies[0]:.7g}, are "
-            "in Hz, kHz, MHz or GHz. Name the unit with --frequency-unit."
+            f"in Hz, kHz, MHz or GHz. Name the unit with {ref('frequency_unit')}."
         )
 
     def of_source(self, source: str | None) -> "TextTable":
@@ -110,7 +111,7 @@ class TextTable:
             listed = ", ".join(sources[:12])
             raise InputError(
                 f"{self.name} lists the impedance at source {listed}. Which one? Name it, as in "
-                f"--sheet {sources[0]}; in a workbook, keep one source to a sheet."
+                f"{ref(sheet=sources[0])}; in a workbook, keep one source to a sheet."
             )
         kept = [index for index, number in enumerate(numbers) if f"{number:.0f}" == source]
         chosen = Lines(
