@@ -130,14 +130,6 @@ def test_every_command_has_an_example_and_every_option_named_exists():
     assert {option for option in named - options if not option.startswith("--hfmeas")} == set()
 
 
-def test_every_code_is_explained():
-    folders = ("hfmeas", "calibration", "drivers")
-    source = "".join(p.read_text("utf-8") for name in folders for p in (ROOT / name).rglob("*.py"))
-    codes = set(re.findall(r'(?:code=|Notice\(\s*|_note\(\s+)"([a-z-]+)"', source))
-    assert len(codes) > 30
-    assert codes <= quoted(PAGES["commands.md"][1])
-
-
 def test_every_model_fault_and_plan_key_is_named():
     faults = {fault for model in MODELS.values() for fault in model.faults}
     assert {*MODELS, *WIRE_FAULTS, *faults} <= quoted(

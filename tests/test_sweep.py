@@ -32,7 +32,7 @@ def test_touchstone_keeps_every_bit_and_the_provenance(tmp_path, name, s21):
 
 def test_a_file_is_not_overwritten_unasked(tmp_path):
     (tmp_path / "a.s1p").write_text("precious")
-    with pytest.raises(InputError, match="--force"):
+    with pytest.raises(InputError, match="`overwrite`"):
         write_sweep(Sweep(HZ, S11), tmp_path / "a.s1p")
     assert (tmp_path / "a.s1p").read_text() == "precious"
 

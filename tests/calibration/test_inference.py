@@ -152,8 +152,8 @@ def test_broadcast_stations_and_a_logarithmic_grid_do_no_harm():
 @pytest.mark.parametrize(
     ("parts", "end_ohm", "grid", "code", "remedy"),
     [
-        ([COAX], 150, np.linspace(7e6, 7.3e6, 101), "sweep-too-narrow", "--stop 60MHz"),
-        ([Run(COAX.cable, 60)], 1e9, np.linspace(0.5e6, 60e6, 41), "step-too-coarse", "--points"),
+        ([COAX], 150, np.linspace(7e6, 7.3e6, 101), "sweep-too-narrow", "stop_hz='60MHz'"),
+        ([Run(COAX.cable, 60)], 1e9, np.linspace(0.5e6, 60e6, 41), "step-too-coarse", "points="),
         ([COAX], 50, WIDE, "no-end-echo", "matches"),
         ([Run(CABLES["RG-174"], 250)], 1e9, WIDE, "too-much-loss", "50kHz"),
         ([Run(COAX.cable, 1)], 1e9, HF, "no-line-found", "too short"),

@@ -135,7 +135,7 @@ def test_a_citifile_gives_s21_its_reference_and_one_of_its_packages(read, tmp_pa
     assert (sweep.s21, sweep.reference_ohm) == (pytest.approx(S21), 75)
     assert read_network(tmp_path / "misnamed.s1p").s[:, 0, 1] == pytest.approx(S21 / 2)
     both = citifile() + citifile({"S[1,1]": -S11}, name="MEMORY")
-    with pytest.raises(hfmeas.InputError, match=r"2 \('MEMORY'\).*--sheet"):
+    with pytest.raises(hfmeas.InputError, match=r"2 \('MEMORY'\).*`sheet`"):
         read(both)
     assert read(both, sheet="2").s11 == pytest.approx(-S11)
 

@@ -118,7 +118,7 @@ SHEET = [
 
 def test_workbooks(tmp_path):
     assert is_the_sample(read(tmp_path, "a.xlsx", workbook(notes=[["hello"]], dry=SHEET)))
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="`sheet`"):
         read(tmp_path, "a.xlsx", workbook(dry=SHEET, wet=SHEET))
     assert is_the_sample(read_sweep(tmp_path / "a.xlsx", sheet="wet"))
 
@@ -136,9 +136,9 @@ def test_two_ports_agree_with_scikit_rf(tmp_path, order):
 @pytest.mark.parametrize(
     ("content", "option", "settled"),
     [
-        ("Frequency,R,X\n" + RX, "--frequency-unit", {"frequency_unit": "MHz"}),
-        (table(HZ, Z.real, Z.imag), "--columns", {"columns": "r-x"}),
-        ("f,a,b\n" + table(HZ, DB, DEG, separator=","), "--columns", {"columns": "db-deg"}),
+        ("Frequency,R,X\n" + RX, "`frequency_unit`", {"frequency_unit": "MHz"}),
+        (table(HZ, Z.real, Z.imag), "`columns=", {"columns": "r-x"}),
+        ("f,a,b\n" + table(HZ, DB, DEG, separator=","), "`columns=", {"columns": "db-deg"}),
     ],
 )
 def test_an_ambiguous_table_names_the_option_that_settles_it(tmp_path, content, option, settled):

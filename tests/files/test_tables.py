@@ -157,14 +157,14 @@ def test_an_swr_at_the_end_of_its_scale_is_no_contradiction(read):
         (rows("hz swr r x", reference=450), {"columns": "r-x"}, "3 and 4 as r-x"),
         (rows("hz swr z theta"), {"columns": "r-x"}, "columns 3 and 4 as z-deg"),
         ("MHz,SWR,R\n" + rows("mhz swr r"), {"columns": "r-x"}, "suit r-x"),
-        ("MHz,R,|X|\n" + rows("mhz r |x|"), {"columns": "r-x"}, "hfmeas meter"),
+        ("MHz,R,|X|\n" + rows("mhz r |x|"), {"columns": "r-x"}, "hfmeas.meter"),
         ("MHz,Real,Imag\n" + rows("mhz r x"), {}, "too large for S11"),
         ("MHz,Mag,Phase\n" + rows("mhz mag rad"), {}, "degrees or in radians"),
         ("MHz,dB,Phase (deg)\n" + rows("mhz db 0"), {}, "no phase"),
         ("MHz,Gain (dB),Phase (deg)\n" + rows("mhz db deg"), {}, "cannot tell"),
         ("! Stimulus(Hz), S11 [Log Mag]\n" + rows("hz db 0", HIGH), {}, "no phase"),
         ("! Stimulus(Hz), S11 [SWR]\n" + rows("hz swr 0"), {"columns": "re-im"}, "no phase"),
-        ("! Stimulus(Hz), S11 [Smith R+jX]\n" + rows("hz r x", LOW / 50), {}, "--columns"),
+        ("! Stimulus(Hz), S11 [Smith R+jX]\n" + rows("hz r x", LOW / 50), {}, "`columns="),
         ("7e6,-0.6,0\n", {}, "no phase"),
         ("R,X,SWR,Hz\n" + rows("r x swr gain hz"), {}, "4 headings above 5 columns"),
         ("Hz,R,X\n" + rows("hz gain r x"), {}, "3 headings above 4 columns"),
@@ -226,7 +226,7 @@ def test_an_x_that_bounces_off_zero_has_lost_its_sign(read, kind, points, noise)
     z = resonances(mhz)[kind] * (1 + np.random.default_rng(2).normal(0, noise, points) * 1j)
     unsigned = rows("mhz r |x| swr", z, mhz=mhz)
     for text, options in (("MHz,R,X,SWR\n", {}), ("", {"columns": "r-x", "frequency_unit": "MHz"})):
-        with pytest.raises(InputError, match=r"no sign.* 7\.[01]\d* MHz.*hfmeas meter"):
+        with pytest.raises(InputError, match=r"no sign.* 7\.[01]\d* MHz.*hfmeas.meter"):
             read(text + unsigned, **options)
     assert len(read("MHz,R,X signed,SWR\n" + unsigned)) == points
 

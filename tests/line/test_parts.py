@@ -178,7 +178,7 @@ def test_every_part_survives_storing(cli, tmp_path):
         ("--line RG-213:2m --line shunt:open:RG-213", "A stub needs"),
         ("--line parallel:1:RG-213:2m", "2 or more"),
         ("--line RG-213:2m --length 90deg", "length of its own"),
-        ("--line RG-213:2m --line tuner", "only in `predict`"),
+        ("--line RG-213:2m --line tuner", "only in hfmeas predict"),
     ],
 )
 def test_bad_entries_are_explained(cli, feed, cause):

@@ -170,9 +170,8 @@ def _paths(value, outer):
 
 
 def codes(manual):
-    table = manual.partition("## Codes")[2]
-    first_cells = re.findall(r"(?m)^\| (`.*?) \|", table)
-    return sorted(re.findall(r"`([a-z-]+)`", " ".join(first_cells)))
+    """Those of docs/codes.md."""
+    return sorted(re.findall(r"(?m)^\| `([a-z0-9-]+)` \|", manual))
 
 
 def main():
@@ -182,7 +181,7 @@ def main():
             "api": api((docs / "api.md").read_text(encoding="utf-8")),
             "commands": commands(),
             "json_keys": json_keys(COMMAND_LINES),
-            "codes": {"all": codes((docs / "commands.md").read_text(encoding="utf-8"))},
+            "codes": {"all": codes((docs / "codes.md").read_text(encoding="utf-8"))},
         }
     sections = (
         f"{json.dumps(title)}: {{\n"

@@ -9,7 +9,7 @@ import pytest
 
 import hfmeas
 from promises import surface
-from support.paths import ROOT, source_text
+from support.paths import ROOT
 from support.sweeps import COAX, write_bench_files
 
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
@@ -94,7 +94,5 @@ def test_json_keys(released, cli):
 
 
 def test_codes(released):
-    manual, source = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8"), source_text()
-    for code in released["codes"]["all"]:
-        assert code in surface.codes(manual)
-        assert f'"{code}"' in source, code
+    manual = (ROOT / "docs" / "codes.md").read_text(encoding="utf-8")
+    assert set(released["codes"]["all"]) - set(surface.codes(manual)) == set()

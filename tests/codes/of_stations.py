@@ -1,0 +1,97 @@
+"""Provocations: a station's folder, plans, and the page."""
+
+import json
+import re
+import shutil
+import time
+import urllib.request
+from pathlib import Path
+
+from codes.provoking import Provocations
+
+from hfmeas.files.locks import sole_writer
+from support.paths import FIXTURES
+from support.server import serving
+
+RUN = "session run s --vna sim:nanovna-h4 --points 21 --line RG-213:10m"
+QUICK_RUN = f"{RUN} --no-cal"
+WATCH = """
+[detector]
+address = "sim:bridge?bench=bench.toml"
+at = "3.65MHz"
+duration = "0.04s"
+[[limit]]
+max_input_swr = 3
+"""
+
+TABLE = Provocations()
+
+
+def without_its_antenna_sweep(folder):
+    (sweep,) = Path(folder, "sweeps").glob("antenna.*")
+    sweep.unlink()
+
+
+@TABLE.of("load-differs")
+def a_load_of_470_ohm_taken_for_50():
+    Path("bench.toml").write_text("cal_load_ohm = 470")
+    return RUN.replace("sim:nanovna-h4", "sim:nanovna-h4?bench=bench.toml")
+
+
+@TABLE.of("folder-busy")
+def a_second_writer(cli, until_the_end):
+    cli.json(QUICK_RUN)
+    until_the_end(sole_writer(Path("s").resolve()))
+    return "session report s --power 5W"
+
+
+@TABLE.of("already-finished")
+def the_same_run_again(cli):
+    cli.json(QUICK_RUN)
+    return QUICK_RUN
+
+
+@TABLE.of("options-not-used")
+def other_points_for_an_existing_folder(cli):
+    cli.json(QUICK_RUN)
+    return "session run s --vna sim:nanovna-h4 --points 51"
+
+
+@TABLE.of("instrument-changed")
+def another_analyzer(cli):
+    cli.json(QUICK_RUN)
+    return "session run s --vna sim:litevna"
+
+
+@TABLE.of("no-antenna-sweep")
+def a_run_that_stopped_before_the_antenna():
+    without_its_antenna_sweep(shutil.copytree(FIXTURES / "version-2/session", "s"))
+    return "session report s"
+
+
+@TABLE.of("origin-unknown")
+def going_on_with_a_folder_of_the_first_release():
+    without_its_antenna_sweep(shutil.copytree(FIXTURES / "version-1/session", "s"))
+    return "session run s --vna sim:nanovna-h4"
+
+
+@TABLE.of("no-rf")
+def a_watch_with_the_transmitter_off():
+    Path("bench.toml").write_text("[transmitter]\npower_w = 0\n")
+    Path("plan.toml").write_text(WATCH)
+    return "run plan.toml -o out"
+
+
+@TABLE.of("calibration-old")
+def the_page_with_a_calibration_of_years_ago(cli):
+    cli.json("cal sol --vna sim:nanovna-h4 --points 21 -o cal.json")
+    path = Path("cal.json")
+    path.write_text(re.sub(r"\d{4}(-\d\d-\d\dT)", r"2020\1", path.read_text("utf-8")), "utf-8")
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with serving("--vna", "sim:nanovna-h4", "--cal", "cal.json", "-o", "page") as address:
+        deadline, shown = time.monotonic() + 30, []
+        while not shown and time.monotonic() < deadline:
+            time.sleep(0.1)
+            with opener.open(f"{address.rstrip('/')}/api/state", timeout=30) as response:
+                shown = re.findall(r"<b>([a-z0-9-]+)</b>", json.dumps(json.load(response)))
+    return {"warnings": [{"code": code} for code in shown]}
