@@ -10,8 +10,8 @@ import math
 import numpy as np
 from stations import bridge
 
+from hfmeas import design_bridge
 from hfmeas.analysis.bridge_parts import CORES
-from hfmeas.jobs.detector.design import propose_bridge
 
 FREQUENCIES_HZ = (1.9e6, 3.65e6, 7.1e6, 14.2e6, 21.2e6, 28.5e6)
 CORE_H = {core.name: core.inductance_h for core in CORES}
@@ -51,9 +51,9 @@ def other_designs() -> None:
     print("\nnull ohm   watts  SWR  core       turns  least directivity dB  warnings")
     duties = itertools.product((50, 200, 450, 600), (5, 100, 1500), (3, 20))
     for null_ohm, power_w, swr in duties:
-        table = propose_bridge(
+        table = design_bridge(
             null_ohm=null_ohm, power_w=power_w, max_swr=swr, start_hz=1.8e6, stop_hz=29.7e6
-        ).table
+        )
         core = table.summary["core"]
         parts = bridge.proposed(table.summary, CORE_H[core])
         least_db = min(

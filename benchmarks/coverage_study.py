@@ -24,7 +24,8 @@ def analyse(trial, **errors):
     line = hfmeas.measure_line(
         open=sweeps["open"], short=sweeps["short"], length_m=length_m, **errors
     )
-    return line, hfmeas.feedpoint(sweeps["antenna"], line.line, **errors)
+    # These loads turn about the chart as if behind more line, so no line can be checked by them.
+    return line, hfmeas.feedpoint(sweeps["antenna"], line.line, check_line=False, **errors)
 
 
 def truths(trial):

@@ -5,7 +5,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from .core.text.notebooks import ShownInNotebooks
 from .core.version import VERSION
 
 __version__ = VERSION
@@ -20,12 +19,14 @@ if (_HERE.parent / "sim_instruments").is_dir() and (_HERE.parent / "pyproject.to
 _STUB = (_HERE / "__init__.pyi").read_text(encoding="utf-8")
 _HOMES = {name: module for module, name in re.findall(r"(?m)^from (\S+) import \(?\s*(\w+)", _STUB)}
 __all__ = sorted(_HOMES)
-ShownInNotebooks.load_renderer = lambda: import_module("hfmeas.jobs.reports")
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'hfmeas' has no attribute {name!r}")
+    from .core.text.notebooks import ShownInNotebooks
+
+    ShownInNotebooks.load_renderer = lambda: import_module("hfmeas.jobs.reports")
     return getattr(import_module(_HOMES[name]), name)
 
 

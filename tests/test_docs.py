@@ -13,14 +13,14 @@ import typer
 
 import hfmeas
 from hfmeas.cli.main import app
-from hfmeas.files.own import plans
+from hfmeas.plans import schema as plans
 from hfmeas.sim_instruments.faults import WIRE_FAULTS
 from hfmeas.sim_instruments.models import MODELS
 from support.paths import ROOT
 
 PAGES = {
     path.name: (path, path.read_text(encoding="utf-8"))
-    for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    for path in [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 }
 EXAMPLE = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RECIPES = [
@@ -118,13 +118,17 @@ def test_the_api_page_lists_exactly_what_is_public():
 
 
 def test_every_command_has_an_example_and_every_option_named_exists():
-    manual, options = "".join(text for _, text in PAGES.values()), {"--help"}
+    manual, options = "".join(text for _, text in PAGES.values()), {"--help", "--version"}
     for name, command in typer.main.get_command(app).commands.items():
+        if command.hidden:
+            continue
         for sub_name, leaf in getattr(command, "commands", {"": command}).items():
             assert f"hfmeas {name} {sub_name}".strip() in manual
             options |= {spelling for parameter in leaf.params for spelling in parameter.opts}
     about_hfmeas = re.sub(
-        r"(?s)```text.*?```|uv run --no-dev|uv run [^\n`]*benchmarks/[^\n]*", "", manual
+        r"(?s)```text.*?```|uv run --no-dev|pip install --upgrade|uv run [^\n`]*benchmarks/[^\n]*",
+        "",
+        manual,
     )
     named = set(re.findall(r"(?<=[ `])--[a-z][a-z0-9-]*\b", about_hfmeas))
     assert {option for option in named - options if not option.startswith("--hfmeas")} == set()
@@ -135,6 +139,6 @@ def test_every_model_fault_and_plan_key_is_named():
     assert {*MODELS, *WIRE_FAULTS, *faults} <= quoted(
         PAGES["instruments.md"][1] + PAGES["detector.md"][1]
     )
-    tables = [getattr(plans, name) for name in dir(plans) if re.fullmatch(r"[A-Z]\w+Table", name)]
-    keys = {key for table in tables for key in table.model_fields}
+    tables = [getattr(plans, name) for name in dir(plans) if re.fullmatch(r"\w+Table", name)]
+    keys = {key for table in tables for key in table.model_fields} | set(plans.Plan.keyed)
     assert keys <= {text.split()[0] for text in quoted(PAGES["automation.md"][1])}

@@ -16,7 +16,15 @@ from support.networks import FREQUENCY, antenna, cable, calls, function
 
 CALLS = calls()
 # Results, which only hfmeas builds; and members that are not public.
-NOT_FOR_USERS = {"DipoleModel", "LineInference", "LineMeasurement", "Chain.with_lines"}
+NOT_FOR_USERS = {"DipoleModel", "LineInference", "LineMeasurement", "Station", "Chain.with_lines"}
+# They need an instrument, and have these fields from the same groups as the others.
+NOT_FOR_USERS |= {
+    "calibrate_detector",
+    "read_detector",
+    "monitor_detector",
+    "run_station",
+    "serve_page",
+}
 NEED_A_LENGTH_OR_A_FORMAT = {"cut_line", "wavelength_on", "write_line"}
 
 
@@ -45,6 +53,8 @@ SWEEPS, FEEDS = taking("Sweep"), taking("Line|Lumped|Balun")
 
 
 def as_sweeps(given):
+    if isinstance(given, hfmeas.Feedpoint):
+        return given
     if isinstance(given, dict):
         return {key: as_sweeps(value) for key, value in given.items()}
     s21 = given.s[:, 1, 0] if given.nports == 2 else None
@@ -60,7 +70,10 @@ def figures(result):
 def test_the_walk_finds_every_call():
     assert {name for name, _ in SWEEPS + FEEDS} == set(CALLS)
     untried = {(name, key) for name, key in SWEEPS + FEEDS if key not in CALLS[name]}
-    assert untried == {("optimize", "other_lines"), ("impedance_symmetry", "between")}
+    assert untried == {
+        *(("infer_line", "line"), ("tune", "line")),
+        *(("impedance_symmetry", "between"), ("impedance_symmetry", "choke_ohm")),
+    }
 
 
 @pytest.mark.parametrize("name", sorted({name for name, _ in SWEEPS}))
@@ -74,7 +87,9 @@ def test_a_network_gives_what_its_sweep_gives(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize(("name", "key"), SWEEPS + FEEDS)
 def test_other_things_are_refused_by_name(name, key):
     four_port = skrf.Network(frequency=FREQUENCY, s=np.zeros((len(FREQUENCY), 4, 4)))
-    wrong = [(Path("a.s1p"), f"`{key}` must be"), (np.ones(3), f"`{key}` must be")]
+    is_task = hasattr(function(name), "request")  # It takes files, and arrays where that is apt.
+    wrong = [object()] if is_task else [Path("a.s1p"), np.ones(3)]
+    wrong = [(given, f"`{key}` must be") for given in wrong]
     if name not in NEED_A_LENGTH_OR_A_FORMAT:
         wrong += [(skrf.Network(), "is empty"), (four_port, "has 4 ports")]
     for given, message in wrong:
@@ -107,6 +122,6 @@ def test_scikit_rf_is_not_imported_for_those_who_do_without():
         "line = hfmeas.RlgcLine(r_ohm_per_m=0.1, l_h_per_m=2e-6, g_siemens_per_m=0,"
         " c_f_per_m=7e-12, length_m=20)\n"
         "repr(hfmeas.feedpoint(hfmeas.Sweep.from_impedance([7e6], 50), hfmeas.Chain([line])))\n"
-        "assert not {'skrf', 'IPython', 'hfmeas.jobs'} & set(sys.modules)"
+        "assert not {'skrf', 'IPython', 'hfmeas.jobs.reports'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

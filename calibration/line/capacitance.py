@@ -34,7 +34,7 @@ def assumed_frequency(delay_s: float, at_hz: float) -> tuple[float | None, Notic
     taken = format_frequency(at_hz) if is_plausible else "a low frequency"
     message = (
         f"The capacitance is taken as read at {taken}. If it was not, Z0 is wrong: give its own "
-        f"frequency, as in {ref(capacitance='55pF@1kHz')}."
+        f"frequency, as in {ref(capacitance_f='55pF@1kHz')}."
     )
     return at_hz if is_plausible else None, Notice("capacitance-frequency-assumed", message)
 

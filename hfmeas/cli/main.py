@@ -2,122 +2,69 @@
 
 import gc
 import sys
-from collections.abc import Callable, Sequence
-from importlib import import_module
-from itertools import chain
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hfmeas.core.errors import OUT_OF_MEMORY, HfmeasError
-from hfmeas.core.text.references import wording
+from hfmeas.core.version import VERSION
 
+from .commands import HelpOption, command_for, switch_option
+from .names import FORMER_NAMES, GROUPS, HEADINGS, TASKS, request_of
 from .output import tell
-from .plain_values import PlainGroup
-from .repeats import RepeatsNoted
 from .streams import lasting_streams
-from .wording import as_typed
 
 _INTERRUPTED = 130
 _FRAMES_TO_REPORT = 4
 
-# Each is MODULE.FUNCTION in `commands`. Only the module of the command that is run gets imported.
-_COMMANDS = {
-    "Measure": [
-        "simulation.demo",
-        "sweeps.sweep",
-        "sweeps.show",
-        "feedpoint.feedpoint",
-        "trim.trim",
-        "meter.meter",
-        "tdr.tdr",
-        "live.live",
-    ],
-    "Balance": ["symmetry.choke", "symmetry.coupler"],
-    "Automate": ["session.run"],
-    "Plan": [
-        "feedpoint.predict",
-        "stress.stress",
-        "advice.tune",
-        "advice.optimize",
-        "line_design.transient",
-    ],
-    "Instruments": ["instruments.devices", "instruments.selftest", "simulation.sim"],
-}
-_GROUPS = {
-    "symmetry": (
-        "Balance",
-        "Check a two-wire line's balance.",
-        ["symmetry.impedance", "symmetry.current"],
-    ),
-    "detector": (
-        "Instruments",
-        "Use a forward/reflected bridge or power meter.",
-        ["detector.read", "detector.monitor", "detector.cal", "bridge_design.design"],
-    ),
-    "session": (
-        "Automate",
-        "Guided measurements, kept in a folder.",
-        ["session.run_session", "session.report", "session.compare"],
-    ),
-    "cal": ("Measure", "Calibrate the analyzer.", ["sweeps.sol"]),
-    "line": (
-        "Measure",
-        "Measure, design or look up a feedline.",
-        [
-            "line.infer",
-            "line.measure",
-            "line.loss",
-            "line_design.geometry",
-            "line_design.list_lines",
-        ],
-    ),
-}
 
-
-def overview(
+def _overview(
     context: typer.Context,
-    show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    show_version: Annotated[bool, switch_option("--version", "Print the version.")] = False,
+    help: HelpOption = False,
 ) -> None:
     """Measure HF feedlines and antennas from the shack end. Start with: hfmeas live"""
     if show_version or context.invoked_subcommand is None:
-        from importlib.metadata import version
-
-        print(f"hfmeas {version('hfmeas')}" if show_version else context.get_help())
+        print(f"hfmeas {VERSION}" if show_version else context.get_help())
         raise typer.Exit
 
 
-def _name(command: str) -> str:
-    """As it is typed: `line_design.list_lines` is `list`."""
-    return command.partition(".")[2].partition("_")[0]
+def _with_help(help: HelpOption = False) -> None:
+    pass
 
 
-def _function(command: str) -> Callable[..., None]:
-    module, _, name = command.partition(".")
-    function: Callable[..., None] = getattr(import_module(f"hfmeas.cli.commands.{module}"), name)
-    return function
+def _commands_for(arguments: Sequence[str]) -> list[str]:
+    """The one that they name, else its group, else all. Each costs the import of its task."""
+    if list(arguments) == ["--version"]:
+        return []
+    present = {former: name for name, former in FORMER_NAMES.items()}
+    words = [*(present.get(word, word) for word in arguments[:1]), *arguments[1:2]]
+    named = [command for command in TASKS if command.split() in (words, words[:1])]
+    return named or [c for c in TASKS if c.split()[:1] == words[:1]] or list(TASKS)
 
 
-def _program(only: str | None = None) -> typer.Typer:
-    """With one command only, it is far quicker for typer to set up."""
+def _program(commands: Sequence[str] = tuple(TASKS)) -> typer.Typer:
     program = typer.Typer(
-        cls=PlainGroup,
         add_completion=False,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": []},
     )
-    program.callback(invoke_without_command=True)(overview)
-    for panel, commands in _COMMANDS.items():
-        for command in commands:
-            if only in (None, _name(command)):
-                program.command(cls=RepeatsNoted, rich_help_panel=panel)(_function(command))
-    for name, (panel, summary, commands) in _GROUPS.items():
-        if only in (None, name):
-            group = typer.Typer(help=summary)
-            for command in commands:
-                group.command(_name(command), cls=RepeatsNoted)(_function(command))
-            program.add_typer(group, name=name, rich_help_panel=panel)
+    program.callback(invoke_without_command=True)(_overview)
+    groups: dict[str, typer.Typer] = {}
+    for heading, listed in HEADINGS.items():
+        for command in (command for command in listed if command in commands):
+            name, _, inner = command.partition(" ")
+            if not inner:
+                program.command(name, rich_help_panel=heading)(command_for(listed[command]))
+                continue
+            if name not in groups:
+                groups[name] = typer.Typer(help=GROUPS[name], callback=_with_help)
+                program.add_typer(groups[name], name=name, rich_help_panel=heading)
+                if name in FORMER_NAMES:
+                    program.add_typer(groups[name], name=FORMER_NAMES[name], hidden=True)
+            groups[name].command(inner)(command_for(listed[command]))
     return program
 
 
@@ -128,25 +75,20 @@ def __getattr__(name: str) -> typer.Typer:
     return _program()
 
 
-_NAMES = {*_GROUPS, *(_name(command) for listed in _COMMANDS.values() for command in listed)}
-
-
 def _preload(arguments: Sequence[str]) -> None:
     """Modules last as long as the process, so no time is spent on searching them for garbage."""
     gc.disable()
-    for command in chain.from_iterable(_COMMANDS.values()):
-        if [_name(command)] == arguments[:1]:
-            _function(command)
+    for command in _commands_for(arguments):
+        request_of(TASKS[command])
     gc.freeze()
     gc.enable()
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
-    program = _program(arguments[0] if arguments and arguments[0] in _NAMES else None)
+    program = _program(_commands_for(arguments))
     try:
-        with wording(as_typed):
-            status = program(list(arguments), prog_name="hfmeas", standalone_mode=False)
+        status = program(list(arguments), prog_name="hfmeas", standalone_mode=False)
         sys.stdout.flush()
     except HfmeasError as error:
         label = f"error [{error.code}]" if error.code else "error"

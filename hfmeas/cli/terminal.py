@@ -1,19 +1,17 @@
 """Talking to the operator: progress bars and prompts, all on stderr."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 from hfmeas.core.errors import InputError
 from hfmeas.report.text import as_text
 from hfmeas.report.view import View
+from hfmeas.station.guided.operator import Operator, Show
 
 from .output import plain, tell
 from .streams import has_lost_reader
-
-if TYPE_CHECKING:
-    from hfmeas.station.guided.operator import Operator
 
 
 @contextlib.contextmanager
@@ -47,15 +45,22 @@ def ask(question: str) -> str:
     return answer.strip().lower()
 
 
-def operator() -> "Operator":
-    from hfmeas.station.guided.operator import Operator
-
+def operator() -> Operator:
     is_present = all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
-    return Operator(ask, tell, progress_bar, is_present=is_present)
+    return Operator(ask, tell, progress_bar, is_present, live_display, browse=_browse)
+
+
+def _browse(address: str) -> None:
+    # With no desktop, a text browser would take over the terminal.
+    has_desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    if sys.stdout.isatty() and has_desktop:
+        import webbrowser
+
+        webbrowser.open(address)
 
 
 @contextlib.contextmanager
-def live_display(*, is_only_use: bool = False) -> Iterator[Callable[[View, str, bool], None]]:
+def live_display(is_only_use: bool) -> Iterator[Show]:
     """Yields a function that shows a view in place; or, off a terminal, prints a line instead.
 
     Its third argument is an alarm, which turns the view red and rings the bell as it begins.

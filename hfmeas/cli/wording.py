@@ -1,50 +1,54 @@
 """References to fields and tasks, as flags and commands."""
 
-from hfmeas.core.text.references import Reference
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
 
-_FLAGS = dict(
-    pair.split("=")
-    for pair in """
-    timeout_s=timeout bandwidth_hz=bandwidth calibration=cal start_hz=start stop_hz=stop at_hz=at
-    impedance_ohm=z length_m=length z0_ohm=z0 expected_z0_ohm=z0 velocity_factor=vf
-    velocity_factor_tolerance=vf-tolerance same_calibration=same-cal overwrite=force as_json=json
-    dipole_arm_m=dipole height_m=height end_height_m=end-height wire_diameter_m=wire
-    at_antenna=antenna coil_q=ql capacitor_q=qc source_ohm=source-z min_capacitance_f=min-c
-    max_capacitance_f=max-c max_inductance_h=max-l max_part_voltage_v=max-part-voltage
-    power_w=power source_v=source max_voltage_v=max-voltage max_current_a=max-current
-    conductor_diameter_m=conductor duty_cycle=duty loss_budget_db=loss-budget
-    min_length_m=min-length max_length_m=max-length step_m=step try_z0_ohm=try-z0
-    meter_ohm=meter-z directivity_db=directivity forward_w=forward reflected_w=reflected
-    current_a=current load_ohm=load-z open_capacitance_f=open-capacitance
-    short_inductance_h=short-inductance return_loss_db=return-loss target_hz=to arm_m=arm
-    reference_ohm=reference choke_ohm=choke target_ohm=target both_current_a=both
-    no_calibration=no-cal full_scale_w=full-scale-power null_ohm=null duration_s=duration
-    """.split()  # noqa: SIM905
-)
-_COMMANDS = {
-    "calibrate": "cal sol",
-    "infer_line": "line infer",
-    "measure_line": "line measure",
-    "line_loss": "line loss",
-    "list_lines": "line list",
-    "impedance_symmetry": "symmetry impedance",
-    "read_detector": "detector read",
-    "calibrate_detector": "detector cal",
-    "run_station": "station run",
-    "report_station": "station report",
-    "compare_stations": "station compare",
-    "run_plan": "run",
-    "serve_page": "live",
-}
+from hfmeas.core.text.references import Example, Reference, Wording
+from hfmeas.jobs.requests.fields import Field
+from hfmeas.jobs.requests.request import Request
+
+from .names import TASKS, request_of
+
+_COMMANDS = {task: command for command, task in TASKS.items()}
 
 
-def as_typed(reference: Reference) -> str:
-    task = reference.task
-    words = [f"hfmeas {_COMMANDS.get(task, task)}"] if task else []
-    for name, example in reference.fields.items():
-        flag = "-o" if name == "output" else f"--{_FLAGS.get(name, name.replace('_', '-'))}"
-        is_argument = name in ("folder", "plan") or (task and name in ("sweep", "name"))
-        flag = "" if is_argument else flag
-        examples = example if isinstance(example, list) else [example]
-        words += [flag if each is None else f"{flag} {each}".strip() for each in examples]
-    return " ".join(words)
+def as_typed(present: type[Request[Any]]) -> Wording:
+    """While that request is carried out."""
+
+    def words(reference: Reference) -> str | None:
+        task, examples = reference
+        if task and task not in _COMMANDS:
+            return None
+        kind = request_of(task) if task and examples else present
+        typed = [f"hfmeas {_COMMANDS[task]}"] if task else []
+        for name, example in examples.items():
+            field = next(_fields_named(name, kind), None)
+            if field is None:
+                return None
+            typed += _typed(field, example)
+        is_list = not task and all(example is None for example in examples.values())
+        return (", " if is_list else " ").join(typed)
+
+    return words
+
+
+def _fields_named(name: str, kind: type[Request[Any]]) -> Iterator[Field[Any, Any]]:
+    """Its own first. Code that several tasks share can name a field that this one lacks."""
+    for each in chain([kind], map(request_of, _COMMANDS)):
+        field = each.declared.get(name)
+        if field is not None and isinstance(field.flag, str):
+            yield field
+
+
+def _typed(field: Field[Any, Any], example: Example) -> list[str]:
+    flag = str(field.flag).split()[-1]
+    if example is None:
+        return [flag]
+    values = map(_quoted, example if isinstance(example, list) else [example])
+    return [value if field.is_argument else f"{flag} {value}" for value in values]
+
+
+def _quoted(value: object) -> str:
+    """Double quotes serve in every shell."""
+    return f'"{value}"' if set(str(value)) & set(" &?;|<>()") else str(value)

@@ -1,14 +1,13 @@
 """The rows that say where a result's data came from."""
 
-from hfmeas.core.sources import listed
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import TypeAlias
 
-from hfmeas.core.data_kind import kind_of
-from hfmeas.core.sweep import SIMULATED_PART, Provenance, Sweep
+from hfmeas.core.sources import listed
+from hfmeas.core.sweep import SIMULATED_PART, Provenance
 from hfmeas.line.base import Line
 from hfmeas.line.description import describe_line
 

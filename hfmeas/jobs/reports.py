@@ -1,23 +1,19 @@
 """The report of what Python was given: as text, as a file, and in a notebook."""
 
-from pathlib import Path
-from typing import cast
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.text.notebooks import ShownInNotebooks
-from hfmeas.files.atomic import PathLike
-from hfmeas.report.text import as_text
-from .result import Result
-from .requests.request import TABLE_SUFFIXES, check_target
-from .requests.syntax import take_path
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 from hfmeas.analysis.advice.optimize import Optimization
+from hfmeas.core.networks import wrong_kind
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.table import Table
+from hfmeas.core.text.notebooks import ShownInNotebooks
+from hfmeas.files.atomic import PathLike
 from hfmeas.report.cells import Output, cell_html, cell_outputs
 from hfmeas.report.plain import plain_view
+from hfmeas.report.text import as_text
 from hfmeas.report.view import View
 
 from .advice.view import optimization_view, tune_view
@@ -27,6 +23,9 @@ from .design.view import transient_view
 from .feedpoint.view import feedpoint_view
 from .lines.inference_view import inference_view
 from .lines.view import line_view, loss_view
+from .requests.request import TABLE_SUFFIXES, check_target
+from .requests.syntax import take_path
+from .result import Result
 from .stress.view import stress_view
 from .sweeps.view import calibration_view, sweep_view
 from .tdr.view import tdr_view
@@ -94,7 +93,10 @@ def format_report(result: Any) -> str:
 
 def write_report(result: Any, path: PathLike, *, overwrite: bool = False) -> None:
     """Write a task's result as its command does, by the extension: .html, .csv, .xlsx or .json."""
-    report, target = report_of(result), take_path(Path(path) if isinstance(path, str) else path, "path")
+    report, target = (
+        report_of(result),
+        take_path(Path(path) if isinstance(path, str) else path, "path"),
+    )
     check_target(target, (*report.writers, *TABLE_SUFFIXES), overwrite=overwrite)
     report.write(target, overwrite=overwrite)
 

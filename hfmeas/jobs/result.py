@@ -17,7 +17,6 @@ from .origins import CitedLine, origin_facts
 TOUCHSTONE_SUFFIXES = (".s1p", ".s2p")
 
 
-
 class Writer(Protocol):
     def __call__(self, path: Path, /, *, overwrite: bool) -> None: ...
 

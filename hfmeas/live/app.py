@@ -15,13 +15,12 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from hfmeas.core.errors import OUT_OF_MEMORY, HfmeasError, InputError
-from hfmeas.station.history import history
 from hfmeas.report.page import plotly_script, style_sheet
+from hfmeas.station.history import history
 
 from .actions import ACTIONS, Action
 from .controller import Controller
 from .display.state import fixed_state, result_state
-from .display.wording import for_the_page
 from .downloads import DOWNLOADS
 from .forms import Form
 from .guard import is_local
@@ -34,7 +33,7 @@ _MOST_REQUEST_BYTES = 2000
 _MOST_EVENTS = 50
 # Short, since a browser has only six connections for all its tabs.
 _LONGEST_WAIT_S = 1.0
-_SCRIPTS = ("live.js", "controls.js", "dom.js", "plots.js", "panels.js", "plotly.js")
+_SCRIPTS = ("live.js", "controls.js", "dom.js", "fields.js", "plots.js", "panels.js", "plotly.js")
 _ASSETS = {"/": ("index.html", "text/html"), "/live.css": ("live.css", "text/css")} | {
     f"/{name}": (name, "text/javascript") for name in _SCRIPTS
 }
@@ -137,7 +136,7 @@ def create_app(worker: Worker) -> Starlette:
 
 def _refuse(request: Request, error: Exception) -> Response:
     cause = OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
-    return JSONResponse({"error": for_the_page(cause).encode(errors="replace").decode()}, 400)
+    return JSONResponse({"error": cause.encode(errors="replace").decode()}, 400)
 
 
 def _act(action: Action, form: Form, controller: Controller) -> None:

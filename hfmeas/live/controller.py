@@ -11,16 +11,17 @@ from hfmeas.core.units import format_span
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.files.own.pages import Page
 from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
-from hfmeas.jobs.lines.infer import Hints
+from hfmeas.jobs.lines.infer import Knowledge
 from hfmeas.jobs.result import Result
-from hfmeas.live.opening import Opening
-from hfmeas.station.guided.procedures import Procedure
-from hfmeas.station.listing import stations_in
-from hfmeas.station.spans import WHOLE_SPAN, band_settings
-from hfmeas.station.writing import Station
+from hfmeas.jobs.stations.opening import Opening, publish
 from hfmeas.report.charts.figures import Figure
 from hfmeas.station.continuity import INSTRUMENT_CHANGED, other_instrument
+from hfmeas.station.guided.courses import DraftCourse
+from hfmeas.station.guided.wizard import Wizard
+from hfmeas.station.listing import stations_in
+from hfmeas.station.spans import WHOLE_SPAN, band_settings
 from hfmeas.station.store import instant
+from hfmeas.station.writing import WritableStation
 
 from .connection import Connection
 from .display.shown import Shown, Snapshot, show
@@ -33,12 +34,12 @@ _SITTING_S = 12 * 3600
 @dataclass
 class Controller:
     opening: Opening
-    station: Station
+    station: WritableStation
     connection: Connection
     meter: LiveMeter
     message: str = ""
     is_simulator_unasked: bool = False
-    infers_from_next: Hints | None = None
+    infers_from_next: Knowledge | None = None
     """What is known of a line that is to be found in the next sweep of the whole span."""
 
     def __post_init__(self) -> None:
@@ -53,7 +54,7 @@ class Controller:
 
     def _begin(self) -> None:
         self.paused = False
-        self.procedure: Procedure | None = None
+        self.wizard: Wizard[DraftCourse] | None = None
         self.shown: Shown | None = None
         self.snapshot: Snapshot | None = None
         self.held: Sequence[Figure] = ()
@@ -83,7 +84,10 @@ class Controller:
         if was_new:
             self.stations = stations_in(self.home)
 
-    def move_to(self, station: Station) -> None:
+    def remember_form(self, name: str, typed: dict[str, str]) -> None:
+        self.remember(forms=self.station.page.forms | {name: typed})
+
+    def move_to(self, station: WritableStation) -> None:
         self.station.close()
         self.station, self.stations = station, stations_in(self.home)
         self.trouble, self.infers_from_next = "", None
@@ -92,7 +96,7 @@ class Controller:
     def new_station(self) -> None:
         page = self.station.page
         kept = Page(sweep=page.sweep, feet=page.feet, charts=page.charts, band=page.band)
-        self.move_to(Station.new(self.home, kept))
+        self.move_to(WritableStation.new(self.home, kept, publish))
 
     def keep_apart(self, *, simulated: bool) -> None:
         """Simulated and real sweeps never share a station."""
@@ -106,7 +110,7 @@ class Controller:
 
     @property
     def wants_sweep(self) -> bool:
-        is_busy = self.paused or self.procedure is not None
+        is_busy = self.paused or self.wizard is not None
         return not is_busy and (self.snapshot is None or self.snapshot.gives_way)
 
     def sweep(self) -> None:
@@ -183,7 +187,7 @@ class Controller:
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self.station.check_line_again()
         self._show_snapshot(snapshot)
-        self.snapshot, self.procedure = snapshot, None
+        self.snapshot, self.wizard = snapshot, None
 
     def show_saved(self, *, gives_way: bool = False) -> None:
         """The latest sweep of every band."""
@@ -216,9 +220,9 @@ class Controller:
 
     def _infer_if_asked(self, taken: Acquisition) -> None:
         if self.infers_from_next is not None and self.station.page.band == WHOLE_SPAN:
-            hints, self.infers_from_next = self.infers_from_next, None
+            known, self.infers_from_next = self.infers_from_next, None
             try:
-                self.station.infer_line(taken, hints)
+                self.station.infer_line(taken, known)
                 self.say("The line is found.")
             except InputError as error:
                 self.say(str(error))

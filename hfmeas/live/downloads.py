@@ -12,6 +12,7 @@ from hfmeas.files.foreign.touchstone import format_touchstone
 from hfmeas.files.own.calibrations import write_calibration
 from hfmeas.files.own.lines import write_line
 from hfmeas.jobs.result import Result
+from hfmeas.jobs.stations.report import StationReport
 from hfmeas.line.chain import Chain
 
 from .controller import Controller
@@ -47,7 +48,7 @@ def _report(controller: Controller, name: str) -> bytes:
 def _station_report(controller: Controller, name: str) -> bytes:
     if not controller.station.has_antenna:
         raise InputError("No sweep has been saved yet.")
-    return _written(name, controller.station.findings.report().write)
+    return _written(name, StationReport(controller.station.findings).whole().write)
 
 
 def _calibration(controller: Controller, name: str) -> bytes:
@@ -57,7 +58,7 @@ def _calibration(controller: Controller, name: str) -> bytes:
 
 
 def _line(controller: Controller, name: str) -> bytes:
-    line, found = controller.station.line, controller.station.findings.found_line
+    line, found = controller.station.line, StationReport(controller.station.findings).line
     if line is None or isinstance(line, Chain):
         raise InputError("There is no single line to export. The whole station holds its parts.")
     return _written(name, found.write if found else partial(write_line, line))

@@ -1,24 +1,66 @@
-"""What a request carries: a few short texts, and whether it comes from this machine."""
+"""The page's forms, derived from the fields of requests; and what a browser sends for one."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeAlias
 
 from hfmeas.core.errors import InputError
+from hfmeas.jobs.detector.watch import Alarming, Watching
+from hfmeas.jobs.inputs.connection import AnalyzerAddress, Sweeping
+from hfmeas.jobs.inputs.files import TableFormat
+from hfmeas.jobs.inputs.shared import Power, SwrReference
+from hfmeas.jobs.inputs.sources import Errors
+from hfmeas.jobs.lines.infer import LineHints
+from hfmeas.jobs.requests.fields import Field, Fields
+from hfmeas.jobs.requests.request import Printing
+from hfmeas.jobs.requests.syntax import SWITCH
+from hfmeas.jobs.trim.task import Trimming
 
-_T = TypeVar("_T")
+PageFields: TypeAlias = tuple[Field[Any, Any], ...]
 
-# Ports and network addresses only: `replay:`, a bench and some pyserial URLs would open files.
-_ADDRESS = re.compile(
-    r"auto|COM\d{1,3}|/dev/(tty|cu\.|rfcomm|pts/|serial/by-(id|path)/)[\w.:+-]+"
-    r"|socket://[\w.:\[\]-]+|hid:[\w:-]*|sim:[\w-]+|(TCPIP|USB|GPIB|ASRL)\d*::[\w.:,\[\]-]+",
-    re.IGNORECASE | re.ASCII,
-)
+
+def on_page(*groups: type[Fields], but: Iterable[str] = ()) -> PageFields:
+    declared = {name: field for group in groups for name, field in group.declared.items()}
+    left_out = set(but)
+    return tuple(
+        f for f in declared.values() if isinstance(f.label, str) and f.name not in left_out
+    )
+
+
+# index.html places the usual fields of each by hand, and the page adds the rest.
+FORMS = {
+    "address": on_page(AnalyzerAddress),
+    "file": on_page(TableFormat),
+    "span": on_page(Sweeping, but=TableFormat.declared),
+    "line": on_page(LineHints),
+    "errors": on_page(Errors),
+    "station": on_page(Power, SwrReference, Printing),
+    "trim": on_page(Trimming),
+    "meter": on_page(Watching, Alarming),
+}
+
+
+def described(field: Field[Any, Any], *, is_main: bool = False, usual: str = "") -> dict[str, Any]:
+    """For the browser to draw. `usual` is what holds while it is empty, if not its default."""
+    syntax = field.page_syntax or field.syntax
+    default = ("yes" if field.default else "no") if syntax is SWITCH else str(field.default or "")
+    usual, choices = usual or default, dict(syntax.choices or {})
+    if choices:
+        choices = {"": choices.pop(usual, field.hint or "none")} | choices
+    return {
+        "name": field.form_name,
+        "label": field.label,
+        "hint": field.hint or usual,
+        "unit": syntax.unit,
+        "choices": list(choices.items()),  # A browser would put keys that are numbers first.
+        "is_main": is_main,
+    }
 
 
 @dataclass(frozen=True)
 class Form:
+    """A few short texts, and whether they come from this machine."""
+
     fields: Mapping[str, str]
     is_local: bool = False
 
@@ -29,20 +71,23 @@ class Form:
     def text(self, name: str) -> str:
         return self.fields.get(name, "").strip()
 
-    def parsed(self, name: str, parse: Callable[[str], _T]) -> _T | None:
-        return parse(text) if (text := self.text(name)) else None
+    def typed(self, fields: PageFields) -> dict[str, str]:
+        """To be stored, and shown again."""
+        return {field.form_name: self.text(field.form_name) for field in fields}
 
-    def count(self, name: str) -> int | None:
-        if not re.fullmatch(r"[0-9]{0,9}", text := self.text(name)):
-            raise InputError(f"The {name} must be a whole number, not {text!r}.")
-        return int(text) if text else None
+    def given(self, fields: PageFields) -> dict[str, Any]:
+        """As the keywords of a request. None of them can name a file."""
+        return {
+            field.name: field.page_syntax.read(text, field.name) if field.page_syntax else text
+            for field in fields
+            if (text := self.text(field.form_name))
+        }
 
-    def address(self) -> str:
+    def read(self, field: Field[Any, Any]) -> Any:
+        """None if it is empty."""
+        text = self.text(field.form_name)
+        return (field.page_syntax or field.syntax).read(text, field.name) if text else None
+
+    def require_local(self) -> None:
         if not self.is_local:
             raise InputError("Only a browser on the computer that runs hfmeas may name a port.")
-        if not _ADDRESS.fullmatch(address := self.text("address")):
-            raise InputError(
-                f"{address!r} is no port or address. Write it like COM3, /dev/ttyACM0 or "
-                "TCPIP::192.168.1.20::INSTR."
-            )
-        return address

@@ -4,6 +4,7 @@ import contextlib
 import math
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 from datetime import datetime
 from typing import Any
 
@@ -15,8 +16,6 @@ from hfmeas.jobs.detector.watch import Watch
 from hfmeas.report.doubts import with_doubts
 from hfmeas.report.page import view_html, warnings_html
 from hfmeas.report.view import View
-
-from .display.wording import for_the_page
 
 _INTERVAL_S = 0.3
 _MOST_ALARMS = 5
@@ -47,7 +46,7 @@ class LiveMeter:
         self.watch, self._stopping = watch, threading.Event()
         self.state = _without_reading("Connecting ...", "")
         self._thread = threading.Thread(
-            target=self._read, args=(monitor, self._stopping), daemon=True
+            target=copy_context().run, args=(self._read, monitor, self._stopping), daemon=True
         )
         self._thread.start()
 
@@ -92,6 +91,6 @@ def _reading(row: dict[str, Any], monitor: Monitor) -> dict[str, Any]:
     view = with_doubts(power_view(row, ""), monitor.notices.values())
     return {
         "figure": _STATES.get(row["state"], f"{power}SWR {swr}"),
-        "html": for_the_page(view_html(view) + warnings_html(monitor.notices.values())),
+        "html": view_html(view) + warnings_html(monitor.notices.values()),
         "simulated": monitor.origin.simulated,
     }

@@ -10,35 +10,38 @@ from collections.abc import Callable
 import uvicorn
 
 from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref, task_ref
 
 from .app import create_app
 from .guard import Guard
 from .worker import Worker
 
+_LOOPBACK = "127.0.0.1"
 _EVERYWHERE = ("0.0.0.0", "::")
 
 
-def serve(
-    worker: Worker,
-    host: str | None,
-    port: int,
-    announce: Callable[[list[str]], None],
-) -> None:
-    """Until Ctrl-C. Any `host` brings a token. `announce` gets the addresses once they work."""
-    bound = host or "127.0.0.1"
+def listening(host: str | None, port: int) -> socket.socket:
+    bound, remedy = host or _LOOPBACK, f"another {ref('port')}, or 0 for any"
     try:
         family = socket.AF_INET6 if ":" in bound else socket.AF_INET
-        listener = socket.create_server((bound, port), family=family)
+        return socket.create_server((bound, port), family=family)
     except (OSError, OverflowError, TypeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise InputError(
-                f"Port {port} is taken, perhaps by another `hfmeas live`. Use that one's page, or "
-                "choose another --port, or 0 for any."
+                f"Port {port} is taken, perhaps by another {task_ref('serve_page')}. Use that "
+                f"one's page, or choose {remedy}."
             ) from None
         raise InputError(
             f"Cannot listen on {bound}, port {port}: {getattr(error, 'strerror', error)}. "
-            "Choose another --port, or 0 for any."
+            f"Choose {remedy}."
         ) from None
+
+
+def serve(
+    worker: Worker, listener: socket.socket, host: str | None, announce: Callable[[list[str]], None]
+) -> None:
+    """Until Ctrl-C. Any `host` brings a token. `announce` gets the addresses once they work."""
+    bound = host or _LOOPBACK
     token = secrets.token_urlsafe(16) if host else None
     names = _own_names() if bound in _EVERYWHERE else [bound]
     app = Guard(create_app(worker), token, names)
@@ -51,7 +54,7 @@ def serve(
         timeout_graceful_shutdown=2,
     )
     ending = f":{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
-    with listener, contextlib.suppress(KeyboardInterrupt):
+    with contextlib.suppress(KeyboardInterrupt):
         worker.start()
         try:
             announce([f"http://{f'[{name}]' if ':' in name else name}{ending}" for name in names])

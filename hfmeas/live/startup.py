@@ -3,8 +3,8 @@
 from hfmeas.core.errors import InputError
 from hfmeas.instruments.addresses import is_simulated
 from hfmeas.jobs.detector.watch import Watch
-from hfmeas.jobs.lines.infer import Hints
-from hfmeas.live.opening import Opening
+from hfmeas.jobs.lines.infer import Knowledge
+from hfmeas.jobs.stations.opening import Opening
 
 from .connection import SIMULATOR, Connection, Instrument
 from .controller import Controller
@@ -14,14 +14,14 @@ from .meter import LiveMeter
 def open_controller(
     opening: Opening,
     instrument: Instrument | None,
-    hints: Hints | None = None,
+    known: Knowledge | None = None,
     detector: Watch | None = None,
 ) -> Controller:
-    """`hints` are for a line that is to be found in the first sweep, in a new station."""
+    """`known` is of a line that is to be found in the first sweep, in a new station."""
     connection = Connection(instrument)
-    station, message = opening.last() if hints is None else (opening.new(), "")
+    station, message = opening.last() if known is None else (opening.new(), "")
     controller = Controller(
-        opening, station, connection, LiveMeter(), message, infers_from_next=hints
+        opening, station, connection, LiveMeter(), message, infers_from_next=known
     )
     if instrument is None:
         _choose_analyzer(controller)

@@ -13,6 +13,7 @@ from hfmeas.files.own.detector_calibrations import read_detector_calibration
 from hfmeas.files.own.lines import read_line
 from hfmeas.files.sweeps import IS_CALIBRATION, read_sweep
 from hfmeas.instruments.sweeper import Acquisition, Settings
+from hfmeas.jobs.inputs.files import TableFormat
 from hfmeas.station.drafts import discard_drafts
 from hfmeas.station.spans import WHOLE_SPAN
 from hfmeas.station.store import settings_record
@@ -21,7 +22,7 @@ from .actions.bridge import DETECTOR_CALIBRATION
 from .actions.steps import finish_if_complete, waiting
 from .controller import Controller
 from .display.shown import Snapshot
-from .forms import Form
+from .forms import FORMS, Form
 
 MOST_UPLOAD_BYTES = 8 * 2**20
 
@@ -53,9 +54,8 @@ def _take_in(controller: Controller, form: Form, path: Path, name: str) -> None:
         write_atomically(target, path.read_bytes(), overwrite=True)
         controller.say(f"The meter will use {name} when it is next started.")
     else:
-        options = {key: form.text(key) or None for key in ("columns", "frequency_unit", "sheet")}
         try:
-            sweep = read_sweep(path, **options)
+            sweep = read_sweep(path, **TableFormat(**form.given(FORMS["file"])).table_format)
         except InputError as error:
             if error.code != IS_CALIBRATION:
                 raise
@@ -79,15 +79,15 @@ def _use_sweep(controller: Controller, form: Form, sweep: Sweep) -> None:
     name = sweep.provenance.source
     if len(sweep) > _MOST_POINTS:
         raise InputError(f"{name} has over {_MOST_POINTS} points. Use the command line for it.")
-    procedure = controller.procedure
+    wizard = controller.wizard
     controller.keep_apart(simulated=sweep.provenance.simulated)
-    if procedure is not None and controller.procedure is procedure:
+    if wizard is not None and controller.wizard is wizard:
         step = waiting(controller, form)[1]
-        is_standard = procedure.kind == "calibration"
-        procedure.offer(
+        is_standard = wizard.course.kind == "calibration"
+        wizard.offer(
             Acquisition(sweep, sweep) if is_standard else controller.station.as_taken(sweep)
         )
-        finish_if_complete(controller, procedure, step)
+        finish_if_complete(controller, wizard, step)
         return
     taken = controller.station.as_taken(sweep)
     controller.remember(band=WHOLE_SPAN)

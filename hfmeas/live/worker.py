@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 from hfmeas.core.text.lengths import in_feet
@@ -31,7 +32,8 @@ class Worker:
     def __init__(self, controller: Controller) -> None:
         self.controller, self._stopping = controller, False
         self._requests: queue.Queue[tuple[Callable[[Controller], Any], Future[Any]]] = queue.Queue()
-        self._thread = threading.Thread(target=self._work, daemon=True)
+        # The context holds the wording of messages.
+        self._thread = threading.Thread(target=copy_context().run, args=[self._work], daemon=True)
         self._began, self._may_give_way = 0.0, False
         self.on_change: Callable[[], None] = lambda: None
         # Counted from the clock, so that a tab from before a restart sees that all is new.

@@ -1,7 +1,6 @@
 """From a plan's text to all that it needs, checked in full before any instrument is touched."""
 
 import contextlib
-import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,29 +16,25 @@ from hfmeas.core.arrays import Floats, covered, within
 from hfmeas.core.bands import band_edges
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.text.references import wording
 from hfmeas.core.units import format_span
 from hfmeas.drivers.analyzers.grid import frequency_grid
 from hfmeas.drivers.scpi.described import driver_from_file, is_dialect_file
-from hfmeas.files.feeds.entries import parse_feed, typed_line
-from hfmeas.files.own.plans import (
-    MOST_SWEEPS,
-    AnalyzerTable,
-    LimitTable,
-    LineTable,
-    Plan,
-    SweepTable,
-)
 from hfmeas.files.own.sessions import Limit, Session
 from hfmeas.instruments.addresses import simulated_bench
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.jobs.inputs.feed import folder_line, with_tolerances
-from hfmeas.jobs.inputs.files import Reader
+from hfmeas.jobs.inputs.connection import Sweeping
+from hfmeas.jobs.inputs.files import Files
+from hfmeas.jobs.inputs.shared import Power
 from hfmeas.line.base import Line
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
-from hfmeas.station.store import create_session
 from hfmeas.station.guided.steps import LINE_STEPS, SYMMETRY_STEPS
+from hfmeas.station.store import create_session
+
+from .identity import plan_hash
+from .schema import MOST_SWEEPS, Analyzer, LimitTable, LineTable, Plan, SweepTable, as_keys
 
 _POINTS_PER_BAND = 21
 # All the sweeps of a run are held in memory while it is judged.
@@ -60,9 +55,9 @@ QUANTITIES: dict[str, Any] = {
 @dataclass(frozen=True)
 class CheckedPlan:
     plan: Plan
-    analyzer: AnalyzerTable
+    analyzer: Analyzer
+    reconnect_for_s: float
     name: str
-    address: str
     steps: dict[str, Settings]
     limits: list[Limit]
     calibration: Calibration | None
@@ -83,25 +78,18 @@ class CheckedPlan:
             name=self.name,
             simulated=simulated,
             repeats=plan.repeat.count,
-            length_m=plan.line.length if plan.line else None,
-            power_w=plan.power,
-            gamma_noise=self.analyzer.gamma_noise,
-            gamma_error=self.analyzer.gamma_error,
+            length_m=self._length_m,
+            power_w=Power(**plan.given()).power_w,
             limits=self.limits,
             plan_hash=plan_hash(plan),
+            **self.analyzer.errors,
         )
 
-
-def plan_hash(plan: Plan) -> str:
-    # The address may change between runs, as when a port gets another number.
-    connection = {"address", "driver", "baud", "timeout", "reconnect_for", "rig"}
-    left_out: dict[str, Any] = {"analyzer": connection, "detector": connection}
-    # Folders that were begun before there were such keys must still be recognised.
-    if plan.detector is None:
-        left_out["detector"] = True
-    if plan.line is not None and plan.line.length_tolerance is None:
-        left_out["line"] = {"length_tolerance"}
-    return hashlib.sha256(plan.model_dump_json(exclude=left_out).encode()).hexdigest()[:16]
+    @property
+    def _length_m(self) -> float | None:
+        """A length in waves is in the line itself."""
+        length = self.plan.line.feed().length_m if self.plan.line else None
+        return None if isinstance(length, str) else length
 
 
 def begun_session(plan: Plan, folder: Path) -> Session | None:
@@ -117,7 +105,8 @@ def begun_session(plan: Plan, folder: Path) -> Session | None:
 def under_key(path: Path, key: str) -> Iterator[None]:
     """Says where in the plan an error lies."""
     try:
-        yield
+        with wording(as_keys):
+            yield
     except InputError as error:
         raise InputError(f"{path}: {key}: {error}", code=error.code) from None
 
@@ -134,19 +123,19 @@ def check_plan(plan: Plan, path: Path, address: str | None = None) -> CheckedPla
     assert plan.analyzer is not None
     folder, under = path.parent, partial(under_key, path)
     with under("analyzer"):
-        address = address or beside_plan(plan.analyzer.address, folder)
-        simulated_bench(address)
-        if plan.analyzer.driver and is_dialect_file(plan.analyzer.driver):
-            plan.analyzer.driver = str(folder / plan.analyzer.driver)
-            driver_from_file(plan.analyzer.driver)
-        elif plan.analyzer.driver not in (None, *ANALYZER_DRIVERS):
+        analyzer = Analyzer(**plan.analyzer.given(folder))
+        analyzer.vna = address or beside_plan(plan.analyzer.address, folder)
+        simulated_bench(analyzer.vna)
+        if analyzer.driver and is_dialect_file(analyzer.driver):
+            analyzer.driver = str(folder / analyzer.driver)
+            driver_from_file(analyzer.driver)
+        elif analyzer.driver not in (None, *ANALYZER_DRIVERS):
             drivers = ", ".join(ANALYZER_DRIVERS)
             raise InputError(f"the driver must be one of {drivers}, or a FILE.toml.")
     with under("analyzer.calibration"):
-        named = plan.analyzer.calibration
-        calibration = Reader(calibration_file=folder / named).calibration if named else None
+        calibration = analyzer.correction
     with under("line"):
-        line = given_line(plan.line, folder) if plan.line else None
+        line = given_line(plan.line, folder)
     given: dict[str, Sweep] = {}
     files = {"baseline": ("baseline", plan.baseline)}
     if plan.symmetry is not None:
@@ -156,7 +145,7 @@ def check_plan(plan: Plan, path: Path, address: str | None = None) -> CheckedPla
         with under(key):
             if file:
                 given[step] = _as_corrected(
-                    Reader().read(str(folder / file), "antenna" if step == "baseline" else step),
+                    Files().read(str(folder / file), "antenna" if step == "baseline" else step),
                     calibration,
                 )
 
@@ -184,7 +173,15 @@ def check_plan(plan: Plan, path: Path, address: str | None = None) -> CheckedPla
     )
     steps = dict.fromkeys(once, whole) | {f"antenna-{n}": s for n, s in enumerate(sweeps, 1)}
     checked = CheckedPlan(
-        plan, plan.analyzer, plan.name or path.stem, address, steps, [], calibration, line, given
+        plan,
+        analyzer,
+        plan.analyzer.reconnect_for,
+        plan.name or path.stem,
+        steps,
+        [],
+        calibration,
+        line,
+        given,
     )
     swept = np.concatenate([_grid(settings) for settings in sweeps])
     for number, limit in enumerate(plan.limit, 1):
@@ -207,17 +204,8 @@ def _as_corrected(sweep: Sweep, calibration: Calibration | None) -> Sweep:
     return replace(sweep, provenance=replace(sweep.provenance, settings=settings))
 
 
-def given_line(table: LineTable, folder: Path) -> Line | None:
-    if table.z0 and table.vf and table.loss and table.length:
-        line: Line = typed_line(table.z0, table.vf, table.loss, table.length)
-    elif table.use:
-        line = parse_feed(
-            table.use, table.length, wet=table.wet, folder=folder, folder_line=folder_line
-        )
-    else:
-        return None
-    stated = table.length_tolerance
-    return with_tolerances(line, {} if stated is None else {"length": stated})
+def given_line(table: LineTable | None, folder: Path) -> Line | None:
+    return None if table is None or table.measure else table.feed(folder).built_line(beside=folder)
 
 
 def _grid(settings: Settings) -> Any:
@@ -235,8 +223,9 @@ def spans_of(table: SweepTable | LimitTable, region: int | None) -> dict[str, tu
 
 
 def _sweeps(table: SweepTable, base: Settings, region: int | None) -> list[Settings]:
-    base = base.changed(spacing=table.spacing, average=table.average, bandwidth_hz=table.bandwidth)
-    base = base.changed(points=table.points or (_POINTS_PER_BAND if table.bands else None))
+    asked = Sweeping(**{name: value for name, value in table.given().items() if name != "band"})
+    base = base.changed(spacing=table.spacing, points=_POINTS_PER_BAND if table.bands else None)
+    base = base.changed(**asked.stated_settings)
     return [base.changed(start_hz=a, stop_hz=b) for a, b in spans_of(table, region).values()] or [
         base
     ]

@@ -16,9 +16,10 @@ from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.uncertainty import Interval, bound_keys, interval_columns, verdicts, with_bounds
 from hfmeas.files.own.sessions import Limit
-from hfmeas.station.findings import Findings
+from hfmeas.jobs.stations.report import StationReport
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine, resampled
+from hfmeas.station.findings import Findings
 
 _FIGURES = ("r_ohm", "x_ohm", "swr", "swr_line", "input_swr", "total_loss_db", "drift")
 RESULT_COLUMNS = (
@@ -74,15 +75,16 @@ class History:
 
 class Judge:
     def __init__(self, findings: Findings) -> None:
-        self.findings, self._session = findings, findings.session
+        self.report, self._session = StationReport(findings), findings.session
+        self.findings = findings
         self.judgements = [Judgement(limit) for limit in self._session.manifest.limits]
         self.trends: dict[str, Trend] = {}
         self.history = History(self._session.manifest.limits)
         self.notices: dict[str, Notice] = {}
         self.data_kind = DataKind.NEITHER
         self._baselines: dict[str, Sweep] = {}
-        if findings.symmetry is not None:
-            weigh(self.judgements, findings.symmetry.table.points, 1)
+        if self.report.symmetry is not None:
+            weigh(self.judgements, self.report.symmetry.table.points, 1)
 
     def all_rows(self) -> Iterator[list[Any]]:
         """Takes in every sweep that the folder holds."""
@@ -97,7 +99,7 @@ class Judge:
         """Takes in one sweep, and returns its rows of RESULT_COLUMNS."""
         sweep, manifest = self._session.corrected(step, run), self._session.manifest
         # Holding the line against a sweep takes time. The report does it for the latest one.
-        table, grid = self.findings.antenna(sweep, check=False).table, sweep.frequency_hz
+        table, grid = self.report.antenna(sweep, check_line=False).table, sweep.frequency_hz
         errors = errors_of(sweep, manifest.gamma_noise, manifest.gamma_error)
         # With no line, the antenna and the shack end are the same place.
         points = {f"input_{k}": v for k, v in table.points.items() if k.startswith("swr")}

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 from hfmeas.core.errors import Notice, one_of_each
 from hfmeas.core.table import Table
 from hfmeas.core.uncertainty import worst_verdict
+from hfmeas.core.version import VERSION
 from hfmeas.files.atomic import write_atomically
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.tables import printable
@@ -28,11 +29,11 @@ def report_plan(judge: Judge) -> Result:
     """Also rewrites the report and the JUnit file in the plan's folder."""
     report = sum_up(judge)
     left = write_junit(report.table, judge.findings.session)
-    return report.after(left + judge.findings.write(report))
+    return report.after(left + judge.report.write(report))
 
 
 def sum_up(judge: Judge) -> Result:
-    session, latest = judge.findings.session, judge.findings.report()
+    session, latest = judge.findings.session, judge.report.whole()
     runs = min(map(session.count, session.manifest.antenna_steps))
     summary = plan_summary(session, judge.judgements, runs)
     notices = one_of_each([*judge.notices.values(), *latest.table.warnings])
@@ -94,6 +95,7 @@ def _junit(table: Table) -> bytes:
     properties = ElementTree.SubElement(suite, "properties")
     mark = "true" if summary["simulated"] else "false"
     ElementTree.SubElement(properties, "property", name="simulated", value=mark)
+    ElementTree.SubElement(properties, "property", name="hfmeas_version", value=VERSION)
     for title, verdict, detail in cases:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=printable(title))
         if verdict != "pass":

@@ -13,15 +13,14 @@ from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.logs import CsvLog
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.tables import csv_text
-from hfmeas.instruments.addresses import is_simulated, simulated_bench
-from hfmeas.instruments.analyzers import open_analyzer
+from hfmeas.instruments.addresses import is_simulated
 from hfmeas.jobs.stations.derived import rewrite
-from hfmeas.station.findings import Findings
-from hfmeas.jobs.stations.run import starting_in
 from hfmeas.station import continuity
+from hfmeas.station.findings import Findings
 from hfmeas.station.guided.courses import fill
-from hfmeas.station.store import now, sweeper_for
-from hfmeas.station.guided.steps import NEVER_TRANSMIT, Operator
+from hfmeas.station.guided.operator import Operator
+from hfmeas.station.guided.steps import NEVER_TRANSMIT
+from hfmeas.station.store import now, starting_in, sweeper_for
 
 from .checking import CheckedPlan, begun_session
 from .judging import RESULT_COLUMNS, Judge
@@ -45,7 +44,8 @@ def write_results(judge: Judge) -> list[Notice]:
 class Runner:
     def __init__(self, checked: CheckedPlan, folder: Path, operator: Operator) -> None:
         self._checked, self._folder, self._operator = checked, folder, operator
-        self._bench = simulated_bench(checked.address)
+        self._port = checked.analyzer.analyzer_port()
+        self._bench = self._port.bench
         self._analyzer: Analyzer | None = None
         self._session: Session | None = None
         self.judge: Judge | None = None
@@ -123,7 +123,7 @@ class Runner:
         held.enter_context(sole_writer(self._folder))
         session = begun_session(self._checked.plan, self._folder)
         assert session is not None
-        continuity.require_same_kind(session, is_simulated=is_simulated(self._checked.address))
+        continuity.require_same_kind(session, is_simulated=is_simulated(self._port.address))
         manifest = session.manifest
         is_finished = min(map(session.count, manifest.antenna_steps)) >= manifest.repeats
         try:
@@ -156,10 +156,10 @@ class Runner:
                     lost_at = time.monotonic()
                     self._note("lost", str(error))
                     self._operator.tell(f"{error} Trying again ...")
-                elif time.monotonic() - lost_at >= self._checked.analyzer.reconnect_for:
+                elif time.monotonic() - lost_at >= self._checked.reconnect_for_s:
                     self._note("gave-up", str(error))
                     raise
-                time.sleep(min(_RETRY_S, self._checked.analyzer.reconnect_for / 4))
+                time.sleep(min(_RETRY_S, self._checked.reconnect_for_s / 4))
         session.add(step, taken.raw)
         if lost_at is not None:
             self._note("reconnected", f"after a gap of {time.monotonic() - lost_at:.0f} s")
@@ -171,15 +171,7 @@ class Runner:
 
     def _connect(self) -> Analyzer:
         if self._analyzer is None:
-            table = self._checked.analyzer
-            address = self._checked.address
-            self._analyzer = open_analyzer(
-                address,
-                driver=table.driver,
-                baud=table.baud,
-                timeout_s=table.timeout,
-                bench=self._bench,
-            )
+            self._analyzer = self._port.open()
             if self._session is not None:  # Another may have been plugged in meanwhile.
                 continuity.require_same_instrument(self._session, self._analyzer)
         return self._analyzer

@@ -17,26 +17,24 @@ from hfmeas.core.bands import band_name
 from hfmeas.core.errors import InputError, InstrumentError, Notice
 from hfmeas.core.sweep import Provenance
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import with_bounds
 from hfmeas.files.locks import sole_writer
-from hfmeas.files.own.detector_calibrations import read_detector_calibration
 from hfmeas.files.own.logs import CsvLog, ReadingsLog
-from hfmeas.files.own.plans import LimitTable, Plan
 from hfmeas.files.own.sessions import Limit, Session
-from hfmeas.files.sweeps import read_sweep
 from hfmeas.files.text import read_text
 from hfmeas.instruments.addresses import is_simulated, simulated_bench
-from hfmeas.instruments.detectors import DETECTOR_DRIVERS, DetectorPort
+from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.instruments.monitor import Monitor
-from hfmeas.jobs.detector.watch import Watch
+from hfmeas.jobs.detector.reading import ReadDetectorRequest
+from hfmeas.jobs.detector.watch import Watch, corrected_sweep, detector_calibration
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.stations.derived import rewrite
-from hfmeas.station.findings import REPORT
-from hfmeas.jobs.stations.run import starting_in
+from hfmeas.jobs.stations.report import REPORT
 from hfmeas.jobs.stations.view import plan_view
 from hfmeas.station.continuity import require_same_kind, unmarked_notices
-from hfmeas.station.store import create_session, now
 from hfmeas.station.guided.operator import Operator
+from hfmeas.station.store import create_session, now, starting_in
 
 from .checking import (
     ANY_FREQUENCY_HZ,
@@ -44,13 +42,14 @@ from .checking import (
     begun_session,
     beside_plan,
     given_line,
-    plan_hash,
     spans_of,
     under_key,
 )
+from .identity import plan_hash
 from .judging import History, Judgement, Trend, weigh
 from .outcome import plan_summary, write_junit
 from .runner import EVENT_COLUMNS, EVENTS, already_done
+from .schema import LimitTable, Plan
 
 READINGS = "readings.csv"
 
@@ -85,40 +84,30 @@ def check_watch(plan: Plan, path: Path, address: str | None) -> CheckedWatch:
     table, folder, under = plan.detector, path.parent, partial(under_key, path)
     assert table is not None
     if address is not None:
-        raise InputError(f"{path} reads a detector and no analyzer: leave out --vna.")
+        raise InputError(f"{path} reads a detector and no analyzer: leave out {ref('vna')}.")
     if {"sweep", "symmetry", "power"} & plan.model_fields_set or (plan.line and plan.line.measure):
         raise InputError(
             f"{path}: a plan with a [detector] takes no sweep, symmetry or power, and cannot "
             "measure its line."
         )
     with under("detector"):
-        address = beside_plan(table.address, folder)
-        simulated_bench(address)
-        if table.driver not in (None, *DETECTOR_DRIVERS):
+        asked = ReadDetectorRequest(**table.given(folder))
+        asked.detector = beside_plan(table.address, folder)
+        simulated_bench(asked.detector)
+        asked.column_format()
+        if asked.driver not in (None, *DETECTOR_DRIVERS):
             raise InputError(f"the driver must be one of {', '.join(DETECTOR_DRIVERS)}.")
-    calibration, baseline = (
-        folder / name if name else None for name in (table.calibration, plan.baseline)
-    )
     with under("detector.calibration"):
-        if calibration is not None:
-            read_detector_calibration(calibration)
+        asked.calibration = detector_calibration(asked.calibration)
     with under("baseline"):
-        if baseline is not None:
-            read_sweep(baseline)
+        baseline = corrected_sweep(str(folder / plan.baseline)) if plan.baseline else None
     with under("line"):
-        line = given_line(plan.line, folder) if plan.line else None
+        line = given_line(plan.line, folder)
     limits: list[Limit] = []
     for number, limit in enumerate(plan.limit, 1):
         with under(f"limit[{number}]"):
             limits += _limits(limit, plan, table.at)
-    watch = Watch(
-        port=DetectorPort(address=address, driver=table.driver, baud=table.baud),
-        calibration_file=calibration,
-        feed=line,
-        at_hz=table.at,
-        rig=table.rig,
-        sweep_file=baseline,
-    )
+    watch = replace(asked.watch(line), sweep=baseline)
     return CheckedWatch(plan, plan.name or path.stem, watch, table.duration, limits)
 
 

@@ -1,17 +1,17 @@
 """Whether an analyzer is the one that a station was measured with."""
 
-from hfmeas.core.text.references import ref, task_ref
 from dataclasses import replace
 
 from hfmeas.calibration.identity import are_different
 from hfmeas.calibration.sol import Calibration
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.references import task_ref
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.files.own.sessions import Session
 
-from .store import instant, note
 from .guided.operator import Operator
+from .store import instant, note
 
 INSTRUMENT_CHANGED = "instrument-changed"
 

@@ -19,8 +19,8 @@ from hfmeas.line.measured.tabulated import TabulatedLine
 from hfmeas.line.nominal.datasheet import require_positive
 from hfmeas.line.parallel import ParallelLines
 
-from .store import current_calibration, note
 from .guided.steps import CALIBRATION_STEPS
+from .store import current_calibration, note
 
 # Less than the 4 % by which 470 ohm behind a 1:9 differs from 50 ohm on the bare port.
 _SAME_LOAD = 0.03

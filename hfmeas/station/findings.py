@@ -13,8 +13,8 @@ from hfmeas.calibration.line.checks.far_end import with_suspect
 from hfmeas.calibration.line.measurement import LineMeasurement
 from hfmeas.calibration.line.open_short import measure_line
 from hfmeas.core.arrays import within
-from hfmeas.core.sources import joined_origin
 from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sources import joined_origin
 from hfmeas.core.sweep import Sweep
 from hfmeas.files.own.sessions import Manifest, Session
 from hfmeas.line.base import Line

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from hfmeas.core.errors import InputError
-from hfmeas.core.text.rounding import significant
 from hfmeas.analysis.advice.trim_match import best_match
 from hfmeas.analysis.feedpoint.ends import feedpoint
 from hfmeas.analysis.reading import own_reading_table
 from hfmeas.calibration.feed_overshoot import trimmed_to_feed
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.rounding import significant
 
 from .guided.steps import NO_CLIMB_STEP
 from .spans import WHOLE_SPAN, band_of_step

@@ -1,19 +1,15 @@
 """What an existing folder still lacks, and whether a line is its own."""
 
-from hfmeas.core.text.references import ref, task_ref
-from collections.abc import Mapping
-from typing import Any
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from hfmeas.calibration.sol import Calibration
-from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.files.own.sessions import Session
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.line.base import Line
 from hfmeas.station.corrections import given_line_at
-from hfmeas.station.store import settings_record
 from hfmeas.station.guided.steps import (
     BALANCED_STEPS,
     CALIBRATION_STEPS,
@@ -21,7 +17,7 @@ from hfmeas.station.guided.steps import (
     SYMMETRY_STEPS,
     TWO_PORT_STEPS,
 )
-
+from hfmeas.station.store import settings_record
 
 _GROUPS = (CALIBRATION_STEPS, LINE_STEPS, SYMMETRY_STEPS, TWO_PORT_STEPS)
 
@@ -34,7 +30,9 @@ def check_resumable(session: Session, retake: Sequence[str]) -> None:
 
 def check_retake(steps: Collection[str], retake: Sequence[str]) -> None:
     if not set(retake) <= set(steps):
-        raise InputError(f"{ref('retake')} takes {', '.join(steps) or 'a step, and there is none yet'}.")
+        raise InputError(
+            f"{ref('retake')} takes {', '.join(steps) or 'a step, and there is none yet'}."
+        )
 
 
 def ensure_antenna_step(session: Session, settings: Settings) -> None:

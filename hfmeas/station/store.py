@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
-from hfmeas.files.locks import sole_writer
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,8 +12,9 @@ from hfmeas.calibration.sol import Calibration, Standards
 from hfmeas.core.sweep import Sweep
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.files.feeds.entries import store_feed
+from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.sessions import JournalEntry, Manifest, Session, SettingsRecord
-from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
+from hfmeas.instruments.sweeper import Settings, Sweeper
 from hfmeas.line.base import Line
 
 from .guided.steps import CALIBRATION_STEPS, TWO_PORT_STEPS

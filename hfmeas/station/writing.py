@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from hfmeas.core.uncertainty import check_reading_errors
-from collections.abc import Callable
-from typing import TypeAlias
-from hfmeas.calibration.inference.comparison import differences
-from hfmeas.calibration.inference.infer import infer_knowing
-from hfmeas.calibration.inference.knowledge import Knowledge
-from hfmeas.calibration.line.open_short import measure_line
 import contextlib
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+from hfmeas.calibration.inference.comparison import differences
 from hfmeas.calibration.inference.doubts import SECOND_LINE
+from hfmeas.calibration.inference.infer import infer_knowing
+from hfmeas.calibration.inference.knowledge import Knowledge
+from hfmeas.calibration.line.open_short import measure_line
 from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.calibration.sol import Calibration, Standards
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.core.uncertainty import check_reading_errors
 from hfmeas.files.atomic import make_folder, unwritable
 from hfmeas.files.feeds.entries import AUTO, store_feed
 from hfmeas.files.locks import sole_writer
@@ -35,8 +33,8 @@ from hfmeas.line.base import Line
 from hfmeas.line.description import describe_line
 from hfmeas.station.continuity import last_origin
 from hfmeas.station.corrections import correct
-from hfmeas.station.store import create_session, current_calibration, note, settings_record
 from hfmeas.station.guided.steps import BALANCED_ORDER, CALIBRATION_STEPS, LINE_STEPS, NO_CLIMB_STEP
+from hfmeas.station.store import create_session, current_calibration, note, settings_record
 
 from .drafts import drafts, is_rehearsal, write_draft
 from .findings import Findings
@@ -52,7 +50,12 @@ class WritableStation:
     """A new one lives in a temporary folder until there is something to keep."""
 
     def __init__(
-        self, session: Session, page: Page, held: contextlib.ExitStack, home: Path | None, publish: Publish
+        self,
+        session: Session,
+        page: Page,
+        held: contextlib.ExitStack,
+        home: Path | None,
+        publish: Publish,
     ) -> None:
         self._publish = publish
         self.session, self.page, self._held, self._home = session, page, held, home

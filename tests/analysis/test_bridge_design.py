@@ -11,8 +11,8 @@ import pytest
 from bridge_circuit import CORE_H, FREQUENCIES_HZ, directivity_db
 from stations import bridge
 
+from hfmeas import design_bridge
 from hfmeas.core.samples import quadrature_turn
-from hfmeas.jobs.detector.design import propose_bridge
 from support.tools import program
 
 WORKED = {"null_ohm": 450, "power_w": 1000, "max_swr": 30, "start_hz": 1.9e6, "stop_hz": 28.5e6}
@@ -23,7 +23,7 @@ OTHERS = [
 
 
 def designed(duty):
-    summary = propose_bridge(**duty).table.summary
+    summary = design_bridge(**duty).summary
     return summary, bridge.proposed(summary, CORE_H[summary["core"]])
 
 
@@ -105,13 +105,13 @@ def test_the_models_tables_agree_with_a_transient_run():
     ],
 )
 def test_warnings(change, codes):
-    assert {notice.code for notice in propose_bridge(**WORKED | change).table.warnings} == codes
+    assert {notice.code for notice in design_bridge(**WORKED | change).warnings} == codes
 
 
 def test_absurd_duties_are_warned_of():
     spans = [(1e3, 1e3), (1e3, 1e10), (1e10, 1e10)]
     for *values, span in itertools.product((1e-3, 1e7), (1e-9, 1e9), (1, 1e9), spans):
-        table = propose_bridge(**dict(zip(WORKED, (*values, *span), strict=True))).table
+        table = design_bridge(**dict(zip(WORKED, (*values, *span), strict=True)))
         assert table.warnings
         assert all(value > 0 for value in table.summary.values() if not isinstance(value, str))
 

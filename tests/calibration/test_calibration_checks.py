@@ -21,8 +21,8 @@ from hfmeas import (
     write_sweep,
 )
 from hfmeas.files.feeds.entries import parse_feed
-from hfmeas.station.guided.plausibility import objection
 from hfmeas.sim_instruments.models import Simulation
+from hfmeas.station.guided.plausibility import objection
 from support.paths import FIXTURES
 from support.sweeps import codes
 

@@ -99,10 +99,14 @@ def test_a_measured_choke_serves_as_a_typed_one_does(cli):
 
 @pytest.mark.parametrize(
     ("more", "words"),
-    [("--power 100W", "--choke"), ("--choke=-5+j3", "not negative"), ("-o d.s1p", "--at")],
+    [("--choke=-5+j3", "not negative"), ("-o d.s1p", "--at")],
 )
 def test_bad_input_is_named(cli, more, words):
     assert words in cli.error(f"{M7} {more}")
+
+
+def test_a_power_without_a_choke_is_said_to_be_unused(cli):
+    assert "--power is for the heat in a choke" in cli(f"{M7} --power 100W").err
 
 
 def test_between_takes_the_only_passive_network(cli):

@@ -223,12 +223,12 @@ def test_a_guided_run_needs_no_climb(cli):
 
 
 def test_a_guided_run_offers_it_first_and_keeps_a_sweep_that_cannot_show_the_line(cli, monkeypatch):
-    from hfmeas.cli.commands import session
+    from hfmeas.cli import commands
     from hfmeas.station.guided.operator import Operator
 
     asked = []
     operator = Operator(lambda question: asked.append(question) or "", print, is_present=True)
-    monkeypatch.setattr(session, "operator", lambda: operator)
+    monkeypatch.setattr(commands, "operator", lambda: operator)
     assert cli("session run narrow --vna sim:nanovna-h4 --start 7MHz --stop 7.3MHz").status == 0
     assert "no climb" in asked[0]
     assert codes(cli.json("session report narrow")) == {"sweep-too-narrow"}

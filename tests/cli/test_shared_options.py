@@ -28,11 +28,11 @@ def test_every_command_has_h_and_whichever_has_at_repeats_it_and_has_band(cli):
     contexts = list(walk(typer.main.get_command(app)))
     assert len(contexts) > 30
     for context in contexts:
-        assert "-h" in context.command.get_help_option_names(context), context.command_path
         options = {name: option for option in context.command.params for name in option.opts}
+        assert "-h" in options, context.command_path
         if "--at" in options:
-            assert options["--at"].multiple, context.command_path
-            assert options["--band"].multiple, context.command_path
+            assert "repeated" in options["--at"].help, context.command_path
+            assert "repeated" in options["--band"].help, context.command_path
     for line in ("-h", "cal -h", "line list -h"):
         assert "Usage" in cli(line).out
 

@@ -2,17 +2,14 @@
 
 import subprocess
 import sys
-from itertools import product
 
 import numpy as np
-import typer
 
 import hfmeas
-from hfmeas.cli.main import app
 
 NOT_NEEDED = {
     *("rich", "scipy", "skrf", "pandas", "plotly", "openpyxl"),
-    *("hfmeas.cli.commands.line", "hfmeas.calibration.line", "hfmeas.instruments"),
+    *("hfmeas.jobs.lines", "hfmeas.calibration.line", "hfmeas.instruments"),
     *("hfmeas.analysis.advice", "hfmeas.analysis.dipole"),
 }
 SCRIPT = """
@@ -42,28 +39,5 @@ def test_feedpoint_loads_no_heavy_module(tmp_path):
         [sys.executable, "-c", SCRIPT], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     loaded = set(done.stdout.splitlines()[-1].split())
-    assert "hfmeas.jobs.feedpoint.feedpoint" in loaded
+    assert "hfmeas.jobs.feedpoint.task" in loaded
     assert not loaded & NOT_NEEDED
-
-
-def commands(command):
-    if not hasattr(command, "commands"):
-        yield command
-    for each in getattr(command, "commands", {}).values():
-        yield from commands(each)
-
-
-def test_every_option_takes_a_value_as_typer_does():
-    def outcome(process, *arguments):
-        try:
-            return repr(process(*arguments))
-        except typer.TyperException as error:
-            return str(error)
-
-    for command in commands(typer.main.get_command(app)):
-        context = typer.Context(command)
-        for option, text in product(command.params, [None, "", " 1 ", "\udc80", "\0", __file__]):
-            is_list = option.multiple or option.nargs != 1
-            value = [text] if is_list and text is not None else text
-            by_typer = outcome(type(option).process_value, option, context, value)
-            assert outcome(option.process_value, context, value) == by_typer, option.name

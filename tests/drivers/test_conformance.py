@@ -10,13 +10,18 @@ from hfmeas import InputError, SimulatedBench, open_analyzer
 from hfmeas.calibration.sol import Calibration
 from hfmeas.instruments.selftest import selftest
 from hfmeas.instruments.sweeper import Settings, Sweeper
-from hfmeas.station.guided.steps import CALIBRATION_STEPS, guided
 from hfmeas.sim_instruments.models import MODELS, Simulation
+from hfmeas.station.guided.steps import CALIBRATION_STEPS
 from support.hidapi import served
 from support.instruments import ANALYZERS, SPAN, connected, error_of, identified, simulated_port
 
 every_model = pytest.mark.parametrize("model", ANALYZERS)
 SCPI = [name for name in ANALYZERS if MODELS[name].protocol == "scpi"]
+
+
+def taken(sweeper, connected):
+    sweeper.bench.connect(connected)
+    return sweeper.take().raw
 
 
 def tolerance(model):
@@ -30,10 +35,10 @@ def test_measures_the_antenna_within_its_noise_over_its_real_transport(model, mo
     bench = SimulatedBench({"noise": 5e-4})
     with served(model, bench, monkeypatch) as address, open_analyzer(address) as analyzer:
         station = Sweeper(analyzer, Settings(points=141, bandwidth_hz=1000), bench=bench)
-        sweep = guided(station, "antenna", None).raw
+        sweep = taken(station, "antenna")
         noise = 5e-4 * np.sqrt(sweep.provenance.settings.get("bandwidth_hz", 1000) / 1000)
         if sweep.provenance.correction == "none":
-            standards = [guided(station, step, None).raw for step in CALIBRATION_STEPS]
+            standards = [taken(station, step) for step in CALIBRATION_STEPS]
             sweep = Calibration(
                 **dict(zip(("short", "open", "load"), standards, strict=True))
             ).apply(sweep)

@@ -11,13 +11,13 @@ from pathlib import Path
 import pytest
 
 from hfmeas import InputError
-from hfmeas.cli.output import Output
 from hfmeas.files import atomic
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.logs import CsvLog
 from hfmeas.files.text import read_text
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.live.opening import Opening
+from hfmeas.jobs.requests.request import Output
+from hfmeas.jobs.stations.opening import Opening
 from hfmeas.live.actions import ACTIONS
 from hfmeas.live.connection import SIMULATOR
 from hfmeas.live.forms import Form
@@ -98,9 +98,11 @@ def test_a_held_output_is_refused_and_left_whole(cli, command):
 def test_an_output_that_is_opened_meanwhile_does_not_cost_the_result(cli, monkeypatch):
     Path("out.csv").write_text("old")
     with contextlib.ExitStack() as excel:
-        show = Output.show
+        write = Output.write
         monkeypatch.setattr(
-            Output, "show", lambda *given: (excel.enter_context(held_open("out.csv")), show(*given))
+            Output,
+            "write",
+            lambda *given: (excel.enter_context(held_open("out.csv")), write(*given)),
         )
         message = cli.error("sweep --vna sim:nanovna --points 11 --force -o out.csv")
     (spare,) = Path().glob("out-*.csv")

@@ -10,12 +10,13 @@ import pytest
 import hfmeas
 from files.test_programs import PROGRAMS, librevna
 from files.test_reading import SAMPLES, SHEET, workbook
+from hfmeas import run_plan
 from hfmeas.core import units
 from hfmeas.files.feeds.entries import parse_feed
 from hfmeas.files.own.sessions import Session
 from hfmeas.files.own.transcripts import read_transcript
+from hfmeas.jobs.stations.report import StationReport
 from hfmeas.station.findings import Findings
-from hfmeas.plans.jobs import describe_plan
 from support.paths import FIXTURES
 
 STORED = FIXTURES / "version-1"
@@ -88,7 +89,7 @@ USES = {
     "calibration.json": lambda path: hfmeas.read_calibration(path).apply(SWEEP),
     "detector.json": lambda path: hfmeas.read_detector_calibration(path).response(7e6),
     "transcript.jsonl": read_transcript,
-    "plan.toml": describe_plan,
+    "plan.toml": lambda path: run_plan(path, check=True),
     "catalogue.toml": lambda path: hfmeas.catalogue_line("mine", length_m=3, catalogue=path).z0_at(
         7e6
     ),
@@ -125,7 +126,7 @@ def test_session_manifests(tmp_path):
         survives(
             data,
             tmp_path / "session.json",
-            lambda _: Findings(Session.open(tmp_path)).report(),
+            lambda _: StationReport(Findings(Session.open(tmp_path))).whole(),
             100,
         )
         < 100

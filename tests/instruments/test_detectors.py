@@ -20,11 +20,11 @@ from hfmeas.drivers.transports.recording import ReplayTransport
 from hfmeas.files.own.logs import CsvLog
 from hfmeas.instruments import detectors
 from hfmeas.instruments.monitor import COLUMNS, Alarms, Monitor
-from hfmeas.station.guided import detector_steps
 from hfmeas.sim_instruments.bench import SimulatedBench
 from hfmeas.sim_instruments.detectors.bridge_circuit import true_null_ohm, true_reflection
 from hfmeas.sim_instruments.faults import WIRE_FAULTS
 from hfmeas.sim_instruments.models import MODELS, Simulation
+from hfmeas.station.guided import detector_steps
 from support.instruments import simulated_port
 from support.sweeps import open_and_short, swept
 from support.tools import program

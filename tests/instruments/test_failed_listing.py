@@ -7,7 +7,7 @@ import pytest
 from hfmeas import SimulatedBench
 from hfmeas.drivers import discovery
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.live.opening import Opening
+from hfmeas.jobs.stations.opening import Opening
 from hfmeas.live.startup import open_controller
 from hfmeas.sim_instruments.models import Simulation
 from support.ports import list_ports_by

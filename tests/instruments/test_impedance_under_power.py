@@ -19,9 +19,9 @@ from hfmeas.drivers.transports.link import Link
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.instruments.monitor import Monitor
 from hfmeas.jobs.detector.view import power_line
-from hfmeas.station.guided import detector_steps
 from hfmeas.sim_instruments.bench import SimulatedBench
 from hfmeas.sim_instruments.models import MODELS
+from hfmeas.station.guided import detector_steps
 from support.instruments import simulated_port
 from support.sweeps import codes, swept
 

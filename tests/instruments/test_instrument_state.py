@@ -9,8 +9,8 @@ from hfmeas import InstrumentError, Notice, Provenance, SimulatedBench, Sweep, w
 from hfmeas.core.checks.instrument_state import state_notices
 from hfmeas.drivers.analyzers.nanovna_v2 import NanoVnaV2
 from hfmeas.drivers.transports.link import Link
-from hfmeas.station.guided.operator import Operator
 from hfmeas.sim_instruments.models import Simulation
+from hfmeas.station.guided.operator import Operator
 from support.instruments import SPAN
 from support.sweeps import codes
 

@@ -220,7 +220,7 @@ def test_bad_files(cli, text, cause):
         ("--swr 0.9", "below 1"),
         ("--swr high", "6.5:1"),
         ("--swr 2 --current 1A", "--swr alone"),
-        ("--swr 2 --columns swr", "for a FILE"),
+        ("--swr 2 --columns swr", "for FILE"),
         ("--swr 2 --line RG-213:5m", "--at"),
         ("--swr 2 --meter-tolerance 90%", "50 %"),
         ("--forward 10W", "--reflected"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hfmeas import SimulatedBench, Sweep, read_sweep, write_sweep
+from hfmeas import SimulatedBench, Sweep, open_station, read_sweep, write_sweep
 from hfmeas.sim_instruments.models import Simulation
 from support.server import serving
 from support.sweeps import column, impedances
@@ -314,3 +314,31 @@ def test_every_report_draws_offline_at_phone_width(cli, browser):
         expect(page.locator(".js-plotly-plot")).to_have_count(plots)
         assert (plots > 0, fits(page), problems) == (True, True, []), command
         page.close()
+
+
+def test_fields_that_the_requests_add(browser, tmp_path):
+    with serving("--vna", "sim:nanovna-h4", folder=tmp_path) as address:
+        page = tab(browser, address, [], SIZES["laptop"])
+        user = User(page, None, "laptop")
+        user.types("Line length", "18")
+        for summary in ("Rain, figures", "State the analyzer's errors", "Name a port"):
+            page.get_by_text(summary).click()
+        user.chooses("Wet", "yes")
+        page.get_by_label("Tolerance of length").fill("1")
+        user.chooses("or take it as", "window-450")
+        user.sees("#line-now", "(wet)")
+        user.types("Noise of S11", "0.003")
+        user.looks("more-setup")
+        page.get_by_label("Z0, ohm", exact=True).fill("450")
+        user.presses("Take these figures")
+        user.sees("#error", '"Wet" is for window line from the catalogue')
+        user.opens("Tools")
+        user.presses("Tuner")
+        page.locator("#tool-form summary").click()
+        user.types("Largest capacitor", "30")
+        user.sees("#tool-result", "30 pF")
+        user.looks("more-tuner")
+        page.close()
+    (folder,) = (tmp_path / "hfmeas-live").iterdir()
+    station = open_station(folder)
+    assert (station.line().tolerances.length, station.manifest.gamma_noise) == (0.01, 0.003)

@@ -12,8 +12,7 @@ import pytest
 from hfmeas import InputError, InstrumentError, SimulatedBench, Sweep, catalogue_line, write_sweep
 from hfmeas.drivers.discovery import Attached
 from hfmeas.instruments.sweeper import Settings
-from hfmeas.station.history import history
-from hfmeas.live.opening import Opening
+from hfmeas.jobs.stations.opening import Opening
 from hfmeas.live.actions import ACTIONS
 from hfmeas.live.connection import ANY_USB, Connection, Instrument
 from hfmeas.live.display.state import state_of
@@ -22,6 +21,7 @@ from hfmeas.live.forms import Form
 from hfmeas.live.startup import open_controller
 from hfmeas.live.uploads import take_in
 from hfmeas.sim_instruments.models import Simulation
+from hfmeas.station.history import history
 from support.paths import FIXTURES, ROOT
 
 BEHIND_A_TRANSFORMER = {

@@ -1,5 +1,6 @@
 """A program written against a release keeps working. `released/` describes each; never edit it."""
 
+import itertools
 import json
 from functools import reduce
 from pathlib import Path
@@ -66,9 +67,16 @@ def test_names_and_parameters(released):
             assert broken_calls(parameters, surface.parameters_of(function)) == [], path
 
 
+def by_place(flags):
+    """An argument is known by its place, since nobody types its name."""
+    places = itertools.count()
+    return {flag if flag[0] == "-" else next(places): manner for flag, manner in flags.items()}
+
+
 def test_commands_and_flags(released):
     now = surface.commands()
     for command, flags in released["commands"].items():
+        flags, now[command] = by_place(flags), by_place(now[command])
         for flag, manner in flags.items():
             allowed = {manner}
             if manner in ("required", "optional"):

@@ -20,7 +20,7 @@ from hfmeas import (
 )
 from hfmeas.files.feeds.entries import parse_feed
 from hfmeas.files.own.pages import read_page
-from hfmeas.jobs.station.shelf import fingerprint
+from hfmeas.station.listing import fingerprint
 from support.paths import FIXTURES
 from support.sweeps import column, impedances
 

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 import hfmeas
-from hfmeas.jobs import notebook
+from hfmeas.jobs import reports
 from hfmeas.report.charts.figures import Curve, line_figure
 from hfmeas.report.charts.pictures import as_svg
 from support.networks import FREQUENCY, antenna, cable, calls, function
+from support.paths import ROOT
 
 SVG = "{http://www.w3.org/2000/svg}"
 HOSTILE = "<script>alert(1)</script>"
@@ -33,9 +34,9 @@ def results():
 def test_every_result_shows_its_own_view_and_a_plot():
     kinds = set()
     for name, result in results().items():
-        words, *plots = notebook.outputs(result)
+        words, *plots = reports.outputs(result)
         assert not words["text/plain"].startswith("Table"), name
-        assert plots or name == "currents", name
+        assert plots or name in ("currents", "meter"), name
         if plots:
             assert ElementTree.fromstring(plots[0]["image/svg+xml"]).findall(f".//{SVG}text")
             assert plots[0]["application/vnd.plotly.v1+json"]["data"]
@@ -43,7 +44,7 @@ def test_every_result_shows_its_own_view_and_a_plot():
         assert "<script" not in words["text/html"] + json.dumps(plots), name
         assert len(whole) < 300_000, name
         kinds.add((result if isinstance(result, hfmeas.Table) else result.to_table()).kind)
-    assert kinds >= set(notebook._VIEWS)
+    assert kinds >= set(reports._VIEWS)
 
 
 def test_users_text_stays_text():
@@ -103,6 +104,7 @@ def test_every_public_class_has_a_short_repr():
         hfmeas.Ground(permittivity=13, siemens_per_m=0.005),
         hfmeas.Notice("negative-resistance", "word\n" * 99),
         hfmeas.ParallelLines(line),
+        hfmeas.open_station(ROOT / "tests/fixtures/version-1/session"),
         hfmeas.RlgcLine(**per_metre, length_m=20),
     ]
     for name in hfmeas.__all__:

@@ -50,6 +50,7 @@ def calls():
         "Chain": {"parts": [coil, line]},
         "ParallelLines": {"line": line},
         "Stub": {"line": line, "connection": "shunt", "end": "open"},
+        "calibrate": {"short": load(0.1), "open": load(9e3), "load": load(51)},
         "choke_impedance": {"sweep": series(3000), "through": thru},
         "coupler_quality": {
             "forward": series(3e3),
@@ -70,6 +71,7 @@ def calls():
             "load": line ** load(200),
             "load_ohm": 200,
         },
+        "meter": {"line": line, "swr": 2, "at_hz": 7e6},
         "optimize": {
             "sweep": shack[20:24],
             "line": hfmeas.DatasheetLine(
@@ -82,6 +84,7 @@ def calls():
             "limit_sweep": shack[19:25],
         },
         "predict": {"antenna": antenna(), "line": line},
+        "show": {"sweep": shack},
         "stress": {"result": hfmeas.feedpoint(shack, line, power_w=100), "line": line},
         "tdr": {"sweep": opened, "line": line},
         "trim": {"sweep": shack, "line": line, "target_hz": 7.0e6, "arm_m": 10},

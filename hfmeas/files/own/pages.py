@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from .models import Record
 from .records import Positive, read_stored, write_stored
@@ -12,7 +12,7 @@ from .sessions import SettingsRecord
 PAGE_FILE = "page.json"
 
 _FORMAT = "hfmeas-page"
-# Version 2 adds `hfmeas_version`.
+# Version 2 adds `hfmeas_version`, and has a field of its own for no tuner.
 _VERSION = 2
 
 
@@ -44,7 +44,14 @@ class Page(Record):
     before_cut: BeforeCut | None = None
     simulated_arm_m: Positive | None = None
     forms: dict[str, dict[str, str]] = Field(default_factory=dict)
-    """What was typed for each tool, and for the meter."""
+    """What was typed in each form."""
+
+    @field_validator("forms")
+    @classmethod
+    def _from_version_1(cls, forms: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
+        if forms.get("length", {}).get("networks") == "none":
+            forms["length"] |= {"networks": "", "no_tuner": "yes"}
+        return forms
 
 
 def read_page(folder: Path) -> Page | None:

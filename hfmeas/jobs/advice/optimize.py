@@ -2,50 +2,35 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.advice import optimize as analysis
 from hfmeas.analysis.advice.matching import Tuner
 from hfmeas.analysis.advice.optimize import Optimization, edge_notices
 from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from hfmeas.core.arrays import Floats, floats, within
 from hfmeas.core.bands import BANDS, HF_BANDS, overview_rows
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_frequency
-from hfmeas.jobs.requests.request import OFFERS_DOWNLOADS, check_target
+from hfmeas.jobs.inputs.antenna import EitherEnd
+from hfmeas.jobs.inputs.files import SweepArgument
+from hfmeas.jobs.inputs.frequencies import Frequencies
+from hfmeas.jobs.inputs.shack import ThroughFeed
+from hfmeas.jobs.inputs.shared import UsualPower, VoltageLimit
+from hfmeas.jobs.inputs.sources import Source
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Field, File, Numbers, Switch, option, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import OFFERS_DOWNLOADS, Reported, check_target
+from hfmeas.jobs.requests.syntax import path, python_object
+from hfmeas.jobs.result import Result
+from hfmeas.station.guided.operator import Operator
 
 from .search import Search, last_line
 from .tuners import WithTuner
@@ -54,20 +39,40 @@ from .view import optimization_view
 _POINTS_ACROSS_BAND = 7
 
 
-class OptimizeRequest(Reported[Optimization], EitherEnd, ThroughFeed, WithTuner, Search, VoltageLimit, UsualPower, SweepArgument):
+class OptimizeRequest(
+    Reported[Optimization],
+    EitherEnd,
+    ThroughFeed,
+    WithTuner,
+    Search,
+    VoltageLimit,
+    UsualPower,
+    SweepArgument,
+):
     """Find the feeder length, line and balun that lose least on your worst band, tuner included."""
 
     main_fields = ("line", "band", "min_length_m", "max_length_m", "networks", "balun", "output")
 
     at_hz: Numbers = Frequencies.at_hz.but(help="A frequency that counts.")
-    band: Field[Any, Any] = Frequencies.band.but(help="A band that counts, such as 80m. Else every band.")
+    band: Field[Any, Any] = Frequencies.band.but(
+        help="A band that counts, such as 80m. Else every band."
+    )
     tuner: Field[Tuner | None, Tuner | None] = WithTuner.tuner.but(
-        default=Tuner(networks="l"), help="A `Tuner`, which the other fields change; or None for none."
+        default=Tuner(networks="l"),
+        help="A `Tuner`, which the other fields change; or None for none.",
     )
     no_tuner: Switch = switch("--no-tuner", "Count the feed's loss alone.", heading="Tuner")
-    grid: File = option(path("FILE"), "--grid", "Write all that was tried: .csv or .xlsx.", heading="Search", label=OFFERS_DOWNLOADS)
+    grid: File = option(
+        path("FILE"),
+        "--grid",
+        "Write all that was tried: .csv or .xlsx.",
+        heading="Search",
+        label=OFFERS_DOWNLOADS,
+    )
     limit_sweep: Field[SweepLike | None, Sweep | None] = option(
-        python_object("SweepLike", as_sweep), PYTHON_ONLY, "More points at which the voltage limit must hold."
+        python_object("SweepLike", as_sweep),
+        PYTHON_ONLY,
+        "More points at which the voltage limit must hold.",
     )
 
     def run(self, operator: Operator) -> Result:
@@ -94,12 +99,16 @@ class OptimizeRequest(Reported[Optimization], EitherEnd, ThroughFeed, WithTuner,
             source = whole.antenna_source(self.sweep, at_antenna=self.at_antenna)
         given = self.through_feed(source, only_hz, at_antenna=self.is_at_antenna)
         feeds, baluns = self.feeds_to_try(given.line), dict(self.other_baluns)
-        sweep, trimming = trimmed_to_feed(given.sweep, self.balun, *baluns.values(), *feeds.values())
+        sweep, trimming = trimmed_to_feed(
+            given.sweep, self.balun, *baluns.values(), *feeds.values()
+        )
         is_whole = self.lengths_m is not None and not wanted_hz
         judged = sweep if is_whole else _at_frequencies(sweep, wanted_hz)
         across = None if is_whole else _across_bands(sweep, judged.frequency_hz)
         arms_m = {label: arm_m for arms in self.try_arm_m for label, arm_m in arms.items()}
-        antennas = {label: self.modelled(arm_m, wanted_hz).obtain()[0] for label, arm_m in arms_m.items()}
+        antennas = {
+            label: self.modelled(arm_m, wanted_hz).obtain()[0] for label, arm_m in arms_m.items()
+        }
         has_tuner = not self.no_tuner and self.passed.get("tuner", self.tuner) is not None
         found = analysis.optimize(
             judged,

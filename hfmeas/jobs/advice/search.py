@@ -2,48 +2,32 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Callable
+from dataclasses import astuple, replace
+from typing import Any, TypeAlias
 
 import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-
 from numpy.typing import ArrayLike
 
+from hfmeas.core import units
 from hfmeas.core.arrays import Floats, floats
-from hfmeas.jobs.inputs.feed import line_to_try
-from hfmeas.jobs.requests.syntax import Labelled
+from hfmeas.core.errors import InputError
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import as_sweep
+from hfmeas.core.text.references import ref
+from hfmeas.jobs.inputs.feed import Catalogue, Feed, line_to_try
+from hfmeas.jobs.requests.fields import (
+    PYTHON_ONLY,
+    Absent,
+    DefaultNumber,
+    Field,
+    Number,
+    Numbers,
+    option,
+)
+from hfmeas.jobs.requests.syntax import LENGTH, RESISTANCE, Labelled, Syntax, choice, python_object
+from hfmeas.line.base import Line
+from hfmeas.line.chain import Chain
 from hfmeas.line.given import as_line
 from hfmeas.line.nominal.datasheet import DatasheetLine, LossCurve
 from hfmeas.line.nominal.geometry import GeometryLine
@@ -54,24 +38,32 @@ _MOST_LENGTHS = 100_000
 _USUAL_REACH_M = 20.0
 # A range of arms is tried in about so many steps; each is a run of the antenna's model.
 _ARM_STEPS = 20
-_OF_A_MODEL = Absent("It varies a modelled dipole, and the page works on the station's own antenna.")
+_OF_A_MODEL = Absent(
+    "It varies a modelled dipole, and the page works on the station's own antenna."
+)
 
 Tried: TypeAlias = Field[Any, tuple[Labelled, ...]]
 
 
-def _tried(metavar: str, parse: Callable[[str], Any] | None, take: Callable[[Any, str], Any]) -> Syntax:
+def _tried(
+    metavar: str, parse: Callable[[str], Any] | None, take: Callable[[Any, str], Any]
+) -> Syntax:
     """Text is its own label. Python may also map labels to what is tried."""
 
     def take_labelled(given: Any, name: str) -> Labelled:
         if not isinstance(given, Labelled):
             raise wrong_kind(given, name, "a mapping from labels to what is tried")
         is_text = parse is not None and isinstance(given.given, str)
-        return Labelled(given.label, parse(given.given) if parse and is_text else take(given.given, name))
+        return Labelled(
+            given.label, parse(given.given) if parse and is_text else take(given.given, name)
+        )
 
     def parse_labelled(typed: str) -> Labelled:
         return Labelled(typed, parse(typed) if parse else take(typed, "other_antennas"))
 
-    return Syntax(metavar, parse_labelled, take_labelled, "Mapping | Sequence", repeats=True, opens_files=True)
+    return Syntax(
+        metavar, parse_labelled, take_labelled, "Mapping | Sequence", repeats=True, opens_files=True
+    )
 
 
 def _parse_balun(typed: str) -> Any:
@@ -101,18 +93,34 @@ def _take_arm(given: Any, name: str) -> dict[str, float]:
 
 
 class Search(Catalogue, heading="Search"):
-    min_length_m: Number = option(LENGTH, "--min-length", "Else the present one.", label="At least", hint="as now", form_name="shortest")
-    max_length_m: Number = option(LENGTH, "--max-length", "Else 20 m more.", label="At most", form_name="longest")
+    min_length_m: Number = option(
+        LENGTH,
+        "--min-length",
+        "Else the present one.",
+        label="At least",
+        hint="as now",
+        form_name="shortest",
+    )
+    max_length_m: Number = option(
+        LENGTH, "--max-length", "Else 20 m more.", label="At most", form_name="longest"
+    )
     step_m: DefaultNumber = option(LENGTH, "--step", "Between the lengths.", default="0.1m")
     lengths_m: Field[ArrayLike | None, Floats | None] = option(
         python_object("ArrayLike", lambda given, name: floats(given)),
         PYTHON_ONLY,
-        "The very lengths to try. With them, each point of the sweep counts, unless some are named.",
+        "The very lengths to try. With them, each point of the sweep counts, unless some are "
+        "named.",
     )
     other_lines: Tried = option(
-        _tried("LINE", str, as_line), "--try-line", "Another line.", label="Try another line", page_syntax=Feed.line.page_syntax
+        _tried("LINE", str, as_line),
+        "--try-line",
+        "Another line.",
+        label="Try another line",
+        page_syntax=Feed.line.page_syntax,
     )
-    try_z0_ohm: Numbers = option(RESISTANCE.repeated(), "--try-z0", "The line with another Z0.", label="Try another Z0")
+    try_z0_ohm: Numbers = option(
+        RESISTANCE.repeated(), "--try-z0", "The line with another Z0.", label="Try another Z0"
+    )
     other_baluns: Tried = option(
         _tried("BALUN", _parse_balun, _take_balun),
         "--try-balun",
@@ -121,9 +129,14 @@ class Search(Catalogue, heading="Search"):
         page_syntax=choice("BALUN", {"none": "no balun", "1": "1:1", "4": "4:1", "9": "9:1"}),
     )
     try_arm_m: Field[Any, tuple[dict[str, float], ...]] = option(
-        Syntax("ARM", _parse_arms, _take_arm, "float | str").repeated(), "--try-arm", "For a modelled dipole: 20m, or 15m..25m.", label=_OF_A_MODEL
+        Syntax("ARM", _parse_arms, _take_arm, "float | str").repeated(),
+        "--try-arm",
+        "For a modelled dipole: 20m, or 15m..25m.",
+        label=_OF_A_MODEL,
     )
-    other_antennas: Tried = option(_tried("", None, as_sweep), PYTHON_ONLY, "Other antennas' own sweeps, by label.")
+    other_antennas: Tried = option(
+        _tried("", None, as_sweep), PYTHON_ONLY, "Other antennas' own sweeps, by label."
+    )
 
     def lengths_to_try(self, present_m: float | None) -> Floats:
         if self.lengths_m is not None:
@@ -134,18 +147,23 @@ class Search(Catalogue, heading="Search"):
         longest_m = self.max_length_m or shortest_m + _USUAL_REACH_M
         if not 0 <= (longest_m - shortest_m) / self.step_m < _MOST_LENGTHS:
             raise InputError(
-                f"From {ref('min_length_m')} up to {ref('max_length_m')} must be 1 to {_MOST_LENGTHS} steps."
+                f"From {ref('min_length_m')} up to {ref('max_length_m')} must be 1 to "
+                f"{_MOST_LENGTHS} steps."
             )
         return np.arange(shortest_m, longest_m + self.step_m * 1e-6, self.step_m).round(9)
 
     def feeds_to_try(self, feed: Line) -> dict[str, Line]:
-        """A name, or another Z0, takes the place of the line at the antenna. An object is a whole feed."""
+        """A name, or another Z0, replaces the line at the antenna. An object is a whole feed."""
         last = last_line(feed)
         feeds = {
-            label: _exchanged(feed, last, line_to_try(other, self.catalogue)) if isinstance(other, str) else other
+            label: _exchanged(feed, last, line_to_try(other, self.catalogue))
+            if isinstance(other, str)
+            else other
             for label, other in self.other_lines
         }
-        return feeds | {f"{ohm:g} ohm": _exchanged(feed, last, _with_z0(last, ohm)) for ohm in self.try_z0_ohm}
+        return feeds | {
+            f"{ohm:g} ohm": _exchanged(feed, last, _with_z0(last, ohm)) for ohm in self.try_z0_ohm
+        }
 
 
 def last_line(feed: Line) -> Line:

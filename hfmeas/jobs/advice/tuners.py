@@ -2,45 +2,32 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from dataclasses import replace
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.advice.matching import Tuner
+from hfmeas.core import units
 from hfmeas.core.networks import Network
 from hfmeas.files.feeds.parts import parse_balun
+from hfmeas.jobs.requests.fields import (
+    PYTHON_ONLY,
+    Field,
+    Fields,
+    Number,
+    Switch,
+    Text,
+    option,
+    switch,
+)
+from hfmeas.jobs.requests.syntax import (
+    RATIO,
+    RESISTANCE,
+    VOLTAGE,
+    Syntax,
+    choice,
+    instance_of,
+    quantity,
+    size,
+)
 from hfmeas.line.parts.baluns import Lumped, as_lumped
 
 BALUN = Syntax("BALUN", parse_balun, as_lumped, "Lumped | Network | str", opens_files=True)
@@ -58,26 +45,69 @@ _NETWORKS = {
 
 
 class TunerParts(Fields, heading="Tuner"):
-    networks: Text = option(choice("KIND", _NETWORKS), "--networks", "any, l, lc, lowpass, highpass, t or pi.", label="Tuner")
-    coil_q: Number = option(RATIO.shown_as("Q"), "--ql", "Of coils; 100 unless given.", label="Q of coils", hint="100")
-    capacitor_q: Number = option(RATIO.shown_as("Q"), "--qc", "Of capacitors; 500 unless given.", label="Q of capacitors", hint="500")
-    source_ohm: Number = option(RESISTANCE, "--source-z", "The transmitter's; 50 unless given.", label="Transmitter", hint="50")
-    min_capacitance_f: Number = option(size("C", units.CAPACITANCE, "pF"), "--min-c", "Smallest capacitor.", label="Smallest capacitor")
-    max_capacitance_f: Number = option(quantity("C", units.CAPACITANCE, "pF"), "--max-c", "Largest capacitor.", label="Largest capacitor")
-    max_inductance_h: Number = option(quantity("L", units.INDUCTANCE, "uH"), "--max-l", "Largest coil.", label="Largest coil")
-    max_part_voltage_v: Number = option(VOLTAGE, "--max-part-voltage", "RMS, across any part.", label="Limit of a part, RMS")
-    usual_parts: Switch = switch("--usual-parts", "Other limits are an ordinary tuner's.", label="Ordinary parts")
+    networks: Text = option(
+        choice("KIND", _NETWORKS),
+        "--networks",
+        "any, l, lc, lowpass, highpass, t or pi.",
+        label="Tuner",
+    )
+    coil_q: Number = option(
+        RATIO.shown_as("Q"), "--ql", "Of coils; 100 unless given.", label="Q of coils", hint="100"
+    )
+    capacitor_q: Number = option(
+        RATIO.shown_as("Q"),
+        "--qc",
+        "Of capacitors; 500 unless given.",
+        label="Q of capacitors",
+        hint="500",
+    )
+    source_ohm: Number = option(
+        RESISTANCE,
+        "--source-z",
+        "The transmitter's; 50 unless given.",
+        label="Transmitter",
+        hint="50",
+    )
+    min_capacitance_f: Number = option(
+        size("C", units.CAPACITANCE, "pF"),
+        "--min-c",
+        "Smallest capacitor.",
+        label="Smallest capacitor",
+    )
+    max_capacitance_f: Number = option(
+        quantity("C", units.CAPACITANCE, "pF"),
+        "--max-c",
+        "Largest capacitor.",
+        label="Largest capacitor",
+    )
+    max_inductance_h: Number = option(
+        quantity("L", units.INDUCTANCE, "uH"), "--max-l", "Largest coil.", label="Largest coil"
+    )
+    max_part_voltage_v: Number = option(
+        VOLTAGE, "--max-part-voltage", "RMS, across any part.", label="Limit of a part, RMS"
+    )
+    usual_parts: Switch = switch(
+        "--usual-parts", "Other limits are an ordinary tuner's.", label="Ordinary parts"
+    )
 
 
 class WithTuner(TunerParts, heading="Tuner"):
     tuner: Field[Tuner | None, Tuner | None] = option(
-        instance_of(lambda: Tuner, "Tuner"), PYTHON_ONLY, "A `Tuner`, which the other fields change."
+        instance_of(lambda: Tuner, "Tuner"),
+        PYTHON_ONLY,
+        "A `Tuner`, which the other fields change.",
     )
     balun: Field[Lumped | Network | str | None, Lumped | None] = option(
-        BALUN, "--balun", "After the tuner: 4, 4,l=20uH,k=.99,q=200 or FILE.s2p.",
-        label="Balun after the tuner", page_syntax=_ON_PAGE, hint="none",
+        BALUN,
+        "--balun",
+        "After the tuner: 4, 4,l=20uH,k=.99,q=200 or FILE.s2p.",
+        label="Balun after the tuner",
+        page_syntax=_ON_PAGE,
+        hint="none",
     )
 
     def built_tuner(self) -> Tuner:
-        given = {_IN_TUNER.get(name, name): getattr(self, name) for name in self.given_of(TunerParts)}
+        given = {
+            _IN_TUNER.get(name, name): getattr(self, name) for name in self.given_of(TunerParts)
+        }
         return replace(self.tuner or Tuner(), **given)

@@ -2,42 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from numpy.typing import ArrayLike
 
 from hfmeas.calibration.balance.common_mode import with_choke
@@ -48,11 +18,31 @@ from hfmeas.calibration.balance.transmission import choke_impedance
 from hfmeas.core.arrays import Complexes, Floats, complexes, floats, interpolate, within
 from hfmeas.core.checks.sweeps import errors_of
 from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import InputError, Notice, one_of_each
+from hfmeas.core.sweep import Sweep, SweepLike
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_span
+from hfmeas.files.atomic import PathLike
 from hfmeas.files.sweeps import read_network
-from hfmeas.jobs.inputs.files import take_sweep_or_impedance
-from hfmeas.jobs.inputs.shared import USUAL_POWER_W
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.files import (
+    SWEEP_OR_IMPEDANCE,
+    Files,
+    ReadingField,
+    station_named,
+    take_sweep_or_impedance,
+)
+from hfmeas.jobs.inputs.frequencies import Frequencies, nearest_point
+from hfmeas.jobs.inputs.shared import USUAL_POWER_W, Power
+from hfmeas.jobs.inputs.sources import Errors, GivenSweep
 from hfmeas.jobs.inputs.standards import GUIDED, step_file
+from hfmeas.jobs.requests.fields import DefaultNumber, Field, File, Number, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import IMPEDANCE, RESISTANCE, TOLERANCE, path
+from hfmeas.jobs.result import Result, touchstone_writers
+from hfmeas.station.guided.operator import Operator
 
 from .common_mode_view import common_mode_view
 from .failures import with_failure
@@ -80,7 +70,9 @@ class ImpedanceSymmetryRequest(Reported[Table], Errors, Sources, Power, Frequenc
     main_fields = ("a", "b", "tied", "choke_ohm", "vna", "output")
     more_suffixes = (".s1p",)
 
-    sweep: File = option(path("FILE"), "FILE", "A full two-port, or a station's folder.", label=GUIDED)
+    sweep: File = option(
+        path("FILE"), "FILE", "A full two-port, or a station's folder.", label=GUIDED
+    )
     a: ReadingField = step_file("--a", "Wire a to ground, with b grounded.", _WIRE)
     b: ReadingField = step_file("--b", "Wire b to ground, with a grounded.", _WIRE)
     tied: ReadingField = step_file("--tied", "Both wires together, to ground.", _WIRE)
@@ -95,7 +87,9 @@ class ImpedanceSymmetryRequest(Reported[Table], Errors, Sources, Power, Frequenc
     )
     limit: Number = option(TOLERANCE, "--limit", "Fail above this; else judged at 10 %.", hint="10")
     power_w: Number = Power.power_w.but(help="For a choke's heat. Else a station's own, or 100 W.")
-    reference_ohm: DefaultNumber = option(RESISTANCE, "--reference", "Per wire.", default="50", label="Reference per wire")
+    reference_ohm: DefaultNumber = option(
+        RESISTANCE, "--reference", "Per wire.", default="50", label="Reference per wire"
+    )
 
     def run(self, operator: Operator) -> Result:
         if self.is_given("power_w") and not self.is_given("choke_ohm"):
@@ -112,7 +106,9 @@ class ImpedanceSymmetryRequest(Reported[Table], Errors, Sources, Power, Frequenc
             asked = self.with_own(name, "power_w", *Errors.declared)
             return asked.changed(a=self.sweep, b=self.sweep, tied=self.sweep)._from_wires(operator)
         if self.is_given(*_WIRES, "vna", "calibration"):
-            raise InputError(f"A two-port stands alone: leave out the other sources and {ref('calibration')}.")
+            raise InputError(
+                f"A two-port stands alone: leave out the other sources and {ref('calibration')}."
+            )
         matrix = read_network(name)
         sweep, notices = self.file(name, self.wanted).obtain()
         network = two_port_network(
@@ -126,9 +122,13 @@ class ImpedanceSymmetryRequest(Reported[Table], Errors, Sources, Power, Frequenc
     def _from_wires(self, operator: Operator) -> Result:
         third = {"wires-between": "between"} if self.is_given("between") else {"wires-tied": "tied"}
         steps = {"wire-a": "a", "wire-b": "b"} | third
-        whole, notices = self.files_or_guided(steps, self.wanted or _ANY_FREQUENCY_HZ, operator).obtain()
+        whole, notices = self.files_or_guided(
+            steps, self.wanted or _ANY_FREQUENCY_HZ, operator
+        ).obtain()
         sweeps = {steps[step]: nearest_point(sweep, self.wanted) for step, sweep in whole.items()}
-        network = measured_network(sweeps["a"], sweeps["b"], sweeps.get("tied"), sweeps.get("between"), **self.errors)
+        network = measured_network(
+            sweeps["a"], sweeps["b"], sweeps.get("tied"), sweeps.get("between"), **self.errors
+        )
         return self._judged(network, list(sweeps.values())).after(notices)
 
     def _judged(self, network: WireNetwork, sweeps: Sequence[Sweep]) -> Result:
@@ -150,11 +150,17 @@ class ImpedanceSymmetryRequest(Reported[Table], Errors, Sources, Power, Frequenc
             cited.append(Files().read(choke, "choke"))
             choke, notices = _choke_ohm(cited[-1], network.frequency_hz)
         if choke is not None:
-            table = with_choke(table, network, complexes(choke), self.power_w or USUAL_POWER_W, most)
-            table = replace(table, warnings=one_of_each((*table.warnings, *notices)), kind="common mode")
+            table = with_choke(
+                table, network, complexes(choke), self.power_w or USUAL_POWER_W, most
+            )
+            table = replace(
+                table, warnings=one_of_each((*table.warnings, *notices)), kind="common mode"
+            )
         passed = self.limit is None or table.summary["verdict"] in ("balanced", "pass")
         if not passed:
-            table = with_failure(table, f"The limit of {100 * most:g}%", "unbalanced" if choke is None else "fail")
+            table = with_failure(
+                table, f"The limit of {100 * most:g}%", "unbalanced" if choke is None else "fail"
+            )
 
         def differential() -> Sweep:
             if not has_frequency:
@@ -179,7 +185,8 @@ def _choke_ohm(sweep: Sweep, frequency_hz: Floats) -> tuple[Complexes, Sequence[
     if not within(frequency_hz, grid[0], grid[-1]).all():
         raise InputError(
             f"{sweep.provenance.source} covers only {format_span(grid[0], grid[-1])}. "
-            f"Narrow the sweeps with {ref('start_hz')} and {ref('stop_hz')}, or measure the choke again."
+            f"Narrow the sweeps with {ref('start_hz')} and {ref('stop_hz')}, or measure the choke "
+            "again."
         )
     if sweep.s21 is not None:
         found = choke_impedance(sweep)

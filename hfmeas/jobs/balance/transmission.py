@@ -2,46 +2,26 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Mapping
+from dataclasses import replace
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.calibration.balance import transmission
 from hfmeas.calibration.overshoot import trimmed
 from hfmeas.core.checks.sweeps import errors_of
+from hfmeas.core.errors import InputError, one_of_each
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.files import SweepArgument, SweepField
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, nearest_point
+from hfmeas.jobs.inputs.sources import EachStep, Errors, Steps
 from hfmeas.jobs.inputs.standards import step_file
+from hfmeas.jobs.requests.fields import DefaultNumber, Number, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import RATIO, RESISTANCE
+from hfmeas.jobs.result import Result
+from hfmeas.station.guided.operator import Operator
 
 from .failures import with_failure
 from .view import choke_view, coupler_view
@@ -69,7 +49,13 @@ class ChokeRequest(Reported[Table], _Transmissions, Frequencies, SweepArgument):
 
     main_fields = ("through", "target_ohm", "band", "vna", "output")
 
-    target_ohm: Number = option(RESISTANCE, "--target", "Fail below this |Z|; else judged at 1000 ohm.", label="Should reach", hint="1000")
+    target_ohm: Number = option(
+        RESISTANCE,
+        "--target",
+        "Fail below this |Z|; else judged at 1000 ohm.",
+        label="Should reach",
+        hint="1000",
+    )
 
     def run(self, operator: Operator) -> Result:
         if not self.is_given("sweep", "vna"):
@@ -82,7 +68,10 @@ class ChokeRequest(Reported[Table], _Transmissions, Frequencies, SweepArgument):
             whole, trimming = trimmed(whole, (grid[0], grid[-1]), "the through")
             notices = [*notices, *trimming]
         table = transmission.choke_impedance(
-            nearest_point(whole, at), through=through, target_ohm=target_ohm or _USUAL_TARGET_OHM, **self.errors
+            nearest_point(whole, at),
+            through=through,
+            target_ohm=target_ohm or _USUAL_TARGET_OHM,
+            **self.errors,
         )
         if at is not None:
             # A wrong fixture spoils this point too, though it may show only at others.
@@ -104,9 +93,13 @@ class CouplerRequest(Reported[Table], _Transmissions):
     main_fields = ("forward", "reverse", "main", "through", "vna", "output")
 
     forward: SweepField = step_file("--forward", "Input to coupled port; a bridge: its port open.")
-    reverse: SweepField = step_file("--reverse", "The same, fed backward; a bridge: its port loaded.")
+    reverse: SweepField = step_file(
+        "--reverse", "The same, fed backward; a bridge: its port loaded."
+    )
     main: SweepField = step_file("--main", "Input to output.")
-    swr: DefaultNumber = option(RATIO.shown_as("SWR"), "--swr", "Show the error at this SWR.", default="2")
+    swr: DefaultNumber = option(
+        RATIO.shown_as("SWR"), "--swr", "Show the error at this SWR.", default="2"
+    )
 
     def run(self, operator: Operator) -> Result:
         if self.vna is None and None in (self.forward, self.reverse):

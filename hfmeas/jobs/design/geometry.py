@@ -2,49 +2,47 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-from typing import cast
+from typing import Any, cast
 
 from hfmeas.analysis.line_design import design_table
+from hfmeas.core import units
 from hfmeas.core.arrays import floats
 from hfmeas.core.bands import HF_BANDS
+from hfmeas.core.errors import InputError
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
+from hfmeas.jobs.inputs.frequencies import Frequencies
 from hfmeas.jobs.inputs.shared import line_length, line_velocity_factor
+from hfmeas.jobs.requests.fields import (
+    DefaultNumber,
+    DefaultText,
+    Field,
+    Fields,
+    Number,
+    Numbers,
+    Switch,
+    option,
+    positional,
+    switch,
+)
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import (
+    DIAMETER,
+    LENGTH,
+    POWER,
+    RATIO,
+    RESISTANCE,
+    choice,
+    quantity,
+    size,
+    text,
+)
+from hfmeas.jobs.result import Result
 from hfmeas.line.nominal.geometry import GeometryLine
+from hfmeas.station.guided.operator import Operator
 
 from .view import geometry_view
 
@@ -54,7 +52,12 @@ _SPACING = quantity("SIZE", replace(units.LENGTH, bare_readings=("mm", "in")))
 
 class _ShapeArgument(Fields):
     shape: DefaultText = positional(
-        option(choice("SHAPE", ("two-wire", "four-wire", "coax")), "SHAPE", "two-wire, four-wire or coax.", required=True),
+        option(
+            choice("SHAPE", ("two-wire", "four-wire", "coax")),
+            "SHAPE",
+            "two-wire, four-wire or coax.",
+            required=True,
+        ),
         kw_only=False,
         default=None,
     )
@@ -65,15 +68,23 @@ class DesignLineRequest(Reported[Table], Frequencies, _ShapeArgument):
 
     main_fields = ("diameter_m", "spacing_m", "z0_ohm", "length_m", "output")
 
-    diameter_m: DefaultNumber = option(DIAMETER.shown_as("SIZE"), "--diameter --inner", "Of the wire: 2mm or 14AWG.", required=True)
-    spacing_m: Number = option(_SPACING, "--spacing --outer", "Centre to centre; of coax, the bore.")
+    diameter_m: DefaultNumber = option(
+        DIAMETER.shown_as("SIZE"), "--diameter --inner", "Of the wire: 2mm or 14AWG.", required=True
+    )
+    spacing_m: Number = option(
+        _SPACING, "--spacing --outer", "Centre to centre; of coax, the bore."
+    )
     z0_ohm: Number = option(RESISTANCE, "--z0", "Find the spacing for this Z0.")
     length_m: Number = line_length()
-    material: DefaultText = option(text("NAME"), "--material", "copper, tin-plated, steel ...", default="copper")
+    material: DefaultText = option(
+        text("NAME"), "--material", "copper, tin-plated, steel ...", default="copper"
+    )
     plating_m: Number = option(LENGTH.shown_as("SIZE"), "--plating", "Its thickness, such as 5um.")
     permittivity: Number = option(RATIO.shown_as("ER"), "--permittivity", "Effective; 1 in air.")
     velocity_factor: Number = line_velocity_factor()
-    loss_tangent: DefaultNumber = option(size("TAN", units.RATIO), "--loss-tangent", "Effective.", default="0")
+    loss_tangent: DefaultNumber = option(
+        size("TAN", units.RATIO), "--loss-tangent", "Effective.", default="0"
+    )
     height_m: Number = option(LENGTH, "--height", "Over a conducting plane.")
     common_mode: Switch = switch("--common-mode", "Both wires against that plane.")
     distance_m: Number = option(LENGTH, "--distance", "Give the field there.")
@@ -85,7 +96,8 @@ class DesignLineRequest(Reported[Table], Frequencies, _ShapeArgument):
         factor = self.velocity_factor
         if (self.spacing_m is None) == (self.z0_ohm is None) or (factor and self.permittivity):
             raise InputError(
-                f"Give one of {ref('spacing_m')} and {ref('z0_ohm')}, and at most one of {ref('velocity_factor')} and {ref('permittivity')}."
+                f"Give one of {ref('spacing_m')} and {ref('z0_ohm')}, and at most one of "
+                f"{ref('velocity_factor')} and {ref('permittivity')}."
             )
         line = GeometryLine(
             shape=cast(Any, self.shape),

@@ -2,45 +2,22 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
 
 from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
+from hfmeas.core.errors import InputError
 from hfmeas.core.reflection import SPEED_OF_LIGHT
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.jobs.inputs.shared import line_length, line_velocity_factor
+from hfmeas.jobs.requests.fields import DefaultCount, DefaultNumber, Number, option, required
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import COUNT, DURATION, RESISTANCE, number
+from hfmeas.jobs.result import Result
 from hfmeas.line import transient as analysis
+from hfmeas.station.guided.operator import Operator
 
 from .view import transient_view
 
@@ -58,25 +35,49 @@ class TransientRequest(Reported[Table]):
 
     main_fields = ("delay_s", "z0_ohm", "step_v", "source_ohm", "load_ohm")
 
-    step_v: DefaultNumber = option(number("VOLTS", units.VOLTAGE.parse_signed, least=-math.inf), "--source", "The step.", default="1V")
-    source_ohm: DefaultNumber = option(number("OHMS", partial(units.RESISTANCE.parse, allow_zero=True), least=0, unbounded=True), "--source-z", "Behind it.", default="50")
+    step_v: DefaultNumber = option(
+        number("VOLTS", units.VOLTAGE.parse_signed, least=-math.inf),
+        "--source",
+        "The step.",
+        default="1V",
+    )
+    source_ohm: DefaultNumber = option(
+        number("OHMS", partial(units.RESISTANCE.parse, allow_zero=True), least=0, unbounded=True),
+        "--source-z",
+        "Behind it.",
+        default="50",
+    )
     z0_ohm: DefaultNumber = option(RESISTANCE, "--z0", "The line's.", default="50")
-    delay_s: Number = option(DURATION, "--delay", "One way; or give the length and the velocity factor.")
+    delay_s: Number = option(
+        DURATION, "--delay", "One way; or give the length and the velocity factor."
+    )
     length_m: Number = line_length()
     velocity_factor: Number = line_velocity_factor()
-    load_ohm: DefaultNumber = option(_END, "--load-z", "A resistance, short, or open.", default="open")
+    load_ohm: DefaultNumber = option(
+        _END, "--load-z", "A resistance, short, or open.", default="open"
+    )
     periods: DefaultCount = option(COUNT, "--periods", "Round trips.", default="10")
 
     def run(self, operator: Operator) -> Result:
-        missing = f"Give the line's {ref('delay_s')}, or else its {ref('length_m')} and {ref('velocity_factor')}."
+        missing = (
+            f"Give the line's {ref('delay_s')}, or else its {ref('length_m')} and "
+            f"{ref('velocity_factor')}."
+        )
         if self.delay_s is None:
-            delay_s = required(self.length_m, missing) / (required(self.velocity_factor, missing) * SPEED_OF_LIGHT)
+            delay_s = required(self.length_m, missing) / (
+                required(self.velocity_factor, missing) * SPEED_OF_LIGHT
+            )
         elif self.is_given("length_m", "velocity_factor"):
             raise InputError(missing)
         else:
             delay_s = self.delay_s
         table = analysis.transient(
-            step_v=self.step_v, source_ohm=self.source_ohm, z0_ohm=self.z0_ohm, delay_s=delay_s, load_ohm=self.load_ohm, periods=self.periods
+            step_v=self.step_v,
+            source_ohm=self.source_ohm,
+            z0_ohm=self.z0_ohm,
+            delay_s=delay_s,
+            load_ohm=self.load_ohm,
+            periods=self.periods,
         )
         return Result(table, [transient_view(table)])
 

@@ -3,47 +3,40 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
+from hfmeas.core.errors import InputError
 from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
 from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-import itertools
-import time
-from collections import Counter
-
+from hfmeas.core.text.references import ref
 from hfmeas.files.own.logs import ReadingsLog
 from hfmeas.instruments.monitor import COLUMNS, SCALAR_COLUMNS
+from hfmeas.jobs.inputs.feed import Feed
+from hfmeas.jobs.origins import as_of_now
+from hfmeas.jobs.requests.fields import (
+    PYTHON_ONLY,
+    Absent,
+    Count,
+    DefaultNumber,
+    Field,
+    File,
+    Number,
+    option,
+)
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported, Request
+from hfmeas.jobs.requests.syntax import COUNT, DURATION, path, python_object
+from hfmeas.jobs.result import Result
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import Operator
 
 from .view import power_line, power_view
 from .watch import Alarming, Watch, Watching
@@ -91,11 +84,15 @@ class MonitorDetectorRequest(Request[Table], _Reading, page=_UNTIL_STOPPED):
     count: Count = option(COUNT, "--count", "Stop after so many readings.")
     output: File = option(path("LOG.csv"), "--output -o", "Append each reading.")
     on_reading: Field[Callable[[dict[str, Any]], object] | None, Any] = option(
-        python_object("Callable", _take_function), PYTHON_ONLY, "Is called with each reading, as a dict."
+        python_object("Callable", _take_function),
+        PYTHON_ONLY,
+        "Is called with each reading, as a dict.",
     )
 
     def run(self, operator: Operator) -> Result:
-        if (self.output and self.output.suffix.lower() != ".csv") or (self.count is not None and self.count < 1):
+        if (self.output and self.output.suffix.lower() != ".csv") or (
+            self.count is not None and self.count < 1
+        ):
             raise InputError(f"The log's name must end in .csv, and {ref('count')} be 1 or more.")
         watch = self.whole_watch()
         with operator.display(not self.is_given("output", "count", "duration_s")) as display:
@@ -114,14 +111,21 @@ class MonitorDetectorRequest(Request[Table], _Reading, page=_UNTIL_STOPPED):
         first_raised: dict[str, str] = {}
         with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
             monitor = stack.enter_context(watch.connected())
-            name, ends_at = monitor.open().info.name, time.monotonic() + (self.duration_s or math.inf)
+            name, ends_at = (
+                monitor.open().info.name,
+                time.monotonic() + (self.duration_s or math.inf),
+            )
             began, writer = as_of_now(monitor.origin), None
             if self.output:
-                writer = ReadingsLog(self.output, COLUMNS, [SCALAR_COLUMNS], simulated=began.simulated)
+                writer = ReadingsLog(
+                    self.output, COLUMNS, [SCALAR_COLUMNS], simulated=began.simulated
+                )
                 stack.enter_context(writer)
             for row in itertools.islice(monitor.watch(self.interval_s), self.count):
                 if writer is not None:
-                    writer.add_reading(_log_row(row, in_alarms=began.simulated and not writer.has_mark))
+                    writer.add_reading(
+                        _log_row(row, in_alarms=began.simulated and not writer.has_mark)
+                    )
                 states[row["state"]] += 1
                 for alarm in row["alarms"].split():
                     alarms[alarm] += 1

@@ -3,61 +3,76 @@
 from __future__ import annotations
 
 import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-from dataclasses import field
+from typing import Any
 
 from hfmeas.calibration.detector.calibration import DetectorCalibration
+from hfmeas.core.errors import InputError
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.drivers.detectors.columns import ColumnFormat
 from hfmeas.drivers.rigctld import Rigctld
+from hfmeas.files.atomic import PathLike
 from hfmeas.files.own.detector_calibrations import read_detector_calibration
 from hfmeas.instruments.detectors import DetectorPort
 from hfmeas.instruments.monitor import Alarms, Monitor
-from hfmeas.jobs.inputs.frequencies import Wanted
+from hfmeas.jobs.inputs.connection import AnalyzerAddress, Wire
+from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, Files, NamedSweep, SweepField
+from hfmeas.jobs.inputs.frequencies import Wanted, one_frequency
+from hfmeas.jobs.requests.fields import (
+    Absent,
+    Field,
+    Fields,
+    Number,
+    Numbers,
+    Text,
+    option,
+    required,
+)
+from hfmeas.jobs.requests.syntax import (
+    BAND,
+    DECIBELS,
+    FREQUENCY,
+    POWER,
+    RATIO,
+    RESISTANCE,
+    TOLERANCE,
+    VOLTAGE,
+    choice,
+    text,
+)
+from hfmeas.line.base import Line
 
 _NO_SWEEP = Absent("It needs the analyzer's sweep as a file, and the page takes no path.")
 _LIMITS = Absent("A plan has [[limit]] tables.")
 
 
 class Sketch(Fields, heading="Home-built sketch"):
-    fields: Text = option(text("NAMES"), "--fields", "Such as -,forward,reflected,a,b,sum.", label="A sketch's fields", hint="forward,reflected")
-    unit: Text = option(choice("UNIT", ("counts", "volts", "watts", "dbm")), "--unit", "counts, volts, watts or dbm.", label="Their unit")
-    law: Text = option(choice("LAW", ("diode", "log")), "--law", "diode, or log for an AD8307.", label="Their law")
-    full_scale: Number = option(RATIO.shown_as("N"), "--full-scale", "1023 counts or 5 volts unless given.")
-    full_scale_w: Number = option(POWER, "--full-scale-power", "What full scale stands for.", label="Power at full scale")
+    fields: Text = option(
+        text("NAMES"),
+        "--fields",
+        "Such as -,forward,reflected,a,b,sum.",
+        label="A sketch's fields",
+        hint="forward,reflected",
+    )
+    unit: Text = option(
+        choice("UNIT", ("counts", "volts", "watts", "dbm")),
+        "--unit",
+        "counts, volts, watts or dbm.",
+        label="Their unit",
+    )
+    law: Text = option(
+        choice("LAW", ("diode", "log")), "--law", "diode, or log for an AD8307.", label="Their law"
+    )
+    full_scale: Number = option(
+        RATIO.shown_as("N"), "--full-scale", "1023 counts or 5 volts unless given."
+    )
+    full_scale_w: Number = option(
+        POWER, "--full-scale-power", "What full scale stands for.", label="Power at full scale"
+    )
     null_ohm: Number = option(RESISTANCE, "--null", "The bridge's own; 50 unless given.", hint="50")
 
     def column_format(self) -> ColumnFormat | None:
@@ -74,35 +89,83 @@ class Sketch(Fields, heading="Home-built sketch"):
 
 
 class DetectorAddress(Sketch, Wire, heading="Connection"):
-    detector: Text = AnalyzerAddress.vna.but(flag="--detector", help="Its port, or sim:bridge or sim:lp100a.", label="Bridge's port")
+    detector: Text = AnalyzerAddress.vna.but(
+        flag="--detector", help="Its port, or sim:bridge or sim:lp100a.", label="Bridge's port"
+    )
 
     def detector_port(self) -> DetectorPort:
         missing = f"Name the detector with {ref('detector')}, such as sim:bridge."
-        return DetectorPort(address=required(self.detector, missing), columns=self.column_format(), **self.wire)
+        return DetectorPort(
+            address=required(self.detector, missing), columns=self.column_format(), **self.wire
+        )
 
 
 class Alarming(Fields, heading="Alarms", plan=_LIMITS):
-    max_swr: Number = option(RATIO.shown_as("SWR"), "--max-swr", "At the bridge.", label="Alarm above SWR", form_name="swr")
-    max_imbalance: Number = option(TOLERANCE, "--max-imbalance", "Common over differential.", label="above imbalance", form_name="imbalance")
-    max_voltage_v: Number = option(VOLTAGE, "--max-voltage", "RMS, anywhere on the line.", label="above volts", form_name="voltage")
-    max_drift: Number = option(RATIO.shown_as("GAMMA"), "--max-drift", "From the analyzer's sweep; 0.05 unless given.", label=_NO_SWEEP)
+    max_swr: Number = option(
+        RATIO.shown_as("SWR"),
+        "--max-swr",
+        "At the bridge.",
+        label="Alarm above SWR",
+        form_name="swr",
+    )
+    max_imbalance: Number = option(
+        TOLERANCE,
+        "--max-imbalance",
+        "Common over differential.",
+        label="above imbalance",
+        form_name="imbalance",
+    )
+    max_voltage_v: Number = option(
+        VOLTAGE,
+        "--max-voltage",
+        "RMS, anywhere on the line.",
+        label="above volts",
+        form_name="voltage",
+    )
+    max_drift: Number = option(
+        RATIO.shown_as("GAMMA"),
+        "--max-drift",
+        "From the analyzer's sweep; 0.05 unless given.",
+        label=_NO_SWEEP,
+    )
 
 
 class Watching(DetectorAddress):
     calibration: Field[DetectorCalibration | PathLike | None, Any] = option(
-        replace(CALIBRATION, annotation="PathLike"), "--cal", "The detector's own calibration.", key="calibration"
+        replace(CALIBRATION, annotation="PathLike"),
+        "--cal",
+        "The detector's own calibration.",
+        key="calibration",
     )
-    at_hz: Numbers = option(FREQUENCY.repeated(), "--at", "The transmitter's frequency.", label="Frequency", form_name="frequency")
+    at_hz: Numbers = option(
+        FREQUENCY.repeated(),
+        "--at",
+        "The transmitter's frequency.",
+        label="Frequency",
+        form_name="frequency",
+    )
     band: Field[Any, Any] = option(
-        BAND.repeated(), "--band", "Or its band's usual one.",
-        label=Absent("The page asks for the frequency."), key=Absent("A plan states the frequency."),
+        BAND.repeated(),
+        "--band",
+        "Or its band's usual one.",
+        label=Absent("The page asks for the frequency."),
+        key=Absent("A plan states the frequency."),
     )
     rig: Text = option(
-        text("HOST[:PORT]"), "--rig", "Read the frequency from Hamlib's rigctld.",
+        text("HOST[:PORT]"),
+        "--rig",
+        "Read the frequency from Hamlib's rigctld.",
         label=Absent("A browser must not make hfmeas send commands to a host of its choice."),
     )
-    directivity_db: Number = option(DECIBELS, "--directivity", "If known; else 25 dB, or as calibrated.")
-    sweep: SweepField = option(SWEEP, "--sweep", "The analyzer's sweep of the shack end, or a station's folder.", key=Absent("It is the plan's baseline."))
+    directivity_db: Number = option(
+        DECIBELS, "--directivity", "If known; else 25 dB, or as calibrated."
+    )
+    sweep: SweepField = option(
+        SWEEP,
+        "--sweep",
+        "The analyzer's sweep of the shack end, or a station's folder.",
+        key=Absent("It is the plan's baseline."),
+    )
 
     @property
     def frequency_hz(self) -> float | None:
@@ -111,7 +174,9 @@ class Watching(DetectorAddress):
     def watch(self, line: Line | None = None, alarming: Alarming | None = None) -> Watch:
         limits = alarming or Alarming()
         if limits.max_drift and self.sweep is None:
-            raise InputError(f"{ref('max_drift')} is measured from the analyzer's sweep: give {ref('sweep')}.")
+            raise InputError(
+                f"{ref('max_drift')} is measured from the analyzer's sweep: give {ref('sweep')}."
+            )
         return Watch(
             port=self.detector_port(),
             calibration=detector_calibration(self.calibration),
@@ -119,14 +184,19 @@ class Watching(DetectorAddress):
             at_hz=self.frequency_hz,
             rig=self.rig,
             directivity_db=self.directivity_db,
-            alarms=Alarms(swr=limits.max_swr, imbalance=limits.max_imbalance, voltage_v=limits.max_voltage_v, drift=limits.max_drift or Alarms.drift),
+            alarms=Alarms(
+                swr=limits.max_swr,
+                imbalance=limits.max_imbalance,
+                voltage_v=limits.max_voltage_v,
+                drift=limits.max_drift or Alarms.drift,
+            ),
             sweep=None if self.sweep is None else corrected_sweep(self.sweep),
         )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Watch:
-    """`rig` is a rigctld's address. `sweep` is an analyzer's, of what the output is connected to."""
+    """`rig` is a rigctld's address. `sweep` is an analyzer's, of what the output feeds."""
 
     port: DetectorPort
     calibration: DetectorCalibration | None = None
@@ -185,7 +255,8 @@ def corrected_sweep(source: NamedSweep) -> Sweep:
     sweep = Files().read(source)
     if sweep.provenance.correction == "none":
         raise InputError(
-            f"{sweep.provenance.source or 'That'} is a raw sweep. Give one that is calibrated where the detector's output is.",
+            f"{sweep.provenance.source or 'That'} is a raw sweep. Give one that is calibrated "
+            "where the detector's output is.",
             code="uncorrected-data",
         )
     return sweep

@@ -2,45 +2,21 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from dataclasses import replace
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.feedpoint import ends
 from hfmeas.analysis.feedpoint.result import Feedpoint
+from hfmeas.core.sweep import Provenance, Sweep
+from hfmeas.jobs.inputs.antenna import Antenna
 from hfmeas.jobs.inputs.dipole import Dipole
+from hfmeas.jobs.inputs.files import SweepField, sweep_argument
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference
+from hfmeas.jobs.requests.fields import Fields, positional
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.result import Result, touchstone_writers
+from hfmeas.station.guided.operator import Operator
 
 from .radiation import with_radiation
 from .radiation_view import radiation_view
@@ -49,14 +25,27 @@ from .view import feedpoint_view
 
 class _AntennaArgument(Fields):
     antenna: SweepField = positional(
-        sweep_argument("The antenna's own sweep, or a station's folder."), kw_only=False, default=None
+        sweep_argument("The antenna's own sweep, or a station's folder."),
+        kw_only=False,
+        default=None,
     )
 
 
-class PredictRequest(Reported[Feedpoint], Antenna, ThroughFeed, SwrReference, Power, _AntennaArgument):
+class PredictRequest(
+    Reported[Feedpoint], Antenna, ThroughFeed, SwrReference, Power, _AntennaArgument
+):
     """Predict the shack end and the losses for a known antenna, and a modelled dipole's gain."""
 
-    main_fields = ("line", "length_m", "impedance_ohm", "at_hz", "dipole_arm_m", "height_m", "power_w", "output")
+    main_fields = (
+        "line",
+        "length_m",
+        "impedance_ohm",
+        "at_hz",
+        "dipole_arm_m",
+        "height_m",
+        "power_w",
+        "output",
+    )
     more_suffixes = (".s1p",)
 
     def run(self, operator: Operator) -> Result:
@@ -69,7 +58,11 @@ class PredictRequest(Reported[Feedpoint], Antenna, ThroughFeed, SwrReference, Po
         else:
             given = asked.through_feed(source, asked.wanted, at_antenna=True)
         found = ends.predict(
-            given.sweep, given.line, power_w=asked.power_w, reference_ohm=asked.reference_ohm, **asked.errors_or_exact
+            given.sweep,
+            given.line,
+            power_w=asked.power_w,
+            reference_ohm=asked.reference_ohm,
+            **asked.errors_or_exact,
         )
         table = found.to_table()
         views = [feedpoint_view(table, predicted=True)]

@@ -2,53 +2,35 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.feedpoint import ends
 from hfmeas.analysis.feedpoint.deembed import deembed
 from hfmeas.analysis.feedpoint.result import Feedpoint
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.files import SweepArgument
+from hfmeas.jobs.inputs.frequencies import TypedImpedance
+from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
+from hfmeas.jobs.inputs.shared import Power, SwrReference
+from hfmeas.jobs.inputs.sources import GivenSweep
+from hfmeas.jobs.requests.fields import Absent, Field, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.result import Result, touchstone_writers
 from hfmeas.jobs.sweeps.view import sweep_facts
+from hfmeas.station.guided.operator import Operator
 
 from .view import feedpoint_view
 
 _RECORDED = Absent("A station records the calibration of each sweep and line.")
 
 
-class FeedpointRequest(Reported[Feedpoint], Sources, ThroughFeed, SwrReference, Power, TypedImpedance, SweepArgument):
+class FeedpointRequest(
+    Reported[Feedpoint], Sources, ThroughFeed, SwrReference, Power, TypedImpedance, SweepArgument
+):
     """Infer the antenna's impedance, SWR and losses from a measurement at the shack end."""
 
     main_fields = ("line", "length_m", "power_w", "band", "vna", "calibration", "output")
@@ -69,7 +51,9 @@ class FeedpointRequest(Reported[Feedpoint], Sources, ThroughFeed, SwrReference, 
         if asked.impedance_ohm is not None and not asked.is_given("sweep", "vna"):
             source = asked.file_or_typed(asked.impedance_ohm, at)
         else:
-            source = asked.file_or_analyzer(asked.sweep, operator, at, to_show_line=asked.is_inferred)
+            source = asked.file_or_analyzer(
+                asked.sweep, operator, at, to_show_line=asked.is_inferred
+            )
         return asked.result_of(asked.through_feed(source, at))
 
     def result_of(self, given: ShackEnd) -> Result:
@@ -88,7 +72,9 @@ class FeedpointRequest(Reported[Feedpoint], Sources, ThroughFeed, SwrReference, 
         result = Result(table, [view], writers, product=found)
         return result.citing(sweep, line=line).after(given.notices)
 
-    def in_hand(self, sweep: Sweep, notices: Sequence[Notice] = (), facts: Sequence[tuple[str, str]] = ()) -> Result:
+    def in_hand(
+        self, sweep: Sweep, notices: Sequence[Notice] = (), facts: Sequence[tuple[str, str]] = ()
+    ) -> Result:
         """For a sweep that the caller holds. `facts` say more of where it is from."""
         return self.result_of(replace(self.through_feed(GivenSweep(sweep, notices)), facts=facts))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,11 @@ from hfmeas.files.atomic import check_writable
 from hfmeas.files.sweeps import write_sweep
 from hfmeas.instruments.analyzers import AnalyzerPort
 from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
-from hfmeas.station.guided.doubt import LOAD_DIFFERS, SPIKES, Doubt
-from hfmeas.station.guided.steps import CALIBRATION_STEPS, JUDGED_STEPS, NEVER_TRANSMIT
-from hfmeas.station.guided.operator import Operator
-from hfmeas.station.guided.wizard import Course, Wizard
 from hfmeas.station.guided.dialogue import Dialogue, ask_load_ohm
+from hfmeas.station.guided.doubt import LOAD_DIFFERS, SPIKES, Doubt
+from hfmeas.station.guided.operator import Operator
+from hfmeas.station.guided.steps import CALIBRATION_STEPS, JUDGED_STEPS, NEVER_TRANSMIT
+from hfmeas.station.guided.wizard import Course, Wizard
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +89,9 @@ class Guided:
             # Nobody stands behind a transcript to press Enter.
             is_attended = is_real and not analyzer.port.is_replay
             wizard = Wizard(course, self.steps)
-            notices = Dialogue(wizard, lambda step: sweeper, operator, is_attended, asks_scripts=False).run()
+            notices = Dialogue(
+                wizard, lambda step: sweeper, operator, is_attended, asks_scripts=False
+            ).run()
         taken = {step: course.kept[step] for step in self.steps}
         notices += [notice for one in taken.values() for notice in one.warnings]
         return {step: one.corrected for step, one in taken.items()}, notices

@@ -1,25 +1,35 @@
 """The fields of planning tasks that say what the antenna is: a sweep, an impedance or a model."""
 
-from typing import Any, TypeAlias
-from hfmeas.analysis.feedpoint.result import Feedpoint
-from hfmeas.core.sweep import SweepLike
-from hfmeas.files.atomic import PathLike
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from hfmeas.analysis.feedpoint.result import Feedpoint
+from hfmeas.analysis.ground import PERFECT, Ground
 from hfmeas.core.bands import HF_BANDS
 from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import SweepLike
 from hfmeas.core.text.references import ref
-from hfmeas.jobs.requests.fields import Absent, Count, DefaultNumber, Field, Number, Switch, option, required, switch
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.requests.fields import (
+    Absent,
+    Count,
+    DefaultNumber,
+    Field,
+    Number,
+    Switch,
+    option,
+    required,
+    switch,
+)
 from hfmeas.jobs.requests.syntax import COUNT, DIAMETER, LENGTH, instance_of
 
 from .dipole import Dipole
 from .files import SWEEP, AtFeedpoint, Files, NamedSweep, sweep_argument, take_sweep
 from .frequencies import TypedImpedance, Wanted
 from .sources import GivenSweep, Source
-from dataclasses import replace
-from hfmeas.analysis.ground import PERFECT, Ground
 
 _MEASURES = Absent("The page works on the station's own antenna, as swept from the shack end.")
 _GROUND = replace(instance_of(lambda: Ground, "Ground"), metavar="SOIL", parse=str)
@@ -96,18 +106,24 @@ def _take_load(given: Any, name: str) -> NamedSweep | Feedpoint:
     return given if isinstance(given, Feedpoint) else take_sweep(given, name)
 
 
-LoadField: TypeAlias = Field[SweepLike | PathLike | GivenSweep | Feedpoint | None, NamedSweep | Feedpoint | None]
+LoadField: TypeAlias = Field[
+    SweepLike | PathLike | GivenSweep | Feedpoint | None, NamedSweep | Feedpoint | None
+]
 
 
 def load_argument() -> Any:
     """A sweep or, in Python, both ends of a feed that are worked out already."""
-    return sweep_argument().but(syntax=replace(SWEEP, take=_take_load, annotation=f"{SWEEP.annotation} | Feedpoint"))
+    return sweep_argument().but(
+        syntax=replace(SWEEP, take=_take_load, annotation=f"{SWEEP.annotation} | Feedpoint")
+    )
 
 
 class EitherEnd(Antenna, page=_MEASURES):
     """For a task that takes the shack end's sweep, or else the antenna's own."""
 
-    at_antenna: Switch = switch("--antenna", "The sweep is of the antenna itself, not the shack end.")
+    at_antenna: Switch = switch(
+        "--antenna", "The sweep is of the antenna itself, not the shack end."
+    )
 
     def require_no_other_source(self, *more: str) -> None:
         """Beside a `Feedpoint`, which has been worked out from its own."""

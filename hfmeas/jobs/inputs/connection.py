@@ -10,7 +10,18 @@ from typing import TYPE_CHECKING, Any
 from hfmeas.core import units
 from hfmeas.core.errors import InputError
 from hfmeas.core.text.references import ref
-from hfmeas.jobs.requests.fields import Absent, Count, Fields, File, Number, Switch, Text, option, required, switch
+from hfmeas.jobs.requests.fields import (
+    Absent,
+    Count,
+    Fields,
+    File,
+    Number,
+    Switch,
+    Text,
+    option,
+    required,
+    switch,
+)
 from hfmeas.jobs.requests.request import Output
 from hfmeas.jobs.requests.syntax import COUNT, DURATION, path, quantity, text
 
@@ -65,9 +76,15 @@ class Wire(Fields, heading="Connection"):
         page_syntax=text("NAME", _built_in_driver),
     )
     baud: Count = option(COUNT, "--baud", "For a true serial port.")
-    timeout_s: Number = option(DURATION, "--timeout", "The wait for a reply; 2s unless given.", hint="2")
+    timeout_s: Number = option(
+        DURATION, "--timeout", "The wait for a reply; 2s unless given.", hint="2"
+    )
     record: File = option(
-        path("FILE"), "--record", "Log all bytes, for replay:FILE.", label=_RECONNECTS, key=_RECONNECTS
+        path("FILE"),
+        "--record",
+        "Log all bytes, for replay:FILE.",
+        label=_RECONNECTS,
+        key=_RECONNECTS,
     )
 
     @property
@@ -99,7 +116,12 @@ class Sweeping(Files, heading="Sweep"):
     """What an analyzer sweeps."""
 
     points: Count = option(COUNT, "--points", "401, or 101 for each band.")
-    log: Switch = switch("--log", "Space points logarithmically.", label="Logarithmic", key=Absent("A [[sweep]] says spacing = \"log\"."))
+    log: Switch = switch(
+        "--log",
+        "Space points logarithmically.",
+        label="Logarithmic",
+        key=Absent('A [[sweep]] says spacing = "log".'),
+    )
     average: Count = option(COUNT, "--average", "Sweeps to average.")
     bandwidth_hz: Number = option(
         quantity("HZ", units.FREQUENCY, "Hz"), "--bandwidth", "IF bandwidth.", label="IF bandwidth"
@@ -200,7 +222,9 @@ class Sources(Output, AnalyzerAddress, Sweeping):
         to_show_line: bool = False,
     ) -> Source:
         if (sweep is None) == (self.vna is None) or self.is_given("impedance_ohm"):
-            typed = f", or {ref('impedance_ohm')} with {ref('at_hz')}" * ("impedance_ohm" in self.declared)
+            typed = f", or {ref('impedance_ohm')} with {ref('at_hz')}" * (
+                "impedance_ohm" in self.declared
+            )
             raise InputError(
                 f"Give one source: {ref('sweep')}, or an analyzer with {ref('vna')}{typed}."
             )

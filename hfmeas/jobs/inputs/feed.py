@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from hfmeas.core.errors import InputError
-from hfmeas.core.networks import is_network
 from hfmeas.core.reflection import SPEED_OF_LIGHT
 from hfmeas.core.text.references import ref
 from hfmeas.core.units import LENGTH as METRES
@@ -23,10 +22,25 @@ from hfmeas.files.feeds.entries import (
     typed_line,
     with_length,
 )
-from hfmeas.files.feeds.lengths import Waves, is_in_waves, parse_length, split_length, with_frequency
+from hfmeas.files.feeds.lengths import (
+    Waves,
+    is_in_waves,
+    parse_length,
+    split_length,
+    with_frequency,
+)
 from hfmeas.files.feeds.parts import parse_rlgc
-from hfmeas.jobs.requests.fields import Absent, Field, Fields, File, Number, Switch, Text, option, positional, switch
-from hfmeas.jobs.requests.syntax import LENGTH, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, Syntax, instance_of, path, text
+from hfmeas.jobs.requests.fields import Field, Fields, File, Number, Switch, Text, option, switch
+from hfmeas.jobs.requests.syntax import (
+    LENGTH,
+    RESISTANCE,
+    TOLERANCE,
+    VELOCITY_FACTOR,
+    Syntax,
+    instance_of,
+    path,
+    text,
+)
 from hfmeas.line.base import Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.given import LineLike, as_line
@@ -71,7 +85,10 @@ def _checked_rlgc(typed: str) -> str:
 
 PART = Syntax("LINE", str, _take_part, "LineLike | str", opens_files=True)
 _LOSS = replace(
-    instance_of(lambda: LossCurve, "LossCurve"), metavar="LOSS", parse=str, annotation="LossCurve | str"
+    instance_of(lambda: LossCurve, "LossCurve"),
+    metavar="LOSS",
+    parse=str,
+    annotation="LossCurve | str",
 )
 # A length in waves stays text until the line and the frequency are known.
 _LENGTH = replace(LENGTH, parse=lambda typed: typed if is_in_waves(typed) else METRES.parse(typed))
@@ -81,7 +98,7 @@ _TOLERANCES = ("z0", "velocity_factor", "loss", "length")
 
 def _tolerance(flag: str, what: str, usual: str) -> Any:
     help = f"95 % bound; {usual} unless given."
-    return option(TOLERANCE, f"--{flag}-tolerance", help, label=f"Tolerance of {what}")
+    return option(TOLERANCE, flag, help, label=f"Tolerance of {what}")
 
 
 class Catalogue(Fields, heading="Feedline"):
@@ -93,8 +110,8 @@ class Feed(Catalogue, heading="Feedline"):
         PART.repeated(),
         "--line",
         "auto, LINE.json, a station's folder, RG-213:5m, balun:4, unun:49, BALUN.s2p, "
-        "series:4.7uH, shunt:150pF, shunt:open:RG-213:3m or tuner. Several are a chain, shack "
-        "first.",
+        "series:4.7uH, shunt:150pF, shunt:open:RG-213:3m or tuner. A chain begins at the "
+        "shack.",
         key="use",
         page_syntax=text("LINE", _catalogue_name),
     )
@@ -115,12 +132,14 @@ class Feed(Catalogue, heading="Feedline"):
         label="R, L, G and C per metre",
     )
     wet: Switch = switch("--wet", "Window line in the rain.")
-    z0_tolerance: Number = _tolerance("z0", "Z0", "the catalogue's or 3 %")
+    z0_tolerance: Number = _tolerance("--z0-tolerance", "Z0", "the catalogue's or 3 %")
     velocity_factor_tolerance: Number = _tolerance(
-        "vf", "velocity factor", "the catalogue's or 1 %"
+        "--vf-tolerance", "velocity factor", "the catalogue's or 1 %"
     )
-    loss_tolerance: Number = _tolerance("loss", "loss", "the catalogue's or 20 %")
-    length_tolerance: Number = _tolerance("length", "length", "5 %, and 1.5 m longer still,")
+    loss_tolerance: Number = _tolerance("--loss-tolerance", "loss", "the catalogue's or 20 %")
+    length_tolerance: Number = _tolerance(
+        "--length-tolerance", "length", "5 %, and 1.5 m longer still,"
+    )
 
     @property
     def has_feed(self) -> bool:
@@ -171,14 +190,16 @@ class Feed(Catalogue, heading="Feedline"):
         elif all(isinstance(part, str) for part in self.line):
             line = parse_feed(*self.feed_entries(at), wet=self.wet, **where)
         elif others := [n for n in ("length_m", "wet", "rlgc", *_FIGURES) if self.is_given(n)]:
-            raise InputError(f"A line that is given as an object is complete: leave out {ref(*others)}.")
+            raise InputError(
+                f"A line that is given as an object is complete: leave out {ref(*others)}."
+            )
         else:
             parts = [
                 each
                 for part in self.line
                 for each in (parse_parts([part], **where) if isinstance(part, str) else [part])
             ]
-            line = as_line(parts[0]) if len(parts) == 1 else Chain(parts)
+            line = parts[0] if len(parts) == 1 and isinstance(parts[0], Line) else Chain(parts)
         return with_tolerances(line, self.stated_tolerances) if self.stated_tolerances else line
 
     def line_if_given(self, at: At = None) -> Line | None:

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from hfmeas.analysis.feedpoint.deembed import deembed
-from hfmeas.analysis.feedpoint.ends import feedpoint
-from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 import contextlib
 import math
 import numbers
@@ -15,6 +12,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
+from hfmeas.analysis.feedpoint.deembed import deembed
+from hfmeas.analysis.feedpoint.ends import feedpoint
+from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.core.arrays import within
 from hfmeas.core.errors import InputError, Notice
@@ -32,7 +32,6 @@ from .sources import GivenSweep, Source
 
 if TYPE_CHECKING:
     from hfmeas.calibration.sol import Calibration
-
     from hfmeas.station.reading import Station
 
 NamedSweep: TypeAlias = str | GivenSweep
@@ -88,7 +87,10 @@ def _take_calibration(given: Any, name: str) -> Any:
 
 SWEEP = Syntax("FILE", str, take_sweep, "SweepLike | PathLike", opens_files=True)
 SWEEP_OR_IMPEDANCE = replace(
-    SWEEP, parse=file_or_impedance, take=take_sweep_or_impedance, annotation=f"{SWEEP.annotation} | complex"
+    SWEEP,
+    parse=file_or_impedance,
+    take=take_sweep_or_impedance,
+    annotation=f"{SWEEP.annotation} | complex",
 )
 CALIBRATION = replace(path("CAL.json"), take=_take_calibration, annotation="Calibration | PathLike")
 _PLAN_MEASURES = Absent("A plan sweeps its analyzer.")
@@ -160,7 +162,9 @@ class Files(TableFormat, Span):
         unbroken = self.file(source).unbroken()
         return self.file(source) if unbroken is None else GivenSweep(unbroken)
 
-    def file_or_typed(self, given: NamedSweep | complex, at_hz: At, step: str = "antenna") -> Source:
+    def file_or_typed(
+        self, given: NamedSweep | complex, at_hz: At, step: str = "antenna"
+    ) -> Source:
         """All of a file, or of that step of a station; or an impedance at that frequency."""
         if not isinstance(given, complex):
             return self.file(given, step=step)
@@ -196,7 +200,9 @@ class Files(TableFormat, Span):
 
         if self.correction is None:
             return Station(folder)
-        calibrated_by = folder_named(self.calibration) if isinstance(self.calibration, Path) else None
+        calibrated_by = (
+            folder_named(self.calibration) if isinstance(self.calibration, Path) else None
+        )
         is_own = calibrated_by is not None and calibrated_by.samefile(folder)
 
         def recorrect(raw: Sweep) -> Sweep | None:
@@ -235,7 +241,9 @@ class Files(TableFormat, Span):
 
 
 def outside_span(name: str, span: str) -> InputError:
-    return InputError(f"{name} ({span}) has no point between {ref('start_hz')} and {ref('stop_hz')}.")
+    return InputError(
+        f"{name} ({span}) has no point between {ref('start_hz')} and {ref('stop_hz')}."
+    )
 
 
 def points_asked_for(sweep: Sweep, at_hz: At, notices: Sequence[Notice]) -> Sweep:
@@ -282,7 +290,9 @@ class AtFeedpoint:
             return sweep, notices
         line, manifest = station.line(), station.manifest
         sweep, trimming = trimmed_to_feed(sweep, line)
-        ends = feedpoint(sweep, line, gamma_noise=manifest.gamma_noise, gamma_error=manifest.gamma_error)
+        ends = feedpoint(
+            sweep, line, gamma_noise=manifest.gamma_noise, gamma_error=manifest.gamma_error
+        )
         return deembed(sweep, line).renormalized(50.0), [*notices, *trimming, *ends.warnings]
 
 

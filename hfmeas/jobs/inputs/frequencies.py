@@ -6,15 +6,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hfmeas.core.text.references import ref
-from hfmeas.jobs.requests.fields import Absent, Field, Fields, Impedance, Number, Numbers, option
-from hfmeas.jobs.requests.syntax import BAND, FREQUENCY, IMPEDANCE
 from hfmeas.core.arrays import FEW_POINTS, Flags, Floats, covered, floats, within
 from hfmeas.core.bands import BAND_MARGIN, Band, band_name
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import format_frequency, format_span
+from hfmeas.jobs.requests.fields import Absent, Field, Fields, Impedance, Number, Numbers, option
+from hfmeas.jobs.requests.syntax import BAND, FREQUENCY, IMPEDANCE
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,9 @@ class Wanted:
         lowest_hz, highest_hz = start_hz or 0.0, stop_hz or math.inf
         for band in self.bands:
             if band.stop_hz < lowest_hz or band.start_hz > highest_hz:
-                raise InputError(f"{_described(band)} lies outside {ref('start_hz')} and {ref('stop_hz')}.")
+                raise InputError(
+                    f"{_described(band)} lies outside {ref('start_hz')} and {ref('stop_hz')}."
+                )
         return [(max(b.start_hz, lowest_hz), min(b.stop_hz, highest_hz)) for b in self.bands]
 
 
@@ -97,7 +99,9 @@ def one_frequency(at: At, what: str) -> float | None:
     """For something that holds at one frequency only, such as `A typed impedance`."""
     typical_hz = Wanted.of(at).typical_hz
     if len(typical_hz) > 1:
-        raise InputError(f"{what} is for one frequency: give one {ref('at_hz')}, or one {ref('band')}.")
+        raise InputError(
+            f"{what} is for one frequency: give one {ref('at_hz')}, or one {ref('band')}."
+        )
     return typical_hz[0] if typical_hz else None
 
 

@@ -1,12 +1,12 @@
 """A sweep from the shack end together with its line, which the sweep may itself supply."""
 
-from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from hfmeas.analysis.feedpoint.ends import feedpoint, predict
 from hfmeas.analysis.feedpoint.result import Feedpoint
+from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
 from hfmeas.jobs.requests.fields import Absent, Switch, positional, switch

@@ -1,12 +1,17 @@
 """Single fields that many tasks have."""
 
-from hfmeas.jobs.requests.fields import File, positional
-from hfmeas.jobs.requests.syntax import FOLDER
 from typing import Any
-from hfmeas.jobs.requests.syntax import LENGTH, VELOCITY_FACTOR
-from hfmeas.jobs.requests.fields import Absent
-from hfmeas.jobs.requests.fields import DefaultNumber, Fields, Number, option
-from hfmeas.jobs.requests.syntax import POWER, RESISTANCE, VOLTAGE
+
+from hfmeas.jobs.requests.fields import (
+    Absent,
+    DefaultNumber,
+    Fields,
+    File,
+    Number,
+    option,
+    positional,
+)
+from hfmeas.jobs.requests.syntax import FOLDER, LENGTH, POWER, RESISTANCE, VELOCITY_FACTOR, VOLTAGE
 
 USUAL_POWER_W = 100.0
 
@@ -25,8 +30,12 @@ class UsualPower(Power):
 
 class SwrReference(Fields):
     reference_ohm: DefaultNumber = option(
-        RESISTANCE, "--reference", "What the SWR is against.", default="50", label="SWR against",
-        key=Absent("A plan has limits against 50 ohm, and against the line's own Z0.")
+        RESISTANCE,
+        "--reference",
+        "What the SWR is against.",
+        default="50",
+        label="SWR against",
+        key=Absent("A plan has limits against 50 ohm, and against the line's own Z0."),
     )
 
 
@@ -46,8 +55,12 @@ def line_length() -> Any:
 
 
 def line_velocity_factor() -> Any:
-    return option(VELOCITY_FACTOR, "--vf", "The line's velocity factor.", label="Velocity factor", hint="0.66")
+    return option(
+        VELOCITY_FACTOR, "--vf", "The line's velocity factor.", label="Velocity factor", hint="0.66"
+    )
 
 
 class StationArgument(Fields):
-    folder: File = positional(option(FOLDER, "DIR", "A station's folder.", required=True), kw_only=False, default=None)
+    folder: File = positional(
+        option(FOLDER, "DIR", "A station's folder.", required=True), kw_only=False, default=None
+    )

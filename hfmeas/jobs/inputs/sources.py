@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from hfmeas.core.errors import Notice
+from hfmeas.core.sweep import Sweep
 from hfmeas.core.units import RATIO
 from hfmeas.jobs.requests.fields import Fields, Number, option
 from hfmeas.jobs.requests.syntax import size
-from hfmeas.core.errors import Notice
-from hfmeas.core.sweep import Sweep
 
 
 class Source(Protocol):

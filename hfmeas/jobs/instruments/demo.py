@@ -6,15 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from hfmeas.calibration.line.measurement import LineMeasurement
+from hfmeas.calibration.line.open_short import measure_line
+from hfmeas.calibration.sol import Calibration
 from hfmeas.core.table import Table
 from hfmeas.files.atomic import check_writable, make_folder, write_atomically
 from hfmeas.files.sweeps import write_sweep
 from hfmeas.files.tables import write_table
 from hfmeas.instruments.analyzers import open_analyzer
-from hfmeas.instruments.sweeper import Settings, Sweeper
-from hfmeas.calibration.line.open_short import measure_line
-from hfmeas.calibration.sol import Calibration
-from hfmeas.instruments.sweeper import Acquisition
+from hfmeas.instruments.sweeper import Acquisition, Settings, Sweeper
 from hfmeas.jobs.feedpoint.task import FeedpointRequest
 from hfmeas.jobs.feedpoint.view import feedpoint_view
 from hfmeas.jobs.lines.measure import measurement_result
@@ -24,9 +23,9 @@ from hfmeas.jobs.requests.request import Overwriting, Request
 from hfmeas.jobs.requests.syntax import FOLDER
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.sweeps.calibrate import calibration_result
+from hfmeas.sim_instruments.bench import SimulatedBench
 from hfmeas.station.guided.operator import Operator
 from hfmeas.station.guided.steps import CALIBRATION_STEPS
-from hfmeas.sim_instruments.bench import SimulatedBench
 
 REPORT = "report.html"
 
@@ -65,7 +64,10 @@ class DemoRequest(Request[Table], Overwriting):
     folder: File = option(FOLDER, "--output -o", "Where the files go.", default="hfmeas-demo")
 
     def run(self, operator: Operator) -> Result:
-        operator.tell("Calibrating a simulated NanoVNA-H4, then sweeping its line open, shorted and loaded ...")
+        operator.tell(
+            "Calibrating a simulated NanoVNA-H4, then sweeping its line open, shorted and loaded "
+            "..."
+        )
         result = _run(self.folder, overwrite=self.overwrite)
         result.write(self.folder / REPORT, overwrite=True)
         operator.tell(f"Wrote {self.folder / REPORT}")
@@ -97,8 +99,14 @@ def _run(folder: Path, *, overwrite: bool) -> Result:
         sweeper = replace(sweeper, calibration=calibrated.product)
         taken = {step: sweep(step) for step in _STEPS}
     length_m = bench.description.line[0].length_m
-    measured = measurement_result(measure_line(open=taken["open"].corrected, short=taken["short"].corrected, length_m=length_m))
-    found = FeedpointRequest(line=measured.product.line, power_w=100).in_hand(taken["antenna"].corrected)
+    measured = measurement_result(
+        measure_line(
+            open=taken["open"].corrected, short=taken["short"].corrected, length_m=length_m
+        )
+    )
+    found = FeedpointRequest(line=measured.product.line, power_w=100).in_hand(
+        taken["antenna"].corrected
+    )
     table = _beside_the_truth(found.table, measured.product, bench)
 
     for step, sweeps in taken.items():

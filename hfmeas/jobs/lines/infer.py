@@ -2,50 +2,32 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.feedpoint.ends import feedpoint
 from hfmeas.calibration.inference.infer import infer_knowing
-from hfmeas.calibration.inference.knowledge import Knowledge
+from hfmeas.calibration.inference.knowledge import Knowledge as Knowledge
 from hfmeas.calibration.inference.result import LineInference
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.files.atomic import check_writable
 from hfmeas.files.feeds.entries import is_auto, name_and_length
-from hfmeas.jobs.inputs.feed import wet_needs_name
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.feed import Feed, wet_needs_name
+from hfmeas.jobs.inputs.files import SweepArgument
+from hfmeas.jobs.inputs.sources import Errors
+from hfmeas.jobs.requests.fields import PYTHON_ONLY, Field, Number, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import DIAMETER, instance_of
+from hfmeas.jobs.result import Result
+from hfmeas.line.base import Line
 from hfmeas.line.nominal.tolerances import Tolerances
+from hfmeas.station.guided.operator import Operator
 
 from .inference_view import inference_view
 from .surroundings import as_of
@@ -56,14 +38,23 @@ _POINTS_TO_COMPARE = 200
 class LineHints(Feed, heading="Feedline"):
     """The fields of a feed, as what is known of a line that is still to be found."""
 
-    wire_diameter_m: Number = option(DIAMETER, "--wire", "Of each wire, or of a coax's inner one.", hint="2mm or 14AWG")
+    wire_diameter_m: Number = option(
+        DIAMETER, "--wire", "Of each wire, or of a coax's inner one.", hint="2mm or 14AWG"
+    )
     tolerances: Field[Tolerances | None, Tolerances | None] = option(
-        instance_of(lambda: Tolerances, "Tolerances"), PYTHON_ONLY, "Of all that is known, together."
+        instance_of(lambda: Tolerances, "Tolerances"),
+        PYTHON_ONLY,
+        "Of all that is known, together.",
     )
 
     def knowledge(self) -> Knowledge:
         entry = next(iter(self.line), "")
-        if len(self.line) > 1 or not isinstance(entry, str) or isinstance(self.loss, str) or self.rlgc:
+        if (
+            len(self.line) > 1
+            or not isinstance(entry, str)
+            or isinstance(self.loss, str)
+            or self.rlgc
+        ):
             raise InputError(
                 f"Name one line of the catalogue, or give any of {ref('z0_ohm')}, "
                 f"{ref('velocity_factor')} and {ref('wire_diameter_m')}."

@@ -2,46 +2,32 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.calibration.line import return_loss
-from hfmeas.jobs.inputs.files import file_or_impedance, take_sweep_or_impedance
+from hfmeas.core import units
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import SweepLike
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref
+from hfmeas.files.atomic import PathLike
+from hfmeas.jobs.inputs.connection import ADDRESS, Sources
+from hfmeas.jobs.inputs.files import SWEEP_OR_IMPEDANCE, file_or_impedance
+from hfmeas.jobs.inputs.frequencies import Frequencies, one_frequency, wanted_rows
 from hfmeas.jobs.inputs.shared import line_length, line_velocity_factor
+from hfmeas.jobs.inputs.sources import Errors
 from hfmeas.jobs.meter.needles import Meter, parse_swr
+from hfmeas.jobs.origins import TYPED
+from hfmeas.jobs.requests.fields import Field, Number, Text, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import RESISTANCE, Syntax, quantity, size
+from hfmeas.jobs.result import Result
+from hfmeas.station.guided.operator import Operator
 
 from .figures import LineFigures
 from .view import loss_view
@@ -73,7 +59,9 @@ def _parse_end(typed: str) -> Scalar | str | complex:
 
 def _parse_capacitance(typed: str) -> Capacitance:
     farads, has_frequency, read_at = typed.partition("@")
-    return Capacitance(units.CAPACITANCE.parse(farads), units.parse_frequency(read_at) if has_frequency else None)
+    return Capacitance(
+        units.CAPACITANCE.parse(farads), units.parse_frequency(read_at) if has_frequency else None
+    )
 
 
 def _take_capacitance(given: Any, name: str) -> Capacitance:
@@ -95,17 +83,23 @@ class LineLossRequest(Reported[Table], Errors, Sources, Meter, Frequencies):
     z0_ohm: Number = option(RESISTANCE, "--z0", "The line's nominal impedance.")
     length_m: Number = line_length()
     velocity_factor: Number = line_velocity_factor()
-    return_loss_db: Number = option(size("DB", units.DECIBELS), "--return-loss", "One typed figure for the shorted line.")
+    return_loss_db: Number = option(
+        size("DB", units.DECIBELS), "--return-loss", "One typed figure for the shorted line."
+    )
     capacitance_f: Field[float | str | None, Capacitance | None] = option(
         Syntax("C", _parse_capacitance, _take_capacitance, "float | str"),
         "--capacitance",
         "Of the open line, as 55pF or 55pF@1kHz: gives Z0.",
     )
-    detector: Text = option(ADDRESS, "--detector", "Be guided with a bridge or power meter.", heading="Meter")
+    detector: Text = option(
+        ADDRESS, "--detector", "Be guided with a bridge or power meter.", heading="Meter"
+    )
 
     def run(self, operator: Operator) -> Result:
         if self.capacitance_f is not None and self.z0_ohm is not None:
-            raise InputError(f"Give either {ref('z0_ohm')} or {ref('capacitance_f')}, which gives Z0.")
+            raise InputError(
+                f"Give either {ref('z0_ohm')} or {ref('capacitance_f')}, which gives Z0."
+            )
         if self.is_given("return_loss_db") and self.is_given("short"):
             raise InputError(f"Give either a typed {ref('return_loss_db')} or sweeps, not both.")
         given = {end: getattr(self, end) for end in ("short", "open") if self.is_given(end)}
@@ -118,7 +112,8 @@ class LineLossRequest(Reported[Table], Errors, Sources, Meter, Frequencies):
             raise InputError(f"Give either typed figures, or sweeps, or a {ref('detector')}.")
         if has_meter and not (typed or self.detector):
             raise InputError(
-                f"{ref('meter_ohm')}, {ref('meter_tolerance')} and {ref('directivity_db')} are for readings such as "
+                f"{ref('meter_ohm')}, {ref('meter_tolerance')} and {ref('directivity_db')} are "
+                "for readings such as "
                 f"{ref(short='0.78dB')} or {ref(short='22:1')}, and for a {ref('detector')}."
             )
         if has_sweeps:
@@ -127,10 +122,14 @@ class LineLossRequest(Reported[Table], Errors, Sources, Meter, Frequencies):
         if self.detector is not None or (typed and (has_meter or not is_one_level)):
             return self._from_scalars(typed, figures, operator)
         if not typed and self.capacitance_f is None:
-            raise InputError(f"Give {ref('short')}, {ref('open')} or both, or {ref('vna')} to be guided.")
+            raise InputError(
+                f"Give {ref('short')}, {ref('open')} or both, or {ref('vna')} to be guided."
+            )
         z0_ohm, notices = figures.impedance(is_at_shared=bool(typed))
         if typed:
-            table = return_loss.loss_from_figure(typed["short"].return_loss_db, z0_ohm, self.length_m, figures.at_hz)
+            table = return_loss.loss_from_figure(
+                typed["short"].return_loss_db, z0_ohm, self.length_m, figures.at_hz
+            )
         else:
             table = Table({"method": "capacitance", "z0_ohm": z0_ohm, "length_m": self.length_m})
         return Result(table, [loss_view(table)]).citing(TYPED, line=figures.words).after(notices)
@@ -153,13 +152,19 @@ class LineLossRequest(Reported[Table], Errors, Sources, Meter, Frequencies):
         z0_ohm, notices = figures.impedance(is_at_shared=True)
         sweeps, found = steps.obtain()
         table = return_loss.line_loss(
-            short=sweeps.get("short"), open=sweeps.get("open"), z0_ohm=z0_ohm, length_m=figures.length_m, **self.errors
+            short=sweeps.get("short"),
+            open=sweeps.get("open"),
+            z0_ohm=z0_ohm,
+            length_m=figures.length_m,
+            **self.errors,
         )
         table = wanted_rows(table, self.wanted if figures.at_hz is None else None)
         result = Result(table, [loss_view(table)])
         return result.citing(*sweeps.values(), line=figures.words).after([*notices, *found])
 
-    def _from_scalars(self, typed: Mapping[str, Scalar], figures: LineFigures, operator: Operator) -> Result:
+    def _from_scalars(
+        self, typed: Mapping[str, Scalar], figures: LineFigures, operator: Operator
+    ) -> Result:
         from hfmeas.instruments.detectors import DetectorPort
         from hfmeas.jobs.detector.watch import detector_calibration
 

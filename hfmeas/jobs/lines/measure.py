@@ -2,50 +2,28 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from typing import cast
 
 from hfmeas.calibration.line import open_short
 from hfmeas.calibration.line.checks.far_end import with_suspect
 from hfmeas.calibration.line.measurement import LineMeasurement
+from hfmeas.core.errors import InputError
+from hfmeas.core.text.references import ref
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.files import SWEEP_OR_IMPEDANCE, ReadingField
+from hfmeas.jobs.inputs.frequencies import At, Frequencies, wanted_rows
 from hfmeas.jobs.inputs.shared import line_length
+from hfmeas.jobs.inputs.sources import Errors
 from hfmeas.jobs.inputs.standards import USUAL_ENDS, Ends, step_file
+from hfmeas.jobs.requests.fields import Absent, DefaultText, Number, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import RESISTANCE, choice
+from hfmeas.jobs.result import Result
 from hfmeas.report.view import overview
+from hfmeas.station.guided.operator import Operator
 
 from .view import line_columns, line_view
 
@@ -58,12 +36,19 @@ class MeasureLineRequest(Reported[LineMeasurement], Errors, Sources, Ends, Frequ
 
     main_fields = ("open", "short", "length_m", "vna", "calibration", "output")
 
-    open: ReadingField = step_file("--open", "The sweep or impedance with the end open.", SWEEP_OR_IMPEDANCE)
+    open: ReadingField = step_file(
+        "--open", "The sweep or impedance with the end open.", SWEEP_OR_IMPEDANCE
+    )
     short: ReadingField = step_file("--short", "The same with the end shorted.", SWEEP_OR_IMPEDANCE)
-    load: ReadingField = step_file("--load", "The same into a known load.", SWEEP_OR_IMPEDANCE).but(label=USUAL_ENDS)
+    load: ReadingField = step_file("--load", "The same into a known load.", SWEEP_OR_IMPEDANCE).but(
+        label=USUAL_ENDS
+    )
     length_m: Number = line_length()
     expected_z0_ohm: Number = option(
-        RESISTANCE, "--z0", "What you expect; shows up a transformer in the path.", label=Absent("The page shows the Z0 that was found, at once.")
+        RESISTANCE,
+        "--z0",
+        "What you expect; shows up a transformer in the path.",
+        label=Absent("The page shows the Z0 that was found, at once."),
     )
     method: DefaultText = option(
         choice("METHOD", ("auto", "fit", "tabulate")),
@@ -76,8 +61,12 @@ class MeasureLineRequest(Reported[LineMeasurement], Errors, Sources, Ends, Frequ
     def run(self, operator: Operator) -> Result:
         steps = ["open", "short", *["load"] * self.is_given("load", "load_ohm")]
         if self.vna is None and self.is_given("load") != self.is_given("load_ohm"):
-            raise InputError(f"A third sweep needs its impedance: give both {ref('load')} and {ref('load_ohm')}.")
-        ends = self.files_or_guided({step: step for step in steps}, self.wanted, operator, whole=True)
+            raise InputError(
+                f"A third sweep needs its impedance: give both {ref('load')} and {ref('load_ohm')}."
+            )
+        ends = self.files_or_guided(
+            {step: step for step in steps}, self.wanted, operator, whole=True
+        )
         sweeps, notices = ends.obtain()
         found = open_short.measure_line(
             open=sweeps["open"],

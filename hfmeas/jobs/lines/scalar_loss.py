@@ -1,6 +1,5 @@
 """A line's matched loss from readings that have no phase: typed, or taken with a detector."""
 
-from hfmeas.core.text.references import ref, task_ref
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from hfmeas.calibration.line.scalar_loss import KnownLine, ReadEnds, ScalarLoss
 from hfmeas.core.data_kind import kind_of
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Provenance
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.uncertainty import (
     COVERAGE_FACTOR,
     check_reading_errors,
@@ -40,7 +40,8 @@ _CARRIER_W = 10.0
 _PROBLEMS = {"no-rf": "No carrier was seen. ", "over-range": "That was over the detector's range. "}
 _UNCALIBRATED = Notice(
     "uncalibrated-detector",
-    f"Without {ref('calibration')}, the SWR reads low, and so the loss high. See: {task_ref('calibrate_detector')}",
+    f"Without {ref('calibration')}, the SWR reads low, and so the loss high. See: "
+    f"{task_ref('calibrate_detector')}",
 )
 
 
@@ -64,11 +65,16 @@ class TypedEnds:
     def obtain(self, line: KnownLine) -> Obtained:
         read = ReadEnds(return_loss_db=self.return_loss_db, meter_ohm=self.meter.meter_ohm)
         reference = f"{read.meter_ohm:g} ohm" if read.meter_ohm else "taken as the line's Z0"
-        needle, noise, error = self.meter.meter_errors, self.errors.gamma_noise, self.errors.gamma_error
+        needle, noise, error = (
+            self.meter.meter_errors,
+            self.errors.gamma_noise,
+            self.errors.gamma_error,
+        )
         is_analyzer_stated = noise is not None or error is not None
         if needle.is_stated and is_analyzer_stated:
             raise InputError(
-                f"State the errors with either {ref('meter_tolerance')} and {ref('directivity_db')}, or "
+                f"State the errors with either {ref('meter_tolerance')} and "
+                f"{ref('directivity_db')}, or "
                 f"{ref('gamma_noise')} and {ref('gamma_error')}."
             )
         if needle.is_stated or (self.is_from_needle and not is_analyzer_stated):
@@ -103,7 +109,9 @@ class FromDetector:
         if line.at_hz is None:
             raise InputError(f"Give the transmitter's frequency: {ref('at_hz')}.")
         if self.meter.meter_ohm is not None or self.meter.meter_tolerance is not None:
-            raise InputError(f"A detector knows its own {ref('meter_ohm')} and {ref('meter_tolerance')}.")
+            raise InputError(
+                f"A detector knows its own {ref('meter_ohm')} and {ref('meter_tolerance')}."
+            )
         calibration = self.calibration
         with self.port.open() as detector:
             response, notices = self._response(detector, calibration, line.at_hz)

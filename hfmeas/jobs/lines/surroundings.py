@@ -2,49 +2,21 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.inference.infer import infer_knowing
 from hfmeas.calibration.inference.knowledge import Knowledge
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.files.feeds.entries import is_auto, joined, name_and_length, parse_parts
-from hfmeas.jobs.inputs.feed import folder_line, with_tolerances
-from hfmeas.line.base import State, line_frequencies
+from hfmeas.jobs.inputs.feed import Feed, folder_line, with_tolerances
+from hfmeas.jobs.inputs.frequencies import At
+from hfmeas.jobs.inputs.shack import ShackEnd
+from hfmeas.line.base import Line, State, line_frequencies
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.nominal.datasheet import NominalLine
 from hfmeas.line.nominal.tolerances import Tolerances
@@ -70,14 +42,24 @@ class Surroundings:
         if len(places) > 2 or places[-1] - places[0] >= len(places):
             raise InputError("A feed may have one `auto` line, or two in a row.")
         if feed.wet:
-            raise InputError(f"An `auto` line is found as it is, wet or dry: leave out {ref('wet')}.")
+            raise InputError(
+                f"An `auto` line is found as it is, wet or dry: leave out {ref('wet')}."
+            )
         stated = feed.stated_tolerances
         before, after = (
-            [_tolerant(part, stated) for part in parse_parts(side, catalogue=feed.catalogue, folder_line=folder_line)]
+            [
+                _tolerant(part, stated)
+                for part in parse_parts(side, catalogue=feed.catalogue, folder_line=folder_line)
+            ]
             for side in (entries[: places[0]], entries[places[-1] + 1 :])
         )
         length_m = name_and_length(entries[places[-1]], length_m)[1]
-        return cls(before, len(places), after, Knowledge(length_m=length_m, tolerances=Tolerances(**stated)))
+        return cls(
+            before,
+            len(places),
+            after,
+            Knowledge(length_m=length_m, tolerances=Tolerances(**stated)),
+        )
 
     def completed(
         self, whole: Sweep, used: Sweep, notices: Sequence[Notice], errors: Mapping[str, Any]

@@ -2,48 +2,30 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.analysis.meters.ammeter import Currents
 from hfmeas.analysis.meters.meter import MeterReadings, from_ammeter, from_meter
+from hfmeas.core import units
 from hfmeas.core.arrays import floats, within
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Provenance
+from hfmeas.core.table import Table
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.units import format_span
-from hfmeas.jobs.inputs.files import outside_span
-from hfmeas.jobs.inputs.frequencies import wanted_points
+from hfmeas.jobs.inputs.feed import Feed
+from hfmeas.jobs.inputs.files import TableFormat, outside_span, station_named
+from hfmeas.jobs.inputs.frequencies import Frequencies, Span, one_frequency, wanted_points
+from hfmeas.jobs.inputs.shared import Power, SwrReference
+from hfmeas.jobs.origins import TYPED
+from hfmeas.jobs.requests.fields import Fields, File, Number, Text, option, positional, required
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import CURRENT, POWER, path, size
+from hfmeas.jobs.result import Result
+from hfmeas.station.guided.operator import Operator
 
 from .needles import SWR, Meter
 from .view import meter_view
@@ -60,15 +42,33 @@ class Needles(Fields, heading="Readings at the shack end"):
 
 class Ammeter(Fields, heading="An ammeter along the line"):
     least_current_a: Number = option(CURRENT, "--least-current", "RMS, at a trough.")
-    least_at_m: Number = option(size("LENGTH", units.LENGTH), "--least-at", "That trough, from the antenna.")
+    least_at_m: Number = option(
+        size("LENGTH", units.LENGTH), "--least-at", "That trough, from the antenna."
+    )
     greatest_current_a: Number = option(CURRENT, "--greatest-current", "At the crest next to it.")
 
 
 class _TableArgument(Fields):
-    sweep: File = positional(option(path("FILE"), "FILE", "A table of SWR alone, or of unsigned X."), kw_only=False, default=None)
+    sweep: File = positional(
+        option(path("FILE"), "FILE", "A table of SWR alone, or of unsigned X."),
+        kw_only=False,
+        default=None,
+    )
 
 
-class MeterRequest(Reported[Table], TableFormat, Span, Feed, Meter, Ammeter, Needles, SwrReference, Power, Frequencies, _TableArgument):
+class MeterRequest(
+    Reported[Table],
+    TableFormat,
+    Span,
+    Feed,
+    Meter,
+    Ammeter,
+    Needles,
+    SwrReference,
+    Power,
+    Frequencies,
+    _TableArgument,
+):
     """Learn what an SWR meter or an RF ammeter says about the antenna, with no analyzer."""
 
     main_fields = ("swr", "forward_w", "reflected_w", "at_hz", "band", "line", "power_w")
@@ -79,7 +79,8 @@ class MeterRequest(Reported[Table], TableFormat, Span, Feed, Meter, Ammeter, Nee
         has_file, has_ammeter = self.sweep is not None, bool(self.given_of(Ammeter))
         if [has_file, bool(self.given_of(Needles)), has_ammeter].count(True) != 1:
             raise InputError(
-                f"Give one kind of reading: {ref('swr')}; {ref('forward_w')} and {ref('reflected_w')}; {ref('sweep')}; or "
+                f"Give one kind of reading: {ref('swr')}; {ref('forward_w')} and "
+                f"{ref('reflected_w')}; {ref('sweep')}; or "
                 f"{ref('greatest_current_a')}, {ref('least_current_a')} and {ref('least_at_m')}."
             )
         if not has_file and (others := [*self.given_of(Span), *self.given_of(TableFormat)]):
@@ -98,10 +99,13 @@ class MeterRequest(Reported[Table], TableFormat, Span, Feed, Meter, Ammeter, Nee
         grid, meter_ohm = floats(at_hz or math.nan), self.meter_ohm or _USUAL_METER_OHM
         if self.swr is not None and self.given_of(Needles) == ["swr"]:
             gamma = floats((self.swr - 1) / (self.swr + 1))
-            return MeterReadings(frequency_hz=grid, size=gamma, meter_ohm=meter_ohm, net_w=self.power_w)
+            return MeterReadings(
+                frequency_hz=grid, size=gamma, meter_ohm=meter_ohm, net_w=self.power_w
+            )
         if self.swr is not None or self.forward_w is None or self.reflected_w is None:
             raise InputError(
-                f"Give either {ref('swr')} alone, or both {ref('forward_w')} and {ref('reflected_w')}, and perhaps {ref('current_a')}."
+                f"Give either {ref('swr')} alone, or both {ref('forward_w')} and "
+                f"{ref('reflected_w')}, and perhaps {ref('current_a')}."
             )
         if self.power_w is not None:
             raise InputError(f"Leave out {ref('power_w')}: it is forward less reflected.")
@@ -124,21 +128,31 @@ class MeterRequest(Reported[Table], TableFormat, Span, Feed, Meter, Ammeter, Nee
 
         name, meter_ohm = str(self.sweep), self.meter_ohm or _USUAL_METER_OHM
         if station_named(name) is not None:
-            raise InputError(f"A station's sweeps have their phase. Use: {task_ref('feedpoint', sweep=name)}")
+            raise InputError(
+                f"A station's sweeps have their phase. Use: {task_ref('feedpoint', sweep=name)}"
+            )
         grid, gamma, gap, origin = read_magnitudes(name, meter_ohm, **self.table_format)
         kept = np.flatnonzero(within(grid, self.start_hz or 0, self.stop_hz or math.inf))
         if not kept.size:
             raise outside_span(name, format_span(grid[0], grid[-1]))
         kept = kept[wanted_points(grid[kept], self.wanted)]
         readings = MeterReadings(
-            frequency_hz=grid[kept], size=gamma[kept], gap=None if gap is None else gap[kept], meter_ohm=meter_ohm, net_w=self.power_w
+            frequency_hz=grid[kept],
+            size=gamma[kept],
+            gap=None if gap is None else gap[kept],
+            meter_ohm=meter_ohm,
+            net_w=self.power_w,
         )
         return readings, origin
 
     def _from_ammeter(self, at_hz: float | None) -> Result:
         if self.is_given("power_w", "meter_ohm", "directivity_db"):
-            raise InputError(f"An ammeter needs no {ref('power_w')}, {ref('meter_ohm')} or {ref('directivity_db')}.")
-        missing = f"An ammeter needs {ref('greatest_current_a')}, {ref('least_current_a')}, {ref('least_at_m')} and {ref('at_hz')}."
+            raise InputError(
+                f"An ammeter needs no {ref('power_w')}, {ref('meter_ohm')} or "
+                f"{ref('directivity_db')}."
+            )
+        needed = ref("greatest_current_a", "least_current_a", "least_at_m")
+        missing = f"An ammeter needs {needed} and {ref('at_hz')}."
         currents = Currents(
             greatest_a=required(self.greatest_current_a, missing),
             least_a=required(self.least_current_a, missing),

@@ -44,7 +44,7 @@ class Field(Generic[_Given, _Read]):
 
     syntax: Syntax
     flag: str | Absent
-    """Its spellings at the terminal, such as `--output -o`; or FILE, for an argument."""
+    """Its spellings at the terminal, with blanks between; or FILE, for an argument."""
     help: str
     default: Any = None
     """As it would be typed, or as Python would give it."""

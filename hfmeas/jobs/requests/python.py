@@ -8,14 +8,10 @@ import logging
 import textwrap
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
-from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast, get_args
 
 from hfmeas.core.errors import InputError
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.text.notebooks import ShownInNotebooks
 from hfmeas.core.text.references import worded
-from hfmeas.files.atomic import PathLike
 from hfmeas.jobs.result import Result
 from hfmeas.station.guided.operator import Operator
 

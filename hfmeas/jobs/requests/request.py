@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 import contextlib
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -50,7 +50,11 @@ class Request(Fields, Generic[_Product]):
         return in_feet(True) if self.is_given("feet") else contextlib.nullcontext()
 
 
-class Printing(Fields, heading=OUTPUT, plan=Absent("A plan's report is in the units that its environment sets.")):
+class Printing(
+    Fields,
+    heading=OUTPUT,
+    plan=Absent("A plan's report is in the units that its environment sets."),
+):
     feet: Switch = switch(
         "--feet", f"Show lengths in feet, as {FEET_VARIABLE}=1 does.", label="Lengths in"
     )

@@ -54,7 +54,9 @@ class Syntax:
         return tuple(self._one(each, name) for each in (given if is_several else [given]))
 
     def _one(self, given: Any, name: str) -> Any:
-        return self.parse(given) if self.parse and isinstance(given, str) else self.take(given, name)
+        return (
+            self.parse(given) if self.parse and isinstance(given, str) else self.take(given, name)
+        )
 
     def repeated(self) -> Syntax:
         return replace(self, repeats=True, annotation=f"{self.annotation} | Sequence")
@@ -135,7 +137,9 @@ def choice(metavar: str, choices: Iterable[str] | Mapping[str, str]) -> Syntax:
 
     def parse(typed: str) -> str:
         if typed.lower() not in known:
-            raise InputError(f"The {metavar.lower()} must be one of {', '.join(known)}, not {typed!r}.")
+            raise InputError(
+                f"The {metavar.lower()} must be one of {', '.join(known)}, not {typed!r}."
+            )
         return typed.lower()
 
     return replace(text(metavar, parse), choices=known)

@@ -2,55 +2,26 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-
-from functools import cached_property
 
 from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.inference.result import LineInference
 from hfmeas.core.data_kind import kind_of
+from hfmeas.core.errors import Notice, one_of_each
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.table import Table
 from hfmeas.files.sweeps import write_sweep
 from hfmeas.jobs.balance.impedance import ImpedanceSymmetryRequest
 from hfmeas.jobs.feedpoint.task import FeedpointRequest
+from hfmeas.jobs.inputs.sources import GivenSweep
 from hfmeas.jobs.lines.infer import inference_result
 from hfmeas.jobs.lines.measure import measurement_result
+from hfmeas.jobs.result import Result
 from hfmeas.jobs.sweeps.show import show_sweep
+from hfmeas.report.view import View
 from hfmeas.station.findings import Findings
+from hfmeas.station.guided.operator import NOBODY, Operator
 
 from .derived import rewrite, was_rewritten
 
@@ -82,7 +53,12 @@ class StationReport:
         notices = [findings.inferred_line] if isinstance(findings.inferred_line, Notice) else []
         if findings.line is None:
             return show_sweep(GivenSweep(sweep, notices), **findings.errors)
-        request = FeedpointRequest(line=findings.line, power_w=self._manifest.power_w, check_line=check_line, **findings.errors)
+        request = FeedpointRequest(
+            line=findings.line,
+            power_w=self._manifest.power_w,
+            check_line=check_line,
+            **findings.errors,
+        )
         return request.in_hand(sweep, notices, [("Station", self._manifest.name)])
 
     def whole(self) -> Result:
@@ -112,7 +88,7 @@ class StationReport:
         return left + rewrite(folder / REPORT, report.write)
 
     def publish(self) -> tuple[Result, list[Notice]]:
-        """The whole, once it is written with its table; and warnings of the files that were left."""
+        """The whole, once it is written with its table; and warnings of files that were left."""
         report, table = self.whole(), self.findings.session.folder / "feedpoint.csv"
         left = rewrite(table, report.write) if self.findings.has_antenna else []
         return report, left + self.write(report)

@@ -3,41 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
+from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.table import Table
 from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.drivers.analyzers.grid import frequency_grid
 from hfmeas.files.feeds.entries import AUTO
@@ -45,20 +16,40 @@ from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.sessions import Session
 from hfmeas.instruments.addresses import is_simulated
 from hfmeas.instruments.analyzers import AnalyzerPort
-from hfmeas.jobs.inputs.shared import StationArgument
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.feed import Feed
+from hfmeas.jobs.inputs.shared import Power, StationArgument
+from hfmeas.jobs.inputs.sources import Errors
 from hfmeas.jobs.lines.surroundings import Surroundings
+from hfmeas.jobs.requests.fields import Field, Number, Switch, Text, option, required, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import RESISTANCE, text
+from hfmeas.jobs.result import Result
+from hfmeas.line.base import Line
 from hfmeas.station import continuity, resuming
 from hfmeas.station.corrections import correct, has_load
 from hfmeas.station.findings import Findings
 from hfmeas.station.guided.courses import fill
 from hfmeas.station.guided.dialogue import ask_load_ohm
-from hfmeas.station.guided.steps import BALANCED_ORDER, BALANCED_STEPS, CALIBRATION_STEPS, LINE_STEPS, NEVER_TRANSMIT, SYMMETRY_STEPS
+from hfmeas.station.guided.operator import Operator
+from hfmeas.station.guided.steps import (
+    BALANCED_ORDER,
+    BALANCED_STEPS,
+    CALIBRATION_STEPS,
+    LINE_STEPS,
+    NEVER_TRANSMIT,
+    SYMMETRY_STEPS,
+)
 from hfmeas.station.store import create_session, starting_in
 
 from .report import published, tell_of_report
 
 _NOT_USED = "options-not-used"
-_NO_LOAD = Notice(_NOT_USED, f"Not used: {ref('load_ohm')}. This station relies on the analyzer's own calibration.")
+_NO_LOAD = Notice(
+    _NOT_USED,
+    f"Not used: {ref('load_ohm')}. This station relies on the analyzer's own calibration.",
+)
 
 
 class _Feeding(NamedTuple):
@@ -83,10 +74,16 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
     load_ohm: Number = option(RESISTANCE, "--load-z", "The load standard; 50 unless given.")
     symmetry: Switch = switch("--symmetry", "Also measure the balance.")
     balanced: Switch = switch("--balanced", "Two-wire line with no choke: three sweeps for each.")
-    retake: Field[Any, tuple[str, ...]] = option(text("STEP").repeated(), "--retake", "Sweep it again.")
+    retake: Field[Any, tuple[str, ...]] = option(
+        text("STEP").repeated(), "--retake", "Sweep it again."
+    )
 
     def run(self, operator: Operator) -> Result:
-        required(self.vna, f"Name the analyzer with {ref('vna')}. To re-analyse only, use: {task_ref('report_station')}")
+        required(
+            self.vna,
+            f"Name the analyzer with {ref('vna')}. To re-analyse only, use: "
+            f"{task_ref('report_station')}",
+        )
         port, settings, feeding = self.analyzer_port(), self.settings(), self._feeding(operator)
         frequency_grid(settings.start_hz, settings.stop_hz, settings.points, settings.spacing)
         with contextlib.ExitStack() as held:
@@ -94,7 +91,9 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
             session, analyzer, notices = begin(port, feeding, operator, held)
             if self.load_ohm is not None and not has_load(session):
                 notices.append(_NO_LOAD)
-            elif "cal-load" not in self.retake:  # Else it may be another resistor, as its sweep will show.
+            elif (
+                "cal-load" not in self.retake
+            ):  # Else it may be another resistor, as its sweep will show.
                 _tell(operator, correct(session, load_ohm=self.load_ohm))
             if lacking := resuming.lacking_steps(session, self.retake):
                 _tell(operator, [notice.message for notice in notices])
@@ -107,7 +106,10 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
         if self.is_inferred:
             found = Surroundings.of(self)
             if found.before or found.after:
-                raise InputError(f"A station takes {ref(line=AUTO)} alone. Other parts go with: {task_ref('feedpoint')}")
+                raise InputError(
+                    f"A station takes {ref(line=AUTO)} alone. Other parts go with: "
+                    f"{task_ref('feedpoint')}"
+                )
             return _Feeding(None, [AUTO] * found.count, found.known.length_m)
         # A length alone belongs to the line that is about to be found.
         if self.changed(length_m=None).has_feed:
@@ -127,7 +129,11 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
             steps += [*LINE_STEPS * measures, "antenna", *SYMMETRY_STEPS * self.symmetry]
         resuming.check_retake(steps, self.retake)
         # An analyzer that is not there should leave no folder behind.
-        analyzer, settings, load_ohm = held.enter_context(port.open()), self.settings(), self.load_ohm
+        analyzer, settings, load_ohm = (
+            held.enter_context(port.open()),
+            self.settings(),
+            self.load_ohm,
+        )
         continuity.require_real_calibration(self.correction, analyzer)
         if feeding.inferred and self.is_span_open:
             settings = settings.widened(analyzer.info)
@@ -165,7 +171,9 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
             session.change(simulated=True)
         resuming.ensure_antenna_step(session, self.settings())
         if resuming.lacking_steps(session, self.retake):
-            operator.tell(f"Going on with {session.manifest.name}, with the settings that it began with.")
+            operator.tell(
+                f"Going on with {session.manifest.name}, with the settings that it began with."
+            )
             notices = continuity.unmarked_notices(session)
         else:
             remedy = f"To measure, name a new folder, or add {ref(retake='STEP')}."
@@ -180,14 +188,19 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
         manifest, calibration = session.manifest, self.correction
         is_balanced = BALANCED_STEPS["antenna"][0] in manifest.steps
         differs = {
-            "log" if key == "spacing" else key: all(getattr(stored, key) != value for stored in manifest.steps.values())
+            "log" if key == "spacing" else key: all(
+                getattr(stored, key) != value for stored in manifest.steps.values()
+            )
             for key, value in self.stated_settings.items()
         } | {
             "name": self.name not in (None, manifest.name),
-            "calibration": calibration is not None and calibration.id not in session.calibration_ids(),
+            "calibration": calibration is not None
+            and calibration.id not in session.calibration_ids(),
             "no_calibration": self.no_calibration and CALIBRATION_STEPS[0] in manifest.steps,
             "line": is_other_line,
-            "symmetry": self.symmetry and not is_balanced and SYMMETRY_STEPS[0] not in manifest.steps,
+            "symmetry": self.symmetry
+            and not is_balanced
+            and SYMMETRY_STEPS[0] not in manifest.steps,
             "balanced": self.balanced and not is_balanced,
             "gamma_noise": self.gamma_noise not in (None, manifest.gamma_noise),
             "gamma_error": self.gamma_error not in (None, manifest.gamma_error),
@@ -202,7 +215,12 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
         return [Notice(_NOT_USED, message)]
 
     def _measure(
-        self, session: Session, steps: Sequence[str], analyzer: Analyzer, port: AnalyzerPort, operator: Operator
+        self,
+        session: Session,
+        steps: Sequence[str],
+        analyzer: Analyzer,
+        port: AnalyzerPort,
+        operator: Operator,
     ) -> list[Notice]:
         if port.bench is None:
             operator.tell(NEVER_TRANSMIT)

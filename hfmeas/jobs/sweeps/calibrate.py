@@ -2,45 +2,26 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
 from hfmeas.calibration.sol import Calibration, Standards
+from hfmeas.core import units
 from hfmeas.core.checks.sweeps import where
+from hfmeas.core.errors import InputError
+from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.files import SweepField
+from hfmeas.jobs.inputs.sources import Steps
 from hfmeas.jobs.inputs.standards import USUAL_ENDS, Ends, step_file
+from hfmeas.jobs.requests.fields import Impedance, Number, Switch, option, switch
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import TOLERANCE, size
+from hfmeas.jobs.result import Result
+from hfmeas.station.guided.operator import Operator
 
 from .view import calibration_view
 
@@ -50,7 +31,9 @@ _STEPS = {"cal-short": "short", "cal-open": "open", "cal-load": "load"}
 
 class Kit(Ends, heading="Standards", page=USUAL_ENDS):
     load_ohm: Impedance = Ends.load_ohm.but(label="This load's resistance", form_name="load")
-    load_tolerance: Number = option(TOLERANCE, "--load-tolerance", "95 % bound of the load's value.")
+    load_tolerance: Number = option(
+        TOLERANCE, "--load-tolerance", "95 % bound of the load's value."
+    )
     open_delay_s: Number = option(_DELAY, "--open-delay", "One way.")
     short_delay_s: Number = option(_DELAY, "--short-delay", "One way.")
     load_delay_s: Number = option(_DELAY, "--load-delay", "One way.")
@@ -64,11 +47,15 @@ class CalibrateRequest(Reported[Calibration], Sources, Kit, page=USUAL_ENDS):
     short: SweepField = step_file("--short", "The sweep of the short.")
     open: SweepField = step_file("--open", "The sweep of the open.")
     load: SweepField = step_file("--load", "The sweep of the known load.")
-    via_bridge: Switch = switch("--via-bridge", "Read reflection as S21, through a return-loss bridge.")
+    via_bridge: Switch = switch(
+        "--via-bridge", "Read reflection as S21, through a return-loss bridge."
+    )
 
     def run(self, operator: Operator) -> Result:
         if self.calibration is not None:
-            raise InputError(f"A calibration is made from raw sweeps: leave out {ref('calibration')}.")
+            raise InputError(
+                f"A calibration is made from raw sweeps: leave out {ref('calibration')}."
+            )
         asked = self.with_own(self.load, "load_ohm")
         kit = {name: getattr(asked, name) for name in asked.given_of(Kit)}
         standards: Steps
@@ -97,7 +84,13 @@ class CalibrateRequest(Reported[Calibration], Sources, Kit, page=USUAL_ENDS):
                 for sweep in sweeps.values():
                     sweep.required_s21()
             short, open_end, load = (sweeps[step] for step in _STEPS)
-            return Calibration(short=short, open=open_end, load=load, standards=described, via_bridge=self.via_bridge)
+            return Calibration(
+                short=short,
+                open=open_end,
+                load=load,
+                standards=described,
+                via_bridge=self.via_bridge,
+            )
 
         sweeps, notices = standards.obtain()
         calibration = made_from(sweeps)

@@ -2,52 +2,33 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
-
-import numpy as np
-
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from typing import Any, ClassVar
 
 from hfmeas.analysis.tdr.reflectometry import echoes_along, proposed_span
 from hfmeas.analysis.tdr.stated import Stated, stated_of
 from hfmeas.analysis.tdr.transform import WINDOWS
+from hfmeas.core.errors import InputError
+from hfmeas.core.table import Table
 from hfmeas.core.text.lengths import format_length
+from hfmeas.core.text.references import ref
 from hfmeas.files.feeds.entries import line_folder
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.feed import Catalogue, Feed, LineField
+from hfmeas.jobs.inputs.files import SweepArgument
 from hfmeas.jobs.inputs.shared import line_length, line_velocity_factor
+from hfmeas.jobs.inputs.sources import Source
 from hfmeas.jobs.origins import CitedLine
+from hfmeas.jobs.requests.fields import Absent, DefaultText, Number, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import RESISTANCE, choice
+from hfmeas.jobs.result import Result
+from hfmeas.line.base import Line
 from hfmeas.line.nominal.datasheet import DatasheetLine
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import Operator
 
 from .view import proposal_note, tdr_view
 
@@ -58,9 +39,18 @@ _SAMPLE_M = 10.0
 class TdrRequest(Reported[Table], Sources, Catalogue, SweepArgument):
     """Find a line's length and faults. Given only a length, propose the sweep for it."""
 
-    main_fields = ("line", "velocity_factor", "length_m", "vna", "output")
+    main_fields: ClassVar[tuple[str, ...]] = (
+        "line",
+        "velocity_factor",
+        "length_m",
+        "vna",
+        "output",
+    )
 
-    line: LineField = Feed.line.but(help="RG-213, RG-213:30m, LINE.json or a station's folder.")
+    line: LineField = Feed.line.but(
+        help="RG-213, RG-213:30m, LINE.json or a station's folder.",
+        label=Absent("It is the station's own line."),
+    )
     velocity_factor: Number = line_velocity_factor()
     length_m: Number = line_length()
     z0_ohm: Number = option(RESISTANCE, "--z0", "The line's impedance, if known.", label="Z0")
@@ -78,7 +68,9 @@ class TdrRequest(Reported[Table], Sources, Catalogue, SweepArgument):
         source: Source
         span = span_for(stated)
         if self.sweep is None and span and not self.is_given("calibration", "start_hz", "stop_hz"):
-            source = self.analyzer(self.settings().changed(**span).changed(points=self.points), operator)
+            source = self.analyzer(
+                self.settings().changed(**span).changed(points=self.points), operator
+            )
         elif self.sweep is not None and station and self.vna is None:
             step = next(filter(station.has, ("tdr", "open")), None)
             source = self.file(self.sweep, step=step) if step else self.showing_line(self.sweep)
@@ -87,22 +79,32 @@ class TdrRequest(Reported[Table], Sources, Catalogue, SweepArgument):
         sweep, notices = source.obtain()
         table = echoes_along(sweep, stated, self.window)
         table = replace(table, summary={**table.summary, **_proposal(stated)})
-        return Result(table, [tdr_view(table)]).citing(sweep, line=_cited_line(stated)).after(notices)
+        return (
+            Result(table, [tdr_view(table)]).citing(sweep, line=_cited_line(stated)).after(notices)
+        )
 
     def stated(self) -> Stated:
         """A line of the catalogue needs no length here."""
         figures = {"velocity_factor": self.velocity_factor, "z0_ohm": self.z0_ohm}
         if len(self.line) > 1:
-            raise InputError(f"TDR takes one {ref('line')}, not a chain. Name the one at the analyzer.")
+            raise InputError(
+                f"TDR takes one {ref('line')}, not a chain. Name the one at the analyzer."
+            )
         if self.catalogue and not self.line:
-            raise InputError(f"{ref('catalogue')} needs the name of one of its lines: give {ref('line')}.")
+            raise InputError(
+                f"{ref('catalogue')} needs the name of one of its lines: give {ref('line')}."
+            )
         name = next(iter(self.line), None)
         if name is None or isinstance(name, Line):
             return stated_of(line=name, length_m=self.length_m, **figures)
         if not isinstance(name, str) or re.search(r"(?i)^balun(:|$)|\.(s2p|ts)$", name):
-            raise InputError(f"TDR takes one line, and {name} is none. Name the one at the analyzer.")
+            raise InputError(
+                f"TDR takes one line, and {name} is none. Name the one at the analyzer."
+            )
         is_station = line_folder(name, has_length=False, catalogue=self.catalogue) is not None
-        has_length = self.length_m is not None or is_station or re.search(r"(?i)\.json$|.{2}:", name)
+        has_length = (
+            self.length_m is not None or is_station or re.search(r"(?i)\.json$|.{2}:", name)
+        )
         length_m = self.length_m if has_length else _SAMPLE_M
         line = Feed(line=name, length_m=length_m, catalogue=self.catalogue).built_line()
         stated = stated_of(line=line, length_m=None, **figures)
@@ -121,7 +123,10 @@ def span_for(stated: Stated) -> dict[str, Any]:
 def _proposed(stated: Stated) -> Result:
     proposal = _proposal(stated)
     if not proposal:
-        raise InputError(f"Give {ref('sweep')} or {ref('vna')}; or just {ref('length_m')}, to be told what to sweep.")
+        raise InputError(
+            f"Give {ref('sweep')} or {ref('vna')}; or just {ref('length_m')}, to be told what to "
+            "sweep."
+        )
     return Result(Table(proposal), [View(proposal_note(proposal))])
 
 

@@ -37,7 +37,7 @@ def proposal_note(summary: dict[str, float]) -> str:
     start, stop = (
         format_frequency(summary[f"proposed_{e}_hz"]).replace(" ", "") for e in ("start", "stop")
     )
-    points = summary["proposed_points"]
+    points = int(summary["proposed_points"])
     return f"For this length, sweep with: {ref(start_hz=start, stop_hz=stop, points=points)}"
 
 

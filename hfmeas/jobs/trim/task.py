@@ -3,48 +3,47 @@
 from __future__ import annotations
 
 import contextlib
-import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfmeas.core import units
-from hfmeas.core.errors import InputError, InstrumentError, Notice, one_of_each
-from hfmeas.core.networks import wrong_kind
-from hfmeas.core.sweep import Provenance, Sweep, SweepLike, as_sweep
-from hfmeas.core.table import Table
-from hfmeas.core.text.references import ref, task_ref
-from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.antenna import Antenna, EitherEnd
-from hfmeas.jobs.inputs.connection import ADDRESS, AnalyzerAddress, Sources, Sweeping, Wire
-from hfmeas.jobs.inputs.feed import PART, Catalogue, Feed, LineField
-from hfmeas.jobs.inputs.files import CALIBRATION, SWEEP, SWEEP_OR_IMPEDANCE, Files, NamedSweep, ReadingField, SweepArgument, SweepField, TableFormat, station_named, sweep_argument
-from hfmeas.jobs.inputs.frequencies import At, Frequencies, Span, TypedImpedance, nearest_point, one_frequency, wanted_rows
-from hfmeas.jobs.inputs.shack import ShackEnd, ThroughFeed
-from hfmeas.jobs.inputs.shared import Power, SwrReference, UsualPower, VoltageLimit
-from hfmeas.jobs.inputs.sources import EachStep, Errors, GivenSweep, Source, Steps
-from hfmeas.jobs.origins import TYPED, as_of_now
-from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Count, DefaultCount, DefaultNumber, DefaultText, Field, Fields, File, Impedance, Number, Numbers, Switch, Text, option, positional, required, switch
-from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import OUTPUT, Output, Overwriting, Reported, Request
-from hfmeas.jobs.requests.syntax import BAND, COUNT, CURRENT, DECIBELS, DIAMETER, DURATION, FOLDER, FREQUENCY, IMPEDANCE, LENGTH, POWER, RATIO, RESISTANCE, TOLERANCE, VELOCITY_FACTOR, VOLTAGE, Syntax, choice, instance_of, number, path, python_object, quantity, size, text
-from hfmeas.jobs.result import TOUCHSTONE_SUFFIXES, Result, touchstone_writers
-from hfmeas.line.base import Line
-from hfmeas.line.chain import Chain
-from hfmeas.report.view import View
-from hfmeas.station.guided.operator import NOBODY, Operator
-from hfmeas.analysis.advice.trim import Before, trim_table
-from hfmeas.analysis.advice.trim_match import Match
+from hfmeas.analysis.advice.trim import Before as Before
+from hfmeas.analysis.advice.trim import trim_table
+from hfmeas.analysis.advice.trim_match import Match as Match
+from hfmeas.analysis.advice.trim_match import best_match as best_match
+from hfmeas.analysis.advice.trim_match import swr_key as swr_key
 from hfmeas.analysis.advice.trim_resonance import find_tuning
+from hfmeas.core import units
+from hfmeas.core.errors import InputError
+from hfmeas.core.networks import wrong_kind
+from hfmeas.core.table import Table
 from hfmeas.core.text.lengths import length_unit
+from hfmeas.core.text.references import ref
 from hfmeas.jobs.feedpoint.task import FeedpointRequest
-from hfmeas.jobs.inputs.files import take_sweep
+from hfmeas.jobs.inputs.connection import Sources
+from hfmeas.jobs.inputs.files import SWEEP, NamedSweep, SweepArgument
+from hfmeas.jobs.inputs.shack import ThroughFeed
+from hfmeas.jobs.inputs.shared import SwrReference
+from hfmeas.jobs.inputs.sources import GivenSweep, Source
+from hfmeas.jobs.requests.fields import (
+    Absent,
+    Field,
+    Fields,
+    Number,
+    Switch,
+    option,
+    required,
+    switch,
+)
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import FREQUENCY, LENGTH, Syntax
+from hfmeas.jobs.result import Result
 from hfmeas.jobs.sweeps.show import against, show_sweep
+from hfmeas.report.view import View
+from hfmeas.station.guided.operator import Operator
 
 from .view import trim_view
 
@@ -80,12 +79,19 @@ def _take_earlier(given: Any, name: str) -> Earlier:
         raise wrong_kind(given, name, "a pair: the earlier length, and its resonance or its sweep")
     arm_m, then = given
     is_resonance = isinstance(then, int | float | np.number)
-    return Earlier(LENGTH.read(arm_m, name), FREQUENCY.take(then, name) if is_resonance else SWEEP.read(then, name))
+    return Earlier(
+        LENGTH.read(arm_m, name),
+        FREQUENCY.take(then, name) if is_resonance else SWEEP.read(then, name),
+    )
 
 
 class Trimming(Fields):
-    target_hz: Number = option(FREQUENCY, "--to", "Where it should resonate.", label="Target", form_name="target")
-    arm_m: Number = option(LENGTH, "--arm", "Of one arm, as it is now; else estimated.", label="Each arm")
+    target_hz: Number = option(
+        FREQUENCY, "--to", "Where it should resonate.", label="Target", form_name="target"
+    )
+    arm_m: Number = option(
+        LENGTH, "--arm", "Of one arm, as it is now; else estimated.", label="Each arm"
+    )
 
 
 class TrimRequest(Reported[Table], Sources, ThroughFeed, SwrReference, Trimming, SweepArgument):
@@ -103,14 +109,19 @@ class TrimRequest(Reported[Table], Sources, ThroughFeed, SwrReference, Trimming,
         label=Absent("The page notes the resonance when you say that you are about to cut."),
     )
     one_wire: Switch = switch(
-        "--one-wire", "A vertical or an end-fed wire; the arm is all of it.",
+        "--one-wire",
+        "A vertical or an end-fed wire; the arm is all of it.",
         label=Absent("It follows from the kind of antenna that is chosen."),
     )
 
     def run(self, operator: Operator) -> Result:
-        target_hz = required(self.target_hz, f"Give the target, such as {ref(target_hz='3.65MHz')}.")
+        target_hz = required(
+            self.target_hz, f"Give the target, such as {ref(target_hz='3.65MHz')}."
+        )
         asked = self.at_station(self.sweep, needs_line=False)
-        antenna = asked._antenna(asked.file_or_analyzer(self.sweep, operator, to_show_line=asked.is_inferred))
+        antenna = asked._antenna(
+            asked.file_or_analyzer(self.sweep, operator, to_show_line=asked.is_inferred)
+        )
         result = advise_trim(
             antenna.table,
             target_hz=target_hz,
@@ -156,7 +167,12 @@ trim = public_function(TrimRequest, "trim")
 
 
 def advise_trim(
-    table: Table, *, target_hz: float, arm_m: float | None, before: Before | None = None, one_wire: bool = False
+    table: Table,
+    *,
+    target_hz: float,
+    arm_m: float | None,
+    before: Before | None = None,
+    one_wire: bool = False,
 ) -> Result:
     """`table` is that of `feedpoint` or `show`. Quick enough for every live sweep."""
     advice = trim_table(table, target_hz=target_hz, arm_m=arm_m, before=before, one_wire=one_wire)
@@ -173,4 +189,7 @@ def _next_time(advice: Table) -> list[str]:
     if summary["on_target"]:
         return []
     before = f"{summary['arm_m'] * per_metre:.5g}{unit}@{summary['resonance_hz'] / 1e6:.5g}MHz"
-    return [f"To learn from this cut, next give the new length as {ref('arm_m')}, and {ref(before=before)}"]
+    return [
+        f"To learn from this cut, next give the new length as {ref('arm_m')}, and "
+        f"{ref(before=before)}"
+    ]

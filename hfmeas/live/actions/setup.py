@@ -1,17 +1,22 @@
 """Choosing the analyzer, the span and the line, and correcting what was typed."""
 
+from dataclasses import replace
+
 from hfmeas.core.errors import InputError
-from hfmeas.core.text.lengths import format_length
-from hfmeas.core.units import LENGTH, POWER, RESISTANCE, format_span, parse_frequency
+from hfmeas.core.units import RESISTANCE, format_span
 from hfmeas.drivers.analyzers.grid import frequency_grid
-from hfmeas.files.own.catalogue import catalogue_line
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
-from hfmeas.station.drafts import discard_drafts
-from hfmeas.station.spans import WHOLE_SPAN
+from hfmeas.jobs.inputs.connection import AnalyzerAddress, Sweeping
+from hfmeas.jobs.inputs.feed import Feed
+from hfmeas.jobs.inputs.shared import Power, SwrReference
+from hfmeas.jobs.inputs.sources import Errors
+from hfmeas.line.description import describe_line
 from hfmeas.live.connection import ANY_USB, SIMULATOR, Instrument
 from hfmeas.live.controller import Controller
-from hfmeas.live.forms import Form
+from hfmeas.live.forms import FORMS, Form, on_page
 from hfmeas.station.continuity import INSTRUMENT_CHANGED
+from hfmeas.station.drafts import discard_drafts
+from hfmeas.station.spans import WHOLE_SPAN
 from hfmeas.station.store import settings_record
 
 _MOST_POINTS = 10_001
@@ -27,10 +32,14 @@ def instrument(controller: Controller, form: Form) -> None:
 
 
 def address(controller: Controller, form: Form) -> None:
-    named, driver = form.address(), form.text("driver") or None
-    if driver not in (None, *ANALYZER_DRIVERS):
+    form.require_local()
+    if form.text("driver") not in ("", *ANALYZER_DRIVERS):
         raise InputError("Choose one of the protocols on offer.")
-    _switch(controller, Instrument(named, named, driver))
+    port = AnalyzerAddress(**form.given(FORMS["address"])).analyzer_port()
+    chosen = Instrument(port.address, port.address, port.driver, port.baud, port.timeout_s)
+    _switch(controller, chosen)
+    if not controller.trouble:
+        controller.remember_form("address", form.typed(FORMS["address"]))
 
 
 def rescan(controller: Controller, form: Form) -> None:
@@ -48,7 +57,7 @@ def _switch(controller: Controller, chosen: Instrument) -> None:
     controller.is_simulator_unasked = False
     if chosen != controller.connection.chosen:
         controller.connection.choose(chosen)
-        controller.procedure, controller.shown, controller.trouble = None, None, ""
+        controller.wizard, controller.shown, controller.trouble = None, None, ""
         # With no sweep of its own, a station cannot tell whose calibration it was given.
         if (
             controller.station.origin is None
@@ -75,12 +84,12 @@ def take_over(controller: Controller, form: Form) -> None:
 
 def span(controller: Controller, form: Form) -> None:
     before = controller.station.settings
-    settings = before.changed(
-        start_hz=form.parsed("start", parse_frequency),
-        stop_hz=form.parsed("stop", parse_frequency),
-        points=form.count("points"),
-        average=form.count("average"),
-    )
+    settings = before.changed(**Sweeping(**form.given(FORMS["span"])).stated_settings)
+    # Unlike the others, these two can be taken back.
+    if "log" in form.fields and not form.read(Sweeping.log):
+        settings = replace(settings, spacing="linear")
+    if "bandwidth" in form.fields:
+        settings = replace(settings, bandwidth_hz=form.read(Sweeping.bandwidth_hz))
     if not (2 <= settings.points <= _MOST_POINTS and 1 <= settings.average <= _MOST_AVERAGED):
         raise InputError(
             f"The page takes 2 to {_MOST_POINTS} points, and averages 1 to {_MOST_AVERAGED} sweeps."
@@ -92,7 +101,7 @@ def span(controller: Controller, form: Form) -> None:
     band = controller.station.page.band
     if settings.changed(average=before.average) != before:
         discard_drafts(controller.station.session)
-        band, controller.procedure = WHOLE_SPAN, None
+        band, controller.wizard = WHOLE_SPAN, None
     controller.remember(sweep=settings_record(settings), band=band)
     controller.say(f"Sweeping {format_span(settings.start_hz, settings.stop_hz)}.")
 
@@ -102,14 +111,15 @@ def uncalibrate(controller: Controller, form: Form) -> None:
 
 
 def line(controller: Controller, form: Form) -> None:
-    """Only by the catalogue, which opens no file that the request names."""
+    """By its name in the catalogue, by its `figures`, or with neither none."""
     named, why = None, "Left the line out."
     if form.value:
+        name = "" if form.value == "figures" else form.value
         if not form.text("length"):
-            raise InputError(f"How long is the {form.value}? Give its length first.")
-        length_m = LENGTH.parse(form.text("length"))
-        named = catalogue_line(form.value, length_m=length_m)
-        why = f"Took the line as {format_length(length_m, 4)} of {named.name}."
+            raise InputError(f"How long is the {name or 'line'}? Give its length first.")
+        named = Feed(**Form({**form.fields, "line": name}).given(on_page(Feed))).built_line()
+        why = f"Took the line as {describe_line(named)}."
+        controller.remember_form("line", form.typed(FORMS["line"]))
     controller.infers_from_next = None
     controller.station.use_line(named, why)
     controller.show_again()
@@ -118,14 +128,20 @@ def line(controller: Controller, form: Form) -> None:
 
 def correct(controller: Controller, form: Form) -> None:
     said = controller.station.correct(
-        load_ohm=form.parsed("load", RESISTANCE.parse),
-        length_m=form.parsed("length", LENGTH.parse),
-        power_w=form.parsed("power", POWER.parse),
+        load_ohm=RESISTANCE.parse(load) if (load := form.text("load")) else None,
+        length_m=Feed(length_m=form.read(Feed.length_m)).metres,
+        power_w=form.read(Power.power_w),
     )
     if said:
         controller.results.clear()
         controller.show_again()
         controller.say(" ".join(said))
+
+
+def errors(controller: Controller, form: Form) -> None:
+    controller.station.state_errors(**Errors(**form.given(FORMS["errors"])).errors)
+    controller.results.clear()
+    controller.show_again()
 
 
 def prefer(controller: Controller, form: Form) -> None:
@@ -134,11 +150,11 @@ def prefer(controller: Controller, form: Form) -> None:
     }
     if "antenna" in form.fields:
         changes["antenna"] = form.text("antenna")
-    if reference_ohm := form.parsed("reference", RESISTANCE.parse):
+    if reference_ohm := form.read(SwrReference.reference_ohm):
         changes["reference_ohm"] = reference_ohm
     controller.remember(**changes)
     controller.results.clear()
     controller.show_again()
 
 
-ACTIONS = (instrument, address, rescan, take_over, span, uncalibrate, line, correct, prefer)
+ACTIONS = (instrument, address, rescan, take_over, span, uncalibrate, line, correct, errors, prefer)

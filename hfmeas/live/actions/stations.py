@@ -2,14 +2,15 @@
 
 from hfmeas.core.errors import InputError
 from hfmeas.instruments.sweeper import Acquisition
-from hfmeas.station.history import saved_sweep
-from hfmeas.station.listing import stations_in
-from hfmeas.station.spans import WHOLE_SPAN
-from hfmeas.station.writing import Station
+from hfmeas.jobs.stations.opening import publish
 from hfmeas.live.controller import Controller
 from hfmeas.live.display.charts import every_chart
 from hfmeas.live.display.shown import Snapshot, show
 from hfmeas.live.forms import Form
+from hfmeas.station.history import saved_sweep
+from hfmeas.station.listing import stations_in
+from hfmeas.station.spans import WHOLE_SPAN
+from hfmeas.station.writing import WritableStation
 
 _LONGEST_NAME = 80
 
@@ -27,13 +28,13 @@ def new_station(controller: Controller, form: Form) -> None:
 
 
 def open_station(controller: Controller, form: Form) -> None:
-    """By the name of a folder that is on the shelf, and never by a path."""
+    """By the name of a folder that is listed, and never by a path."""
     folders = {listed.folder.name: listed.folder for listed in stations_in(controller.home)}
     if form.value not in folders:
         raise InputError("Choose one of the stations on offer.")
     if folders[form.value] == controller.station.folder:
         return
-    controller.move_to(Station.open(folders[form.value]))
+    controller.move_to(WritableStation.open(folders[form.value], publish))
     controller.remember()
     analyzer = controller.connection.analyzer
     # With an analyzer of the other kind, the next sweep would put this station away again.

@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 from hfmeas.core.errors import InputError, InstrumentError
-from hfmeas.core.units import LENGTH, RESISTANCE
+from hfmeas.core.units import RESISTANCE
 from hfmeas.instruments.sweeper import Acquisition
-from hfmeas.jobs.lines.infer import Hints
-from hfmeas.station.guided.procedures import STEPS, Procedure
-from hfmeas.station.spans import WHOLE_SPAN
+from hfmeas.jobs.lines.infer import Knowledge, LineHints
 from hfmeas.live.controller import Controller
-from hfmeas.live.forms import Form
+from hfmeas.live.forms import FORMS, Form
 from hfmeas.live.tools import TOOLS, run_tool, span_for_faults
-from hfmeas.station.store import settings_record
+from hfmeas.station.guided.courses import PROCEDURES, DraftCourse
 from hfmeas.station.guided.steps import NO_CLIMB_STEP, connection_of
+from hfmeas.station.guided.wizard import Wizard
+from hfmeas.station.spans import WHOLE_SPAN
+from hfmeas.station.store import settings_record
 
 
 def calibrate(controller: Controller, form: Form) -> None:
@@ -26,26 +27,26 @@ def calibrate(controller: Controller, form: Form) -> None:
 
 
 def measure_line(controller: Controller, form: Form) -> None:
-    _begin(controller, "line", form.parsed("length", LENGTH.parse))
+    _begin(controller, "line", LineHints(length_m=form.read(LineHints.length_m)).knowledge())
 
 
 def infer_line(controller: Controller, form: Form) -> None:
-    length_m = form.parsed("length", LENGTH.parse)
+    known = LineHints(**form.given(FORMS["line"])).knowledge()
+    controller.remember_form("line", form.typed(FORMS["line"]))
     if controller.snapshot is not None and not controller.snapshot.gives_way:
-        controller.station.infer_line(controller.snapshot.obtain(), Hints(length_m=length_m))
+        controller.station.infer_line(controller.snapshot.obtain(), known)
         controller.show_again()
         controller.say(f"The line is found in {controller.snapshot.label}.")
     else:
-        _begin(controller, "antenna", length_m)
+        _begin(controller, "antenna", known)
 
 
 def tool(controller: Controller, form: Form) -> None:
     """`measure` begins the tool's guided steps. Without it, what is at hand is worked out."""
     if form.value not in TOOLS:
         raise InputError("There is no such tool.")
-    typed = {field.name: form.text(field.name) for field in TOOLS[form.value].fields}
-    controller.remember(forms=controller.station.page.forms | {form.value: typed})
-    if not (form.text("measure") and form.value in STEPS):
+    controller.remember_form(form.value, form.typed(TOOLS[form.value].fields))
+    if not (form.text("measure") and form.value in PROCEDURES):
         run_tool(controller, form.value)
     elif (
         form.value == "tdr" and controller.snapshot is not None and not controller.snapshot.is_saved
@@ -56,45 +57,44 @@ def tool(controller: Controller, form: Form) -> None:
         _begin(controller, form.value)
 
 
-def _begin(controller: Controller, kind: str, length_m: float | None = None) -> None:
-    controller.procedure = Procedure(kind, controller.station, length_m)
+def _begin(controller: Controller, kind: str, known: Knowledge | None = None) -> None:
+    controller.wizard = DraftCourse(kind, controller.station, known or Knowledge()).wizard()
     if controller.snapshot is None:
         controller.shown = None
 
 
-def waiting(controller: Controller, form: Form) -> tuple[Procedure, str]:
-    procedure = controller.procedure
-    if procedure is None or procedure.step is None:
+def waiting(controller: Controller, form: Form) -> tuple[Wizard[DraftCourse], str]:
+    if (wizard := controller.wizard) is None:
         raise InputError("No guided step is waiting.")
-    if "load" in form.fields and procedure.step == "cal-load":
+    if "load" in form.fields and wizard.step == "cal-load":
         if not form.text("load"):
             raise InputError("Give the load standard's resistance first.")
-        procedure.load_ohm = RESISTANCE.parse(form.text("load"))
-    return procedure, procedure.step
+        wizard.course.set_load(RESISTANCE.parse(form.text("load")))
+    return wizard, wizard.waiting()
 
 
 def step(controller: Controller, form: Form) -> None:
     """Sweeps the current step or, with `keep`, accepts the sweep that was doubted."""
-    procedure, name = waiting(controller, form)
-    if form.value == "keep" and procedure.doubted:
-        procedure.accept(procedure.doubted[0])
+    wizard, name = waiting(controller, form)
+    if form.value == "keep" and wizard.doubt:
+        wizard.accept()
     else:
         try:
-            taken, controller.trouble = _take(controller, procedure, name), ""
+            taken, controller.trouble = _take(controller, wizard, name), ""
         except InstrumentError as error:
             controller.lose(error)
             return
-        procedure.offer(taken)
-    finish_if_complete(controller, procedure, name)
+        wizard.offer(taken)
+    finish_if_complete(controller, wizard, name)
 
 
-def _take(controller: Controller, procedure: Procedure, name: str) -> Acquisition:
+def _take(controller: Controller, wizard: Wizard[DraftCourse], name: str) -> Acquisition:
     controller.analyzer()
-    if controller.procedure is not procedure:
+    if controller.wizard is not wizard:
         raise InputError(
             "The analyzer does not suit that station, so this is another. Begin again."
         )
-    station, kind = controller.station, procedure.kind
+    station, kind = controller.station, wizard.course.kind
     if (bench := controller.connection.bench) is not None:
         bench.connect("antenna" if name == "tdr" else connection_of(name))
     settings = replace(station.settings, raw=kind == "calibration", s21=kind == "choke")
@@ -108,24 +108,25 @@ def _take(controller: Controller, procedure: Procedure, name: str) -> Acquisitio
     return controller.take(settings, calibrated=not (kind == "calibration" or is_elsewhere))
 
 
-def finish_if_complete(controller: Controller, procedure: Procedure, last: str) -> None:
-    if procedure.step is not None:
+def finish_if_complete(controller: Controller, wizard: Wizard[DraftCourse], last: str) -> None:
+    if wizard.step is not None:
         return
-    station, kind, taken = controller.station, procedure.kind, procedure.taken
+    station, course = controller.station, wizard.course
+    kind, taken = course.kind, course.taken
     try:
         if kind == "calibration":
-            station.calibrate(taken, procedure.load_ohm)
-            controller.say(f"Calibrated, with a load of {procedure.load_ohm:g} ohm.")
+            station.calibrate(taken, course.load_ohm)
+            controller.say(f"Calibrated, with a load of {course.load_ohm:g} ohm.")
         elif kind == "line":
-            station.measure_line(taken, procedure.length_m)
+            station.measure_line(taken, course.known.length_m)
             controller.say("The line is measured. Connect the antenna.")
         elif kind == "antenna":
-            station.infer_line(taken[NO_CLIMB_STEP], Hints(length_m=procedure.length_m))
+            station.infer_line(taken[NO_CLIMB_STEP], course.known)
             controller.say("The line is found.")
         else:
             station.keep(taken)
     except InputError:
-        procedure.return_to(last)
+        wizard.redo(last)
         raise
     cancel(controller, Form({}))
     if kind in TOOLS:
@@ -137,19 +138,19 @@ def finish_if_complete(controller: Controller, procedure: Procedure, last: str) 
 
 
 def redo(controller: Controller, form: Form) -> None:
-    waiting(controller, Form({}))[0].return_to(form.value)
+    waiting(controller, Form({}))[0].redo(form.value)
 
 
 def leave(controller: Controller, form: Form) -> None:
     """The steps that were taken stay, for when the procedure is begun again."""
-    controller.procedure, controller.paused = None, False
+    controller.wizard, controller.paused = None, False
     if controller.connection.bench is not None:
         controller.connection.bench.connect("antenna")
 
 
 def cancel(controller: Controller, form: Form) -> None:
-    if controller.procedure is not None:
-        controller.procedure.discard()
+    if controller.wizard is not None:
+        controller.wizard.course.discard()
     leave(controller, form)
 
 

@@ -3,9 +3,10 @@
 from hfmeas.core.bands import band_name
 from hfmeas.core.errors import InputError
 from hfmeas.core.text.lengths import format_length
-from hfmeas.core.units import LENGTH, parse_frequency
+from hfmeas.core.units import LENGTH
 from hfmeas.files.own.pages import BeforeCut
 from hfmeas.jobs.result import Result
+from hfmeas.jobs.trim.task import Trimming
 from hfmeas.live.controller import Controller
 from hfmeas.live.forms import Form
 
@@ -16,8 +17,8 @@ def target(controller: Controller, form: Form) -> None:
     """An arm that is typed anew is a correction, so what was learnt from the old one goes."""
     page, changes = controller.station.page, dict[str, object]()
     if "arm" in form.fields:
-        changes |= {"arm_m": form.parsed("arm", LENGTH.parse), "before_cut": None}
-    target_hz = form.parsed("target", parse_frequency)
+        changes |= {"arm_m": form.read(Trimming.arm_m), "before_cut": None}
+    target_hz = form.read(Trimming.target_hz)
     if "target" in form.fields:
         changes["target_hz"] = target_hz
     controller.remember(**changes)

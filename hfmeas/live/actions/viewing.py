@@ -2,12 +2,12 @@
 
 from hfmeas.core.bands import band_named
 from hfmeas.core.errors import InputError
-from hfmeas.core.units import parse_frequency
-from hfmeas.station.spans import WHOLE_SPAN, step_of_band
+from hfmeas.core.units import parse_radio_frequency
 from hfmeas.live.controller import Controller
 from hfmeas.live.display.charts import CHARTS, every_chart
 from hfmeas.live.display.markers import MOST_MARKERS
 from hfmeas.live.forms import Form
+from hfmeas.station.spans import WHOLE_SPAN, step_of_band
 
 
 def band(controller: Controller, form: Form) -> None:
@@ -48,7 +48,9 @@ def charts(controller: Controller, form: Form) -> None:
 def marker(controller: Controller, form: Form) -> None:
     """Adds one, or with no frequency clears them all."""
     markers_hz = (
-        [*controller.station.page.markers_hz, parse_frequency(form.value)] if form.value else []
+        [*controller.station.page.markers_hz, parse_radio_frequency(form.value)]
+        if form.value
+        else []
     )
     controller.remember(markers_hz=markers_hz[-MOST_MARKERS:])
     controller.show_again()

@@ -13,14 +13,14 @@ from hfmeas.core.text.rounding import roughly
 from hfmeas.files.feeds.parts import parse_balun
 from hfmeas.files.own.pages import Page
 from hfmeas.instruments.sweeper import Acquisition, Settings
-from hfmeas.jobs.feedpoint.feedpoint import infer_feedpoint
+from hfmeas.jobs.feedpoint.task import FeedpointRequest
 from hfmeas.jobs.inputs.sources import GivenSweep
 from hfmeas.jobs.result import Result
-from hfmeas.station.spans import WHOLE_SPAN, band_settings
-from hfmeas.station.writing import Station
 from hfmeas.jobs.sweeps.show import against, show_sweep
 from hfmeas.jobs.trim.task import Before, Match, advise_trim, best_match, swr_key
 from hfmeas.line.chain import Chain
+from hfmeas.station.spans import WHOLE_SPAN, band_settings
+from hfmeas.station.writing import WritableStation
 
 _TRANSFORMERS = {"end-fed": "unun:49", "off-centre": "balun:4"}
 _RAW = Notice(
@@ -132,27 +132,27 @@ def _rounded(swr: float) -> str:
     return f"{swr:.2f}" if swr < 3 else f"{swr:.1f}" if swr < 20 else f"{swr:.0f}"
 
 
-def show(taken: Acquisition, station: Station, *, is_past: bool = False) -> Shown:
+def show(taken: Acquisition, station: WritableStation, *, is_past: bool = False) -> Shown:
     """A sweep that `is_past` gets no order to cut: that cut may have been made since."""
-    page, sweep = station.page, taken.corrected
+    page, sweep, errors = station.page, taken.corrected, station.findings.errors
     notices = [*taken.warnings, *station.notices_for(sweep, is_whole=page.band == WHOLE_SPAN)]
     if sweep.provenance.correction == "none":
         notices.append(_RAW)
     result = None
     if station.line is not None:
         try:
-            result = infer_feedpoint(
-                GivenSweep(sweep, notices),
-                station.line,
+            result = FeedpointRequest(
+                line=station.line,
                 power_w=station.session.manifest.power_w,
                 reference_ohm=page.reference_ohm,
-                check=False,
-            )
+                check_line=False,
+                **errors,
+            ).in_hand(sweep, notices)
         except InputError as error:
             notices.append(
                 Notice(error.code or "outside-line-span", f"{error} This is the shack end.")
             )
-    result = result or show_sweep(GivenSweep(against(sweep, page.reference_ohm), notices))
+    result = result or show_sweep(GivenSweep(against(sweep, page.reference_ohm), notices), **errors)
     near_hz = page.target_hz or next(iter(page.markers_hz), None)
     if near_hz and not sweep.frequency_hz[0] <= near_hz <= sweep.frequency_hz[-1]:
         near_hz = None
@@ -161,7 +161,7 @@ def show(taken: Acquisition, station: Station, *, is_past: bool = False) -> Show
     return Shown(taken, result, best_match(result.table, near_hz), advice)
 
 
-def _advice(sweep: Sweep, table: Table, station: Station) -> Result | str | None:
+def _advice(sweep: Sweep, table: Table, station: WritableStation) -> Result | str | None:
     page = station.page
     if page.target_hz is None:
         return None
@@ -172,7 +172,11 @@ def _advice(sweep: Sweep, table: Table, station: Station) -> Result | str | None
         # The charts stop at the transformer, but it is the wire behind it that resonates.
         if (transformer := _TRANSFORMERS.get(page.antenna)) and station.line is not None:
             feed = Chain([station.line, parse_balun(transformer)])
-            table = infer_feedpoint(GivenSweep(sweep), feed, check=False).table
+            table = (
+                FeedpointRequest(line=feed, check_line=False, **station.findings.errors)
+                .in_hand(sweep)
+                .table
+            )
         return advise_trim(
             table,
             target_hz=page.target_hz,

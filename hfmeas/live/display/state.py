@@ -12,9 +12,8 @@ from hfmeas.files.own.catalogue import entries
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.instruments.detectors import DETECTOR_DRIVERS
 from hfmeas.jobs.result import Result
-from hfmeas.station.guided.procedures import STEPS, Procedure, left_unfinished
-from hfmeas.station.writing import Station
 from hfmeas.live.controller import Controller
+from hfmeas.live.forms import FORMS, described
 from hfmeas.live.tools import TOOLS, is_measured
 from hfmeas.report.charts.marks import with_reference
 from hfmeas.report.charts.wiring import picture
@@ -22,12 +21,14 @@ from hfmeas.report.doubts import with_doubts
 from hfmeas.report.page import PLOT_CONFIG, view_html, warnings_html
 from hfmeas.report.view import View
 from hfmeas.station.continuity import INSTRUMENT_CHANGED
+from hfmeas.station.guided.courses import PROCEDURES, DraftCourse, left_unfinished
 from hfmeas.station.guided.steps import INSTRUCTIONS, NEVER_TRANSMIT, connection_of
+from hfmeas.station.guided.wizard import Wizard
+from hfmeas.station.writing import WritableStation
 
 from .charts import CHARTS, charts_of
 from .markers import marked, marker_rows, placed
 from .shown import Shown
-from .wording import for_the_page
 
 _TITLES = {"antenna": "Finding the line", "tdr": "Faults"}
 _STEP_NAMES = {"wire-a": "wire A", "wire-b": "wire B", "wires-tied": "both wires"}
@@ -40,16 +41,13 @@ def fixed_state() -> dict[str, Any]:
         "chart_names": CHARTS,
         "drivers": list(ANALYZER_DRIVERS),
         "detector_drivers": list(DETECTOR_DRIVERS),
+        "form_fields": {name: list(map(described, fields)) for name, fields in FORMS.items()},
         "tools": {
             name: {
                 "title": tool.title,
                 "about": tool.about,
-                "is_guided": name in STEPS,
-                "fields": [
-                    # A browser would put keys that are numbers first.
-                    vars(field) | {"choices": list((field.choices or {}).items())}
-                    for field in tool.fields
-                ],
+                "is_guided": name in PROCEDURES,
+                "fields": tool.described_fields(),
             }
             for name, tool in TOOLS.items()
         },
@@ -61,10 +59,10 @@ def state_of(controller: Controller) -> dict[str, Any]:
     bench = connection.bench
     return {
         "status": _status(controller),
-        "trouble": for_the_page(controller.trouble),
+        "trouble": controller.trouble,
         "is_other_analyzer": bool(controller.trouble)
         and controller.trouble_code == INSTRUMENT_CHANGED,
-        "message": for_the_page(controller.message),
+        "message": controller.message,
         "messages": controller.messages,
         "simulated": _simulated(controller),
         "sweeps": controller.sweeps,
@@ -81,7 +79,7 @@ def state_of(controller: Controller) -> dict[str, Any]:
         "calibrated": station.calibration is not None,
         "calibration": _calibration(station),
         "line": station.line_label,
-        "unfinished": left_unfinished(station),
+        "unfinished": left_unfinished(station.session),
         "paused": controller.paused,
         "holding": bool(controller.held),
         "charts": page.charts,
@@ -89,13 +87,13 @@ def state_of(controller: Controller) -> dict[str, Any]:
         "length_unit": length_unit()[0],
         "cut": _cut(controller),
         "fields": _fields(controller),
-        "forms": page.forms,
+        "forms": _forms(station),
         "measured": [name for name in TOOLS if is_measured(controller, name)],
         "results": {name: number for name, (number, _) in controller.results.items()},
         "station": _station(controller),
         "bridge_picture": picture("bridge", two_wire=page.two_wire),
         "simulated_arm_m": bench.description.antenna.arm_length_m if bench else None,
-        "step": _step(controller, controller.procedure) if controller.procedure else None,
+        "step": _step(controller, controller.wizard) if controller.wizard else None,
         "sweep": _sweep(controller, controller.shown) if controller.shown else None,
     }
 
@@ -106,7 +104,7 @@ def result_state(result: Result) -> dict[str, Any]:
     lead = View("", lead=with_doubts(first, warnings).lead)
     details = map(view_html, [replace(first, lead=()), *others])
     return {
-        "html": for_the_page("".join([view_html(lead), warnings_html(warnings), *details])),
+        "html": "".join([view_html(lead), warnings_html(warnings), *details]),
         "figures": [vars(figure) for view in result.views for figure in view.figures()],
     }
 
@@ -114,7 +112,7 @@ def result_state(result: Result) -> dict[str, Any]:
 def _status(controller: Controller) -> str:
     if controller.trouble and (controller.snapshot is None or controller.snapshot.gives_way):
         return "stopped" if controller.connection.analyzer else "disconnected"
-    if controller.procedure:
+    if controller.wizard:
         return "guided"
     if controller.snapshot:
         return "still"
@@ -153,10 +151,12 @@ def _remembered(controller: Controller) -> dict[str, str] | None:
     page = controller.station.page
     if not page.address or page.address in (i.address for i in controller.connection.offered):
         return None
-    return {"address": page.address, "driver": page.driver or ""}
+    typed = page.forms.get("address", {})
+    typed = typed if typed.get("address") == page.address else {}
+    return typed | {"address": page.address, "driver": page.driver or ""}
 
 
-def _calibration(station: Station) -> str:
+def _calibration(station: WritableStation) -> str:
     if (calibration := station.calibration) is None:
         return ""
     time = calibration.short.provenance.time[:16].replace("T", " at ")
@@ -197,6 +197,17 @@ def _fields(controller: Controller) -> dict[str, str]:
     }
 
 
+def _forms(station: WritableStation) -> dict[str, dict[str, str]]:
+    """What was typed, and what the station holds in its own way."""
+    sweep = station.page.sweep
+    errors = {key: "" if u is None else f"{u:g}" for key, u in station.findings.errors.items()}
+    span = {
+        "log": "yes" if sweep.spacing == "log" else "",
+        "bandwidth": f"{sweep.bandwidth_hz:g}" if sweep.bandwidth_hz else "",
+    }
+    return station.page.forms | {"errors": errors, "span": span}
+
+
 def _cut(controller: Controller) -> dict[str, str] | None:
     noted = controller.station.page.before_cut
     if noted is None or noted.advised_m is None:
@@ -218,15 +229,15 @@ def _station(controller: Controller) -> dict[str, Any]:
     }
 
 
-def _step(controller: Controller, procedure: Procedure) -> dict[str, Any] | None:
-    if (step := procedure.step) is None:
+def _step(controller: Controller, wizard: Wizard[DraftCourse]) -> dict[str, Any] | None:
+    if (step := wizard.step) is None:
         return None
-    steps, page = procedure.steps, controller.station.page
-    title = _TITLES.get(procedure.kind, procedure.kind.title())
+    course, doubt, page = wizard.course, wizard.doubt, controller.station.page
+    steps = course.order
+    title = _TITLES.get(course.kind, course.kind.title())
     instruction = INSTRUCTIONS[connection_of(step)]
     if controller.connection.bench is not None:
         instruction = f"The simulator makes the connection itself. {instruction}"
-    doubt = procedure.doubted[1] if procedure.doubted else None
 
     def name(step: str) -> str:
         return _STEP_NAMES.get(step, step.removeprefix("cal-"))
@@ -235,20 +246,20 @@ def _step(controller: Controller, procedure: Procedure) -> dict[str, Any] | None
     if step == "cal-load":
         # On two-wire line the load is seldom the kit's, so the first time it must be typed.
         must_ask = page.two_wire and controller.station.calibration is None and doubt is None
-        load = "" if must_ask else f"{procedure.load_ohm:g}"
+        load = "" if must_ask else f"{course.load_ohm:g}"
     return {
-        "key": f"{step} {len(procedure.taken)}",
+        "key": f"{step} {len(course.taken)}",
         "title": f"{title}, step {steps.index(step) + 1} of {len(steps)}",
         "instruction": instruction,
         "caution": NEVER_TRANSMIT,
-        "picture": picture(step, two_wire=page.two_wire, load_ohm=procedure.load_ohm),
+        "picture": picture(step, two_wire=page.two_wire, load_ohm=course.load_ohm),
         "load": load,
-        "doubt": for_the_page(doubt.message) if doubt else "",
+        "doubt": doubt.message if doubt else "",
         "suspect": [doubt.step, name(doubt.step)] if doubt and doubt.step != step else None,
         "taken": [
-            [s, name(s), _when(procedure.taken[s].raw.provenance.time)]
+            [s, name(s), _when(course.taken[s].raw.provenance.time)]
             for s in steps
-            if s in procedure.taken and s != step
+            if s in course.taken and s != step
         ],
     }
 
@@ -278,13 +289,13 @@ def _sweep(controller: Controller, shown: Shown) -> dict[str, Any]:
         _, _, resonance, _, *care = advice.views[0].lead
         view = replace(view, lead=[resonance, *care])
     return {
-        "headline": {part: for_the_page(text) for part, text in shown.headline(page).items()},
+        "headline": shown.headline(page),
         "has_line": shown.has_line,
         "can_cut": advice is not None and not advice.table.summary["on_target"],
         "lead": " ".join(with_doubts(view, warnings).lead).replace(" +-", " ±"),
         "warnings": len(warnings),
-        "warnings_html": for_the_page(warnings_html(warnings)),
+        "warnings_html": warnings_html(warnings),
         "markers_html": view_html(View("", tables=markers)),
-        "details_html": for_the_page(view_html(replace(view, lead=()))),
+        "details_html": view_html(replace(view, lead=())),
         "figures": [vars(figure) for figure in figures],
     }

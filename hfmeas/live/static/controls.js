@@ -34,7 +34,7 @@ export const act = (action, fields = {}) =>
   post(`/api/${action}`, "application/json", JSON.stringify(fields));
 
 // A bare number is in the unit that the field's label names.
-export function typed(field) {
+function typed(field) {
   const unit = field.dataset.unit === "length" ? lengthUnit : field.dataset.unit;
   return unit && BARE_NUMBER.test(field.value) ? field.value.trim() + unit : field.value;
 }
@@ -42,6 +42,12 @@ export function typed(field) {
 function fieldsOf(form) {
   const fields = all("input[name], select[name]", form).filter((f) => !f.closest("label[hidden]"));
   return Object.fromEntries(fields.map((field) => [field.name, typed(field)]));
+}
+
+// Of the fields with these ids, or within the elements that have them.
+export function valuesOf(ids = "") {
+  const sources = ids.split(" ").filter(Boolean).map(element);
+  return Object.assign({}, ...sources.map((s) => (s.name ? { [s.name]: typed(s) } : fieldsOf(s))));
 }
 
 // A double click must not sweep two steps on one connection.
@@ -98,8 +104,7 @@ document.addEventListener("click", (event) => {
     const [start, stop, points] = span.split(" ");
     act("span", { start: `${start}MHz`, stop: `${stop}MHz`, points });
   } else if (action) {
-    const other = source.dataset.with;
-    const fields = { value: source.value, ...(other && { [other]: typed(element(other)) }) };
+    const fields = { value: source.value, ...valuesOf(source.dataset.with) };
     once(source, () => act(action, fields));
   }
 });

@@ -1,6 +1,7 @@
 // Shows the server's state. All sums are done on the server.
-import { act, onAction, typed, useLengthUnit } from "./controls.js";
+import { act, onAction, useLengthUnit, valuesOf } from "./controls.js";
 import { actionButton, all, element, fill, make, offer, say, whenChanged } from "./dom.js";
+import { showMoreFields } from "./fields.js";
 import { showMeterForm, showReading, showStation, showTools } from "./panels.js";
 import { drawFigures } from "./plots.js";
 
@@ -150,6 +151,7 @@ function show() {
   element("go-live").hidden = !state.still;
   showHeader();
   showFields();
+  showMoreFields(state);
   showStep(state.step);
   if (view === "setup") showSetup();
   if (view === "antenna") showAntenna();
@@ -197,7 +199,7 @@ addEventListener("hashchange", () => {
   show();
 });
 element("line").addEventListener("change", async ({ target }) => {
-  if (target.value !== "?") await act("line", { value: target.value, length: typed(element("length")) });
+  if (target.value !== "?") await act("line", { value: target.value, ...valuesOf("length line-more") });
   target.value = "?";
 });
 element("charts").addEventListener("change", () => {

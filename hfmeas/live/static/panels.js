@@ -1,19 +1,10 @@
 // The tools, the meter and the station's history: each fetches or fills what only it needs.
 import { act } from "./controls.js";
 import { actionButton, all, element, fill, make, offer, say, whenChanged } from "./dom.js";
+import { drawn } from "./fields.js";
 import { drawFigures } from "./plots.js";
 
 const fetched = async (path) => (await fetch(path)).json();
-
-function toolField(field, value, lengthUnit) {
-  const { name, label, hint, unit, choices } = field;
-  const input = choices.length
-    ? make("select", { name }, ...choices.map(([key, text]) => new Option(text, key)))
-    : make("input", { name, placeholder: hint, dataset: { unit } });
-  if (value) input.value = value;
-  const unitName = unit === "length" ? lengthUnit : unit;
-  return make("label", {}, unitName ? `${label}, ${unitName}` : label, input);
-}
 
 export function showTools(state, name) {
   const tool = state.tools[name];
@@ -28,14 +19,18 @@ export function showTools(state, name) {
   const formKey = [name, isMeasured, state.length_unit, state.forms[name]];
   whenChanged(element("tool-form"), formKey, (form) => {
     const typed = state.forms[name] ?? {};
-    form.replaceChildren(
-      make("input", { type: "hidden", name: "value", value: name }),
-      ...tool.fields.map((field) => toolField(field, typed[field.name], state.length_unit)),
-    );
+    const draw = (field) => drawn(field, typed[field.name], state.length_unit);
+    const [main, more] = [true, false].map((isMain) => tool.fields.filter((field) => field.is_main === isMain));
+    form.replaceChildren(make("input", { type: "hidden", name: "value", value: name }), ...main.map(draw));
     if (isMeasured || !tool.is_guided) form.append(make("button", { className: "main" }, "Work it out"));
     if (tool.is_guided) {
       const look = { name: "measure", value: "yes", className: isMeasured ? "" : "main" };
       form.append(make("button", look, isMeasured ? "Measure again" : "Measure"));
+    }
+    if (more.length) {
+      const open = more.some((field) => typed[field.name]);
+      const fields = make("div", { className: "controls" }, ...more.map(draw));
+      form.append(make("details", { open }, make("summary", {}, "More"), fields));
     }
   });
   const resultKey = [name, state.results[name], state.station.folder];

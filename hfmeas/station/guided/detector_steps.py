@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from hfmeas.core.text.references import ref, task_ref
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from hfmeas.calibration.detector.swept import covers, swept_load
 from hfmeas.core.errors import InputError
 from hfmeas.core.samples import Sample
 from hfmeas.core.sweep import Sweep
+from hfmeas.core.text.references import ref
 from hfmeas.core.units import POWER, format_frequency, format_span
 from hfmeas.drivers.detectors.base import Detector
 

@@ -23,12 +23,14 @@ class Operator:
     progress: Progress = lambda label: contextlib.nullcontext()
     is_present: bool = False
     """Whether someone sits at a terminal. A script must never be held up by a question."""
-    display: Callable[[bool], AbstractContextManager[Show | None]] = (
-        lambda is_only_use: contextlib.nullcontext()
+    display: Callable[[bool], AbstractContextManager[Show | None]] = lambda is_only_use: (
+        contextlib.nullcontext()
     )
     """For readings that go on. Endless work whose only use is this stops if its reader goes."""
     announce: Callable[[str], None] = lambda address: print(address, flush=True)
     """A server's address, which is all the result that it has."""
+    browse: Callable[[str], None] = lambda address: None
+    """Opens a page, where there is a browser to do so."""
 
     def forewarn(self, warnings: Sequence[Notice]) -> None:
         """Of what the first sweep may do to the analyzer, while there is time to stop."""

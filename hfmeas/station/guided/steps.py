@@ -1,12 +1,6 @@
 """The steps of guided procedures: what to connect, and what to beware of."""
 
-import contextlib
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
-
-from hfmeas.core.errors import Notice
-from hfmeas.core.text.references import ref, task_ref
+from hfmeas.core.text.references import ref
 
 NEVER_TRANSMIT = "Never transmit into the analyzer: disconnect or switch off the transmitter first."
 _DISCHARGE = "Short both wires to ground for a moment, to discharge them. "
@@ -64,6 +58,7 @@ INSTRUCTIONS = {
     "coupler-reverse": "Exchange port 1 and the load: feed the output, and load the input.",
 }
 
+
 def connection_of(step: str) -> str:
     """Several steps sweep the antenna: each of its bands, and the one that shows the line."""
     return "antenna" if step.startswith("antenna") or step == NO_CLIMB_STEP else step
@@ -80,4 +75,6 @@ def instruction(step: str, load_ohm: complex | None = None) -> str:
         return INSTRUCTIONS.get(connection_of(step), f"Connect the {step}.")
     if load_ohm is None:
         return f"{INSTRUCTIONS[step]} It is taken as 50 ohm, unless {ref('load_ohm')} was given."
-    return f"{INSTRUCTIONS[step]} It is taken as {load_ohm.real:g} ohm; else give {ref('load_ohm')}."
+    return (
+        f"{INSTRUCTIONS[step]} It is taken as {load_ohm.real:g} ohm; else give {ref('load_ohm')}."
+    )

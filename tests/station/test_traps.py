@@ -8,13 +8,12 @@ import numpy as np
 import pytest
 
 from hfmeas import SimulatedBench, Standards, Sweep, read_line, read_sweep, write_sweep
-from hfmeas.cli.commands import session as command
-from hfmeas.cli.options import analyzers
+from hfmeas.cli import commands
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.sessions import Session
-from hfmeas.station.guided.plausibility import objection
-from hfmeas.station.guided.operator import Operator
 from hfmeas.sim_instruments.models import Simulation
+from hfmeas.station.guided.operator import Operator
+from hfmeas.station.guided.plausibility import objection
 from support.sweeps import codes, column, impedances
 
 SPAN = "--start 3MHz --stop 15MHz --points 41"
@@ -41,8 +40,7 @@ class AtTerminal:
     def __init__(self, monkeypatch, bench, actions):
         self.bench, self.actions, self.said = bench, actions.split(), []
         operator = Operator(self.ask, self.said.append, is_present=True)
-        for module in (command, analyzers):
-            monkeypatch.setattr(module, "operator", lambda: operator)
+        monkeypatch.setattr(commands, "operator", lambda: operator)
 
     def ask(self, question):
         self.said.append(question)
@@ -208,7 +206,7 @@ def test_steps_are_gone_back_to_and_left(cli, monkeypatch):
         run = f"session run s --no-cal {SPAN} --vna {server.address}"
         person = AtTerminal(monkeypatch, bench, ">m >b open >b open >b >k >q")
         assert cli(run).status == 130
-        assert person.heard(f"To go on: hfmeas session run s --vna {server.address}")
+        assert person.heard(f"To go on: hfmeas station run s --vna {server.address}")
         assert "no-antenna-sweep" in cli.error("session report s")
         AtTerminal(monkeypatch, bench, "short antenna")
         assert median_error(cli.json(run), bench) < 0.01

@@ -5,16 +5,22 @@ from functools import cached_property
 from pathlib import Path
 
 from hfmeas.calibration.sol import Calibration
-from hfmeas.core.errors import InputError
+from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.text.lengths import length_unit
 from hfmeas.files.own.pages import Page
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.line.base import Line
+from hfmeas.station.findings import Findings
+from hfmeas.station.listing import fingerprint, stations_in
+from hfmeas.station.spans import WHOLE_SPAN
 from hfmeas.station.store import settings_record
+from hfmeas.station.writing import WritableStation
 
-from .shelf import fingerprint, stations_in
-from .spans import WHOLE_SPAN
-from .station import Station
+from .report import StationReport
+
+
+def publish(findings: Findings) -> list[Notice]:
+    return StationReport(findings).publish()[1]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +38,7 @@ class Opening:
     def _mark(self) -> str:
         return fingerprint(self.calibration, self.line)
 
-    def last(self, *, simulated: bool | None = None) -> tuple[Station, str]:
+    def last(self, *, simulated: bool | None = None) -> tuple[WritableStation, str]:
         """Of that kind, if one is stated. With what to tell the user."""
         earlier = [
             listed
@@ -44,7 +50,7 @@ class Opening:
         if not earlier:
             return self.new(), ""
         try:
-            station = Station.open(earlier[0].folder)
+            station = WritableStation.open(earlier[0].folder, publish)
         except InputError as error:
             return self.new(), f"{error} This is a new station."
         if self.has_own_span:
@@ -53,11 +59,12 @@ class Opening:
             station.correct(power_w=self.power_w)
         return station, f"Reopened {earlier[0].name}."
 
-    def new(self) -> Station:
+    def new(self) -> WritableStation:
         sweep, feet = settings_record(self.settings), length_unit()[0] == "ft"
-        return Station.new(
+        return WritableStation.new(
             self.home,
             Page(sweep=sweep, started_with=self._mark, feet=feet),
+            publish,
             calibration=self.calibration,
             line=self.line,
             power_w=self.power_w,

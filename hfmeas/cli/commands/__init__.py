@@ -1,1 +1,0 @@
-"""The commands. Each parses its options, calls one job, and shows the result."""

@@ -1,0 +1,88 @@
+"""Analysing a folder again: a plan's, or any other station's."""
+
+from __future__ import annotations
+
+import contextlib
+
+from hfmeas.core.errors import InputError, Notice
+from hfmeas.core.table import Table
+from hfmeas.files.locks import FOLDER_BUSY, sole_writer
+from hfmeas.files.own.sessions import Session
+from hfmeas.jobs.inputs.shared import StationArgument
+from hfmeas.jobs.requests.fields import Number, option
+from hfmeas.jobs.requests.python import public_function
+from hfmeas.jobs.requests.request import Reported
+from hfmeas.jobs.requests.syntax import LENGTH, POWER, RESISTANCE
+from hfmeas.jobs.result import Result
+from hfmeas.jobs.stations.report import StationReport, published, tell_of_report
+from hfmeas.station.corrections import correct
+from hfmeas.station.findings import Findings
+from hfmeas.station.guided.operator import Operator
+
+from .judging import Judge
+from .outcome import report_plan, sum_up
+from .runner import write_results
+from .watching import is_watch, report_watch, sum_up_watch
+
+_CORRECTIONS = ("load_ohm", "length_m", "power_w")
+_NOT_REWRITTEN = Notice(
+    FOLDER_BUSY, "Another hfmeas is writing to this folder, so its files were not rewritten."
+)
+
+
+class ReportStationRequest(Reported[Table], StationArgument):
+    """Analyse a station's or a plan's folder again, with no instrument, and rewrite its report.
+
+    While another program writes to the folder, it can be read, but not corrected.
+    """
+
+    main_fields = (*_CORRECTIONS, "output")
+
+    load_ohm: Number = option(
+        RESISTANCE, "--load-z", "Corrects the load standard's value, for good."
+    )
+    length_m: Number = option(LENGTH, "--length", "Corrects the (last) line's length, for good.")
+    power_w: Number = option(POWER, "--power", "Corrects the power, for good.")
+
+    def run(self, operator: Operator) -> Result:
+        folder, is_correcting = self.folder, self.is_given(*_CORRECTIONS)
+        session = Session.open(folder)
+        if is_correcting and session.manifest.plan_hash and is_watch(session):
+            raise InputError(f"{folder} holds a detector's readings, and no raw sweeps to correct.")
+        with contextlib.ExitStack() as held:
+            try:
+                held.enter_context(sole_writer(folder))
+            except InputError as error:
+                if error.code != FOLDER_BUSY or is_correcting:
+                    raise
+                return _only_read(session).after([_NOT_REWRITTEN])
+            session = Session.open(folder)  # It may have changed before the lock was had.
+            for sentence in correct(session, **{n: getattr(self, n) for n in _CORRECTIONS}):
+                operator.tell(sentence)
+            report = _rewritten(session)
+        tell_of_report(report, folder, operator)
+        return report
+
+
+report_station = public_function(ReportStationRequest, "report_station")
+
+
+def _rewritten(session: Session) -> Result:
+    if session.manifest.plan_hash is None:
+        return published(Findings(session))
+    if is_watch(session):
+        return report_watch(session)
+    judge = Judge(Findings(session))
+    left = write_results(judge)
+    return report_plan(judge).after(left)
+
+
+def _only_read(session: Session) -> Result:
+    if session.manifest.plan_hash is None:
+        return StationReport(Findings(session)).whole()
+    if is_watch(session):
+        return sum_up_watch(session)
+    judge = Judge(Findings(session))
+    for _ in judge.all_rows():
+        pass
+    return sum_up(judge)
