@@ -21,6 +21,7 @@ from stations.trim_layout import (
 from stations.wire_model import Load, Model, Wire
 
 _ALONG = heading(0)
+_SHORTER = 0.5, 0.85  # of full size, with a coil
 
 
 def _slope(drop_m: float, wire_m: float) -> float:
@@ -44,6 +45,9 @@ def _centre_fed(draw: Draw, kind: str, arm: Arm, hz, lowest_hz, others=(), skew_
 
     def wires(length_m: float) -> list[Wire]:
         found = [Wire(1, ends[-1], ends[1])]
+        if others:  # NEC-2 misjudges a source that touches a junction of several wires.
+            a, b, c, d = np.linspace(ends[-1], ends[1], 4)
+            found = [Wire(1, b, c), Wire(1, a, b), Wire(1, c, d)]
         for rank, leg in enumerate(legs):
             for side, start in ends.items():
                 rise = droop if shape == "sloper" and side < 0 else -droop
@@ -63,7 +67,9 @@ def _plain(hz: float, quarters: float = 1, step_m: float | None = None) -> Arm:
 def _loaded(draw: Draw, hz: float, *, end_fed: bool = False) -> Arm:
     """Shortened by a coil anywhere along it."""
     place = draw.coil_place()
-    whole_m = draw.size("", 0.5, 0.85) * quarter_m(hz) * (1 + end_fed)
+    # Little current flows near an end-fed's feedpoint, so a coil there saves little wire.
+    least, most = (0.93 - 0.5 * place, 0.96 - 0.2 * place) if end_fed and place < 0.4 else _SHORTER
+    whole_m = draw.size("", least, most) * quarter_m(hz) * (1 + end_fed)
     inner_m = place * whole_m
     load = draw.coil_of(resonant_coil_ohm(hz, inner_m, whole_m - inner_m, end_fed=end_fed), hz)
     tip_m = resonant_tip_m(hz, inner_m, load, end_fed=end_fed)
@@ -225,7 +231,8 @@ def vertical(draw: Draw) -> Design:
 
 def loop(draw: Draw) -> Design:
     usual = ("level", "square"), ("upright", "delta"), ("upright", "square")
-    plane, form = draw.pick("shape", usual, (("level", "delta"), ("upright", "apex down")))
+    in_turn = [usual[draw.index // 4 % 3]]
+    plane, form = draw.pick("shape", in_turn, (("level", "delta"), ("upright", "apex down")))
     bands = ((80, 40, 40), (60,)) if plane == "level" else ((40, 20, 20, 10), (30, 17, 15))
     hz = draw.in_band_hz(draw.pick("band", *bands))
     guess_m, step_m = 4.08 * quarter_m(hz), segment_m(hz)

@@ -75,8 +75,10 @@ class Draw:
 
     def coil_place(self) -> float:
         """As a share of the arm. The tuning half has none from 30 to 40 % or from 60 to 70 %."""
-        spans = [(0.1, 0.3), (0.4, 0.6), (0.7, 0.8), (0.8, 0.9)]
-        return self.size("", *self.pick("", spans, [(0.3, 0.4), (0.6, 0.7)]))
+        spans = [(0.1, 0.2), (0.4, 0.6), (0.7, 0.9), (0.2, 0.3), (0.45, 0.6)]
+        if self.held_out:
+            spans = [(0.1, 0.3), (0.3, 0.4), (0.7, 0.9), (0.6, 0.7), (0.4, 0.6)]
+        return self.size("", *spans[self.index % len(spans)])
 
     def coil(self, henry: float, at_hz: float) -> Load:
         self.note("coil_uh", henry * 1e6)

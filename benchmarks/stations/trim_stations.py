@@ -136,9 +136,13 @@ class Station:
         design, hz = self.design, self.target_hz
         length_m, tried = design.guess_m, []
         slope = -0.35 if design.cut == "tip" else -0.9
-        for _ in range(8):
+        guesses = [0.6, 1.25, 0.8] if design.cut == "tip" else []
+        for _ in range(10):
             curve = design.model.fitted(length_m, 0.8 * hz, 1.25 * hz, sommerfeld=False)
             miss = np.log(self.found_hz(lambda f, c=curve: to_ohm(c(f)), hz, 0.16) / hz)
+            if np.isnan(miss) and guesses and not tried:
+                length_m = round(guesses.pop() * design.guess_m, 3)
+                continue
             if np.isnan(miss):
                 break
             if tried:
