@@ -51,10 +51,16 @@ def _centre_fed(draw: Draw, kind: str, arm: Arm, hz, lowest_hz, others=(), skew_
         for rank, leg in enumerate(legs):
             for side, start in ends.items():
                 rise = droop if shape == "sloper" and side < 0 else -droop
-                turn = rank * spread + (np.pi - bent if side < 0 else 0)
+                ahead, aside = np.pi - bent if side < 0 else 0, (0, 1, -1)[rank]
+                way = heading(rise, ahead + aside * spread)
                 metres = (length_m if leg is arm else leg.cut_m) + side * skew_m
                 sized = replace(leg, inner_m=leg.inner_m + side * skew_m)
-                found += sized.wires(metres, start, half_m, heading(rise, turn))
+                if aside:  # along a spreader at first, since NEC-2 errs at an acute junction
+                    spreader = heading(0, ahead + aside * np.pi / 2)
+                    bend = half_m + arm.step_m / 2, way
+                    found += sized.wires(metres, start, half_m, spreader, bend)
+                else:
+                    found += sized.wires(metres, start, half_m, way)
         return found
 
     return Design(kind, draw.model(wires, hz, lowest_hz), hz, arm.cut_m, arm.cut, arm.rest_m)
