@@ -1,4 +1,8 @@
-"""How far a station's interpolated impedance is from nec2c's own, at a length between the nodes."""
+"""How far a station's interpolated impedance is from nec2c's own, at a length between the nodes.
+
+Over Sommerfeld's ground, nec2c's own impedance has steps of up to 1 %. One that falls in a broad
+dip shows here as an error of 0.1 to 0.2 % in frequency.
+"""
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -17,8 +21,11 @@ def frequency_error(station: Station, change_m: float, dip_hz: float | None = No
     """Relative, of the tuned frequency or of another dip."""
     found_hz = dip_hz or station.tuned_hz(change_m)
     hz = np.round(found_hz * np.linspace(0.98, 1.02, 7), -3)
-    direct = CubicSpline(hz, 1 / _direct_ohm(station, change_m, hz))
-    return found_hz / station.found_hz(lambda f: 1 / direct(f), found_hz, 0.01) - 1
+    ohm = _direct_ohm(station, change_m, hz)
+    base_ohm = abs(ohm[3])
+    gamma = CubicSpline(hz, (ohm - base_ohm) / (ohm + base_ohm))
+    direct_hz = station.found_hz(lambda f: base_ohm * (2 / (1 - gamma(f)) - 1), found_hz, 0.01)
+    return found_hz / direct_hz - 1
 
 
 def reflection_error(station: Station, change_m: float) -> float:
@@ -32,11 +39,12 @@ def reflection_error(station: Station, change_m: float) -> float:
 
 
 def table(families: dict[str, list[Station]]) -> str:
-    """The worst of each family, at the first length and the right one."""
-    rows = ["| Family | Tuned frequency | Reflection |", "|---|---|---|"]
+    """Each family, at the first length and the right one."""
+    rows = ["| Family | Tuned within 0.03 % | Worst | Worst reflection |", "|---|---|---|---|"]
     for name, stations in families.items():
         cases = [(one, change_m) for one in stations for change_m in (0, one.right_change_m)]
-        tuned = np.max([abs(frequency_error(*case)) for case in cases])
+        tuned = 100 * np.abs([frequency_error(*case) for case in cases])
         reflection = np.max([reflection_error(*case) for case in cases])
-        rows.append(f"| {name} | {100 * tuned:.3f} % | {reflection:.4f} |")
+        within = f"{np.sum(tuned < 0.03)} of {len(tuned)}"
+        rows.append(f"| {name} | {within} | {tuned.max():.3f} % | {reflection:.4f} |")
     return "\n".join(rows)
