@@ -21,8 +21,10 @@ def frequency_error(station: Station, change_m: float, dip_hz: float | None = No
     """Relative, of the tuned frequency or of another dip."""
     found_hz = dip_hz or station.tuned_hz(change_m)
     hz = np.round(found_hz * np.linspace(0.98, 1.02, 7), -3)
+    if station.family == "end-fed-coil":  # too sharp for a spline through so few
+        hz = np.round(found_hz * np.linspace(0.989, 1.011, 17), -2)
     ohm = _direct_ohm(station, change_m, hz)
-    base_ohm = abs(ohm[3])
+    base_ohm = np.median(np.abs(ohm))
     gamma = CubicSpline(hz, (ohm - base_ohm) / (ohm + base_ohm))
     direct_hz = station.found_hz(lambda f: base_ohm * (2 / (1 - gamma(f)) - 1), found_hz, 0.01)
     return found_hz / direct_hz - 1
