@@ -227,7 +227,7 @@ def test_a_guided_run_offers_it_first_and_keeps_a_sweep_that_cannot_show_the_lin
     from hfmeas.station.guided.operator import Operator
 
     asked = []
-    operator = Operator(lambda question: asked.append(question) or "", print, is_present=True)
+    operator = Operator(lambda question: asked.append(question) or "", len, is_present=True)
     monkeypatch.setattr(commands, "operator", lambda: operator)
     assert cli("session run narrow --vna sim:nanovna-h4 --start 7MHz --stop 7.3MHz").status == 0
     assert "no climb" in asked[0]

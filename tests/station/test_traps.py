@@ -9,6 +9,7 @@ import pytest
 
 from hfmeas import SimulatedBench, Standards, Sweep, read_line, read_sweep, write_sweep
 from hfmeas.cli import commands
+from hfmeas.core.text.references import worded
 from hfmeas.files.locks import sole_writer
 from hfmeas.files.own.sessions import Session
 from hfmeas.sim_instruments.models import Simulation
@@ -39,11 +40,11 @@ class AtTerminal:
 
     def __init__(self, monkeypatch, bench, actions):
         self.bench, self.actions, self.said = bench, actions.split(), []
-        operator = Operator(self.ask, self.said.append, is_present=True)
+        operator = Operator(self.ask, lambda text: self.said.append(worded(text)), is_present=True)
         monkeypatch.setattr(commands, "operator", lambda: operator)
 
     def ask(self, question):
-        self.said.append(question)
+        self.said.append(worded(question))
         action = self.actions.pop(0)
         if action.startswith(">"):
             return action[1:]
