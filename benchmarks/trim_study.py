@@ -24,7 +24,7 @@ from stations.trim_layout import HALVES
 from stations.trim_rows import CASES, GRID_HZ, Case, Hung
 
 import hfmeas
-from hfmeas.jobs.trim.task import advise_trim
+from hfmeas.jobs.trim.task import Aim, Known, advise_trim
 
 TOLERANCE = 15e3 / 3.65e6
 
@@ -114,7 +114,7 @@ def report_speed() -> None:
     def best_ms(work: Callable[[], object]) -> float:
         return 1e3 * min(timeit.repeat(work, number=1, repeat=50))
 
-    advice_ms = best_ms(lambda: advise_trim(table, target_hz=3.65e6, arm_m=20.5))
+    advice_ms = best_ms(lambda: advise_trim(table, Aim(target_hz=3.65e6), Known(arm_m=20.5)))
     ratio = advice_ms / best_ms(lambda: hfmeas.feedpoint(sweep, line))
     print(f"\nThe advice on 401 points takes {advice_ms:.1f} ms, {ratio:.2f} of `feedpoint`.")
 

@@ -52,7 +52,7 @@ def command_for(task: str) -> Callable[..., None]:
     def command(help: bool, as_json: bool = False, **typed: Any) -> None:
         with wording(as_typed(kind)):
             asked = kind(**{field.name: _given(field, typed[field.name]) for field in fields})
-            with asked.shown_units():
+            with asked.in_force():
                 _carry_out(asked, as_json)
 
     with wording(as_typed(kind)):
@@ -82,8 +82,9 @@ def _parameter(field: Field[Any, Any], is_main: bool) -> inspect.Parameter:
     assert isinstance(field.flag, str)
     if field.is_argument:
         argument = typer.Argument(metavar=field.flag, hidden=True)
-        default = inspect.Parameter.empty if field.required else None
-        return _keyword(field.name, Annotated[str | None, argument], default)
+        several = Annotated[list[str] | None, argument]
+        annotation = several if field.syntax.joins else Annotated[str | None, argument]
+        return _keyword(field.name, annotation, inspect.Parameter.empty if field.required else None)
     help, panel = _escaped(worded(field.help)), None if is_main else field.heading or _OTHERS
     if field.syntax is SWITCH:
         return _keyword(field.name, Annotated[bool, switch_option(field.flag, help, panel)], False)
@@ -111,8 +112,8 @@ def _escaped(help: str) -> str:
 
 def _given(field: Field[Any, Any], typed: list[str] | str | bool | None) -> Any:
     """A repeat is not refused, since scripts override an earlier value in that way."""
-    if not isinstance(typed, list) or field.syntax.repeats:
-        return None if typed is False else typed
+    if not isinstance(typed, list) or field.syntax.repeats or field.is_argument:
+        return None if typed is False or typed == [] else typed
     if len(typed) > 1:
         flag = str(field.flag).split()[0]
         tell(f"{flag} takes one value, but was given {len(typed)}. Only {typed[-1]} counts.")

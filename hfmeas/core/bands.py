@@ -1,5 +1,9 @@
 """Amateur bands, for tables and plots."""
 
+import contextlib
+import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +12,69 @@ from numpy.typing import ArrayLike
 from .arrays import Flags, Floats
 from .errors import InputError
 
+REGION_VARIABLE = "HFMEAS_REGION"
+_REGION: ContextVar[int | None] = ContextVar("region", default=None)
+
+
+@contextlib.contextmanager
+def in_region(region: int | None) -> Iterator[None]:
+    """For every band's edges within it, in this thread. None changes nothing."""
+    token = _REGION.set(region or _REGION.get())
+    try:
+        yield
+    finally:
+        _REGION.reset(token)
+
+
+def parse_region(typed: str) -> int:
+    if typed.strip() not in ("1", "2", "3"):
+        raise InputError(
+            "The IARU region is 1 (Europe and Africa), 2 (the Americas) or 3 (Asia and the "
+            f"Pacific), not {typed!r}."
+        )
+    return int(typed)
+
+
+def present_region() -> int | None:
+    """Outside `in_region`, the environment decides."""
+    if (region := _REGION.get()) or not (typed := os.environ.get(REGION_VARIABLE)):
+        return region
+    try:
+        return parse_region(typed)
+    except InputError as error:
+        raise InputError(f"{REGION_VARIABLE}: {error}") from None
+
 
 @dataclass(frozen=True)
 class Band:
-    """A band's widest edges in any IARU region, and a frequency that all regions share."""
+    """Its edges are those of the present region, or else the widest of any.
+
+    `typical_hz` lies in the band in every region.
+    """
 
     name: str
-    start_hz: float
-    stop_hz: float
+    widest_start_hz: float
+    widest_stop_hz: float
     typical_hz: float
+
+    def edges_in(self, region: int | None) -> tuple[float, float]:
+        """A country's own rules may be narrower."""
+        widest = self.widest_start_hz, self.widest_stop_hz
+        return _REGIONAL_EDGES.get((self.name, region or 0), widest)
+
+    @property
+    def start_hz(self) -> float:
+        return self.edges_in(present_region())[0]
+
+    @property
+    def stop_hz(self) -> float:
+        return self.edges_in(present_region())[1]
+
+    @property
+    def middle_hz(self) -> float:
+        """Where to tune an antenna for it. Few use the upper part of 10 m or 6 m."""
+        is_regional = present_region() is not None and self.name in ("80 m", "40 m")
+        return (self.start_hz + self.stop_hz) / 2 if is_regional else self.typical_hz
 
 
 BANDS = (
@@ -45,7 +103,7 @@ _REGIONAL_EDGES = {
     ("70 cm", 1): (430e6, 440e6),
     ("70 cm", 3): (430e6, 440e6),
 }
-HF_BANDS = tuple(band for band in BANDS if band.stop_hz < 30e6)
+HF_BANDS = tuple(band for band in BANDS if band.widest_stop_hz < 30e6)
 
 _MOST_PLAIN_ROWS = 12
 _FEWEST_BAND_ROWS = 3
@@ -63,18 +121,22 @@ def band_named(name: str) -> Band:
     raise InputError(f"There is no band {name!r}, only {known}.")
 
 
-def band_edges(name: str, region: int) -> tuple[float, float]:
-    """In IARU region 1, 2 or 3. A country's own rules may be narrower."""
-    band = band_named(name)
-    return _REGIONAL_EDGES.get((band.name, region), (band.start_hz, band.stop_hz))
+def band_at(frequency_hz: float, margin: float = 0.0) -> Band | None:
+    """The one that holds the frequency, give or take a relative margin."""
+    for band in BANDS:
+        if (
+            band.widest_start_hz * (1 - margin)
+            <= frequency_hz
+            <= band.widest_stop_hz * (1 + margin)
+        ):
+            is_within = band.start_hz * (1 - margin) <= frequency_hz <= band.stop_hz * (1 + margin)
+            return band if is_within else None
+    return None
 
 
 def band_name(frequency_hz: float, margin: float = 0.0) -> str:
-    """The band that holds the frequency, give or take a relative margin; else an empty string."""
-    for band in BANDS:
-        if band.start_hz * (1 - margin) <= frequency_hz <= band.stop_hz * (1 + margin):
-            return band.name
-    return ""
+    """Empty outside the bands."""
+    return band.name if (band := band_at(frequency_hz, margin)) else ""
 
 
 def overview_rows(frequency_hz: Floats) -> list[tuple[str, int]]:

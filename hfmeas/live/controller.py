@@ -94,9 +94,9 @@ class Controller:
         self._begin()
 
     def new_station(self) -> None:
-        page = self.station.page
+        page, region = self.station.page, self.station.session.manifest.region
         kept = Page(sweep=page.sweep, feet=page.feet, charts=page.charts, band=page.band)
-        self.move_to(WritableStation.new(self.home, kept, publish))
+        self.move_to(WritableStation.new(self.home, kept, publish, region=region))
 
     def keep_apart(self, *, simulated: bool) -> None:
         """Simulated and real sweeps never share a station."""
@@ -167,7 +167,7 @@ class Controller:
             reach_hz, limit = tuple(calibration.frequency_hz[[0, -1]]), "the calibration"
         elif (analyzer := self.connection.analyzer) is not None:
             reach_hz = analyzer.info.min_hz, analyzer.info.max_hz
-        trimming = self.station.page.target_hz is not None
+        trimming = bool(self.station.page.target_hz or self.station.page.trim_bands)
         if settings := band_settings(whole, band, reach_hz, trimming=trimming):
             return settings
         remedy = " Under Set up, choose a span that holds it, and calibrate." if calibration else ""

@@ -12,7 +12,7 @@ from hfmeas.jobs.inputs.shared import Power, SwrReference
 from hfmeas.jobs.inputs.sources import Errors
 from hfmeas.jobs.lines.infer import LineHints
 from hfmeas.jobs.requests.fields import Field, Fields
-from hfmeas.jobs.requests.request import Printing
+from hfmeas.jobs.requests.request import Printing, Region
 from hfmeas.jobs.requests.syntax import SWITCH
 from hfmeas.jobs.trim.task import Trimming
 
@@ -34,7 +34,7 @@ FORMS = {
     "span": on_page(Sweeping, but=TableFormat.declared),
     "line": on_page(LineHints),
     "errors": on_page(Errors),
-    "station": on_page(Power, SwrReference, Printing),
+    "station": on_page(Power, SwrReference, Printing, Region),
     "trim": on_page(Trimming),
     "meter": on_page(Watching, Alarming),
 }

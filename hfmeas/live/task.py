@@ -6,11 +6,11 @@ from hfmeas.core.errors import InputError
 from hfmeas.core.table import Table
 from hfmeas.core.text.references import ref, task_ref, wording
 from hfmeas.jobs.inputs.connection import AnalyzerAddress, Sweeping
-from hfmeas.jobs.inputs.shared import Power
+from hfmeas.jobs.inputs.shared import AntennaKind, Power
 from hfmeas.jobs.lines.infer import LineHints
 from hfmeas.jobs.requests.fields import Absent, DefaultCount, File, Text, option
 from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import Request
+from hfmeas.jobs.requests.request import Region, Request
 from hfmeas.jobs.requests.syntax import COUNT, FOLDER, path, text
 from hfmeas.jobs.result import Result
 from hfmeas.station.guided.operator import Operator
@@ -18,7 +18,9 @@ from hfmeas.station.guided.operator import Operator
 _STARTS_IT = Absent("It says how the page is started.")
 
 
-class ServePageRequest(Request[None], AnalyzerAddress, Sweeping, LineHints, Power, page=_STARTS_IT):
+class ServePageRequest(
+    Request[None], AnalyzerAddress, Sweeping, LineHints, AntennaKind, Region, Power, page=_STARTS_IT
+):
     """Do the whole job in a browser, from calibration to trimming. Prints the page's address."""
 
     main_fields = ("vna", "output", "port", "host")
@@ -59,6 +61,8 @@ class ServePageRequest(Request[None], AnalyzerAddress, Sweeping, LineHints, Powe
             calibration=self.correction,
             line=None if self.is_inferred else self.line_if_given(),
             power_w=self.power_w,
+            kind=self.kind,
+            region=self.region,
         )
         known = self.knowledge() if self.is_inferred else None
 

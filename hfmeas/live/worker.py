@@ -4,11 +4,12 @@ import contextlib
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextvars import copy_context
 from typing import Any, TypeVar
 
+from hfmeas.core.bands import in_region
 from hfmeas.core.text.lengths import in_feet
 
 from .controller import Controller
@@ -82,7 +83,7 @@ class Worker:
     def _run(self, work: Callable[[Controller], _T], *, may_give_way: bool) -> _T:
         self._began, self._may_give_way = time.monotonic(), may_give_way
         try:
-            with in_feet(self.controller.station.page.feet):
+            with self._in_force():
                 return work(self.controller)
         finally:
             self._publish()
@@ -95,8 +96,14 @@ class Worker:
         self._announce({**self.state, "progress": fraction})
 
     def _publish(self) -> None:
-        with in_feet(self.controller.station.page.feet):
+        with self._in_force():
             self._announce(state_of(self.controller))
+
+    @contextlib.contextmanager
+    def _in_force(self) -> Iterator[None]:
+        station = self.controller.station
+        with in_feet(station.page.feet), in_region(station.session.manifest.region):
+            yield
 
     def _announce(self, state: dict[str, Any]) -> None:
         self.state = {**state, "version": self.state["version"] + 1}

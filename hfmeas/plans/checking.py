@@ -13,7 +13,7 @@ import numpy as np
 
 from hfmeas.calibration.sol import Calibration
 from hfmeas.core.arrays import Floats, covered, within
-from hfmeas.core.bands import band_edges
+from hfmeas.core.bands import band_named, present_region
 from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Provenance, Sweep
 from hfmeas.core.text.references import wording
@@ -26,7 +26,6 @@ from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.jobs.inputs.connection import Sweeping
 from hfmeas.jobs.inputs.files import Files
-from hfmeas.jobs.inputs.shared import Power
 from hfmeas.line.base import Line
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.tabulated import TabulatedLine
@@ -79,7 +78,8 @@ class CheckedPlan:
             simulated=simulated,
             repeats=plan.repeat.count,
             length_m=self._length_m,
-            power_w=Power(**plan.given()).power_w,
+            power_w=plan.given().get("power_w"),
+            region=plan.region or present_region(),
             limits=self.limits,
             plan_hash=plan_hash(plan),
             **self.analyzer.errors,
@@ -217,9 +217,10 @@ def _grid(settings: Settings) -> Any:
 def spans_of(table: SweepTable | LimitTable, region: int | None) -> dict[str, tuple[float, float]]:
     if table.start and table.stop:
         return {format_span(table.start, table.stop): (table.start, table.stop)}
+    region = region or present_region()
     if table.bands and region is None:
         raise InputError("band edges depend on where you are: set region = 1, 2 or 3 at the top.")
-    return {band: band_edges(band, region or 1) for band in table.bands}
+    return {band: band_named(band).edges_in(region) for band in table.bands}
 
 
 def _sweeps(table: SweepTable, base: Settings, region: int | None) -> list[Settings]:

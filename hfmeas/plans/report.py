@@ -8,7 +8,7 @@ from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.table import Table
 from hfmeas.files.locks import FOLDER_BUSY, sole_writer
 from hfmeas.files.own.sessions import Session
-from hfmeas.jobs.inputs.shared import StationArgument
+from hfmeas.jobs.inputs.shared import AntennaKind, StationArgument
 from hfmeas.jobs.requests.fields import Number, option
 from hfmeas.jobs.requests.python import public_function
 from hfmeas.jobs.requests.request import Reported
@@ -30,10 +30,11 @@ _NOT_REWRITTEN = Notice(
 )
 
 
-class ReportStationRequest(Reported[Table], StationArgument):
+class ReportStationRequest(Reported[Table], AntennaKind, StationArgument):
     """Analyse a station's or a plan's folder again, with no instrument, and rewrite its report.
 
-    While another program writes to the folder, it can be read, but not corrected.
+    A kind or a region that is given is kept. While another program writes to the folder, it can
+    be read, but not corrected.
     """
 
     main_fields = (*_CORRECTIONS, "output")
@@ -57,7 +58,9 @@ class ReportStationRequest(Reported[Table], StationArgument):
                     raise
                 return _only_read(session).after([_NOT_REWRITTEN])
             session = Session.open(folder)  # It may have changed before the lock was had.
-            for sentence in correct(session, **{n: getattr(self, n) for n in _CORRECTIONS}):
+            for sentence in correct(
+                session, **{n: getattr(self, n) for n in (*_CORRECTIONS, "kind", "region")}
+            ):
                 operator.tell(sentence)
             report = _rewritten(session)
         tell_of_report(report, folder, operator)

@@ -7,15 +7,16 @@ from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-from hfmeas.core.errors import InstrumentError
+from hfmeas.core.bands import in_region
+from hfmeas.core.errors import InputError, InstrumentError
 from hfmeas.core.table import Table
-from hfmeas.core.text.references import task_ref
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.files.own.sessions import Limit, Session
 from hfmeas.instruments.sweeper import Settings
 from hfmeas.jobs.inputs.connection import AnalyzerAddress
 from hfmeas.jobs.requests.fields import Fields, File, Switch, Text, option, positional, switch
 from hfmeas.jobs.requests.python import public_function
-from hfmeas.jobs.requests.request import Request
+from hfmeas.jobs.requests.request import Region, Request
 from hfmeas.jobs.requests.syntax import FOLDER, path
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.stations.report import tell_of_report
@@ -25,7 +26,7 @@ from hfmeas.station.guided.operator import Operator
 from .checking import CheckedPlan, check_plan
 from .outcome import report_plan
 from .runner import Runner
-from .schema import read_plan
+from .schema import Plan, read_plan
 from .watching import check_watch, run_watch
 
 
@@ -37,7 +38,7 @@ class _PlanArgument(Fields):
     )
 
 
-class RunPlanRequest(Request[Table], _PlanArgument):
+class RunPlanRequest(Request[Table], Region, _PlanArgument):
     """Measure unattended by a plan, and judge the results by its limits."""
 
     main_fields = ("output", "vna", "check")
@@ -47,8 +48,14 @@ class RunPlanRequest(Request[Table], _PlanArgument):
     check: Switch = switch("--check", "Only check the plan.")
 
     def run(self, operator: Operator) -> Result:
-        folder = self.output or Path(f"{self.plan.stem}-{datetime.now():%Y%m%d-%H%M%S}")
         plan = read_plan(self.plan)
+        if self.region and plan.region not in (None, self.region):
+            raise InputError(f"{self.plan} is for region {plan.region}: leave out {ref('region')}.")
+        with in_region(plan.region):
+            return self._carried_out(plan, operator)
+
+    def _carried_out(self, plan: Plan, operator: Operator) -> Result:
+        folder = self.output or Path(f"{self.plan.stem}-{datetime.now():%Y%m%d-%H%M%S}")
         if plan.detector is not None:
             watch = check_watch(plan, self.plan, self.vna)
             if self.check:

@@ -21,6 +21,7 @@ from hfmeas.jobs.inputs.feed import Feed
 from hfmeas.jobs.inputs.frequencies import Frequencies
 from hfmeas.jobs.inputs.shared import Power
 from hfmeas.jobs.inputs.sources import Errors
+from hfmeas.jobs.requests.request import Region
 
 from .keys import Count, KeyedTable, list_of_at_most, typed, with_keys
 
@@ -140,7 +141,7 @@ class RepeatTable(TomlTable):
     every: Duration = 0.0
 
 
-@with_keys(Power.declared.values())
+@with_keys([Power.power_w, Region.region])
 class Plan(KeyedTable):
     version: Literal[1] = 1
     name: str | None = None

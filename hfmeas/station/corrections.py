@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hfmeas.antenna.kinds import KINDS
 from hfmeas.calibration.sol import Calibration
 from hfmeas.core.arrays import Floats, within
 from hfmeas.core.errors import InputError
@@ -34,6 +35,8 @@ def correct(
     load_ohm: float | None = None,
     length_m: float | None = None,
     power_w: float | None = None,
+    kind: str | None = None,
+    region: int | None = None,
 ) -> list[str]:
     """Returns a sentence for each value that has changed."""
     given = {"load_ohm": load_ohm, "length_m": length_m, "power_w": power_w}
@@ -50,6 +53,10 @@ def correct(
         _correct_load(session, load_ohm)
     if power_w is not None and power_w != session.manifest.power_w:
         note(session, f"The power is now {power_w:g} W.", power_w=power_w)
+    if kind not in (None, session.manifest.kind):
+        note(session, f"The antenna is {KINDS[str(kind)].title}.", kind=kind)
+    if region not in (None, session.manifest.region):
+        note(session, f"The bands are those of IARU region {region}.", region=region)
     return [entry.text for entry in session.manifest.journal[before:]]
 
 

@@ -12,9 +12,8 @@ from hfmeas.calibration.inference.result import LineInference
 from hfmeas.calibration.line.checks.far_end import with_suspect
 from hfmeas.calibration.line.measurement import LineMeasurement
 from hfmeas.calibration.line.open_short import measure_line
-from hfmeas.core.arrays import within
 from hfmeas.core.errors import InputError, Notice
-from hfmeas.core.sources import joined_origin
+from hfmeas.core.sources import joined_origin, joined_sweep
 from hfmeas.core.sweep import Sweep
 from hfmeas.files.own.sessions import Manifest, Session
 from hfmeas.line.base import Line
@@ -108,7 +107,8 @@ class Findings:
             return self.differential("antenna")
         parts = [self.session.corrected(step) for step in self._antenna_steps]
         if not self.manifest.plan_hash:
-            parts = _newest_first(parts)
+            # The antenna may have changed between them, so the newest counts.
+            return joined_sweep(sorted(parts, key=lambda s: instant(s.provenance.time))[::-1])
         grid, first = np.unique(
             np.concatenate([part.frequency_hz for part in parts]), return_index=True
         )
@@ -122,18 +122,3 @@ class Findings:
         """The sweep that shows the line is of the antenna too, and serves if no other does."""
         has = self.session.has
         return [*filter(has, self.manifest.antenna_steps)] or [*filter(has, [NO_CLIMB_STEP])]
-
-
-def _newest_first(sweeps: list[Sweep]) -> list[Sweep]:
-    """Each without the points that a newer one covers: the antenna may have changed between."""
-    kept: list[Sweep] = []
-    spans: list[tuple[float, float]] = []
-    for sweep in sorted(sweeps, key=lambda s: instant(s.provenance.time))[::-1]:
-        grid = sweep.frequency_hz
-        free = np.ones(len(grid), dtype=bool)
-        for span in spans:
-            free &= ~within(grid, *span)
-        if free.any():
-            kept.append(replace(sweep, frequency_hz=grid[free], s11=sweep.s11[free], s21=None))
-        spans.append((grid[0], grid[-1]))
-    return kept

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from hfmeas.analysis.advice.trim_match import best_match
 from hfmeas.analysis.feedpoint.ends import feedpoint
 from hfmeas.analysis.reading import own_reading_table
+from hfmeas.analysis.trim.match import best_match
 from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from hfmeas.core.errors import InputError
 from hfmeas.core.text.rounding import significant

@@ -18,7 +18,7 @@ from hfmeas.line.base import Line
 
 from .findings import Findings
 from .guided.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS
-from .store import current_calibration
+from .store import antenna_kind, current_calibration
 
 _FED_WIRES = dict(zip(SYMMETRY_STEPS, BALANCED_STEPS["antenna"], strict=True))
 
@@ -61,6 +61,10 @@ class Station:
     @property
     def name(self) -> str:
         return self.manifest.name
+
+    @property
+    def kind(self) -> str | None:
+        return antenna_kind(self._session)
 
     @property
     def steps(self) -> list[str]:

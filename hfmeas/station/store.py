@@ -8,11 +8,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hfmeas.antenna.kinds import KINDS
 from hfmeas.calibration.sol import Calibration, Standards
+from hfmeas.core.errors import InputError
 from hfmeas.core.sweep import Sweep
 from hfmeas.drivers.analyzers.base import Analyzer
 from hfmeas.files.feeds.entries import store_feed
 from hfmeas.files.locks import sole_writer
+from hfmeas.files.own.pages import Page, read_page
 from hfmeas.files.own.sessions import JournalEntry, Manifest, Session, SettingsRecord
 from hfmeas.instruments.sweeper import Settings, Sweeper
 from hfmeas.line.base import Line
@@ -110,3 +113,14 @@ def starting_in(folder: Path) -> Iterator[None]:
         Session.make_room(folder)
     with sole_writer(folder):
         yield
+
+
+def antenna_kind(session: Session, page: Page | None = None) -> str | None:
+    """As the user has named it. Earlier releases kept it with the page."""
+    if (kind := session.manifest.kind) is not None and kind not in KINDS:
+        raise InputError(
+            f"{session.folder} has a kind of antenna, {kind!r}, that this hfmeas does not know."
+        )
+    if kind is None and (page := page or read_page(session.folder)) and page.antenna != "dipole":
+        return page.antenna
+    return kind

@@ -34,7 +34,13 @@ from hfmeas.line.description import describe_line
 from hfmeas.station.continuity import last_origin
 from hfmeas.station.corrections import correct
 from hfmeas.station.guided.steps import BALANCED_ORDER, CALIBRATION_STEPS, LINE_STEPS, NO_CLIMB_STEP
-from hfmeas.station.store import create_session, current_calibration, note, settings_record
+from hfmeas.station.store import (
+    antenna_kind,
+    create_session,
+    current_calibration,
+    note,
+    settings_record,
+)
 
 from .drafts import drafts, is_rehearsal, write_draft
 from .findings import Findings
@@ -78,15 +84,16 @@ class WritableStation:
         *,
         calibration: Calibration | None = None,
         line: Line | None = None,
-        power_w: float | None = None,
+        **details: Any,
     ) -> WritableStation:
+        """`details` are the manifest's own, such as `power_w`."""
         with contextlib.ExitStack() as held:
             # On Windows, a file that a virus scanner is reading cannot be removed.
             temporary = tempfile.TemporaryDirectory(prefix="hfmeas-", ignore_cleanup_errors=True)
             folder = Path(held.enter_context(temporary))
             name = f"Station of {datetime.now():%Y-%m-%d %H:%M}"
             session = create_session(
-                folder, {}, calibration=calibration, line=line, name=name, power_w=power_w
+                folder, {}, calibration=calibration, line=line, name=name, **details
             )
             station = cls(session, page, held, home, publish)
             station._held = held.pop_all()
@@ -113,6 +120,10 @@ class WritableStation:
     def folder(self) -> Path | None:
         """None while nothing has been kept."""
         return None if self._home else self.session.folder
+
+    @property
+    def kind(self) -> str | None:
+        return antenna_kind(self.session, self.page)
 
     @property
     def settings(self) -> Settings:
@@ -218,7 +229,7 @@ class WritableStation:
         self.keep({NO_CLIMB_STEP: taken}, feed=feed, length_m=length_m, set_aside=aside)
         self._line_changed()
 
-    def correct(self, **values: float | None) -> list[str]:
+    def correct(self, **values: Any) -> list[str]:
         """As `corrections.correct`. All is worked out again from the raw sweeps."""
         self.remember()
         if said := correct(self.session, **values):

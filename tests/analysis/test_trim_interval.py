@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from hfmeas import Sweep, Table, trim
-from hfmeas.analysis.advice.trim import trim_table
+from hfmeas.analysis.trim.advice import Aim, trim_table
+from hfmeas.analysis.trim.candidates import Known
+from hfmeas.antenna.kinds import KINDS
 
 GRID = np.linspace(6.5e6, 7.5e6, 201)
 RESONANCE_HZ, ARM_M, SLOPE_OHM = 7e6, 10.3, 1600.0
@@ -17,7 +19,11 @@ def advice(x_below_ohm, x_above_ohm):
     size = np.abs((r_ohm + 1j * X_OHM - 50) / (r_ohm + 1j * X_OHM + 50))
     points = {"frequency_hz": GRID, "r_ohm": r_ohm, "x_ohm": X_OHM, "swr": (1 + size) / (1 - size)}
     points |= {"x_low_ohm": X_OHM - x_below_ohm, "x_high_ohm": X_OHM + x_above_ohm}
-    return trim_table(Table({"reference_ohm": 50.0}, points), target_hz=RESONANCE_HZ, arm_m=ARM_M)
+    return trim_table(
+        Table({"reference_ohm": 50.0}, points),
+        Aim(target_hz=RESONANCE_HZ),
+        Known(kind=KINDS["dipole"], arm_m=ARM_M),
+    )
 
 
 @pytest.mark.parametrize(("x_below_ohm", "x_above_ohm"), [(16, 64), (64, 16)])

@@ -5,6 +5,7 @@ from codes.provoking import Provocations, read_through, stored
 from stations.lines import CABLES, Run
 
 import hfmeas
+from support.antennas import dips, end_fed, swept
 from support.sweeps import HF
 
 MATCHED = "stress --z 50 --antenna --at 10MHz"
@@ -52,12 +53,32 @@ TABLE.update(
         "arm-needed": on_the_wire("--to 21.3MHz"),
         "arm-does-not-fit": on_the_wire("--to 7.1MHz --arm 20.6m"),
         "loaded-antenna": on_the_wire("--to 7.1MHz --arm 6m"),
+        "not-trimmed": "trim --resonance 14MHz --to 14.1MHz --kind beam",
+        "beyond-cutting": on_the_wire("--band 40m --band 20m --arm 10.3m"),
         # The longer wire is said to have resonated higher.
         "last-cut-ignored": on_the_wire("--to 7.1MHz --arm 10.3m --before 10.6m@7.1MHz"),
         # A cut of 5 % is said to have moved it by 2.4 %.
         "last-cut-surprising": on_the_wire("--to 7.1MHz --arm 10.3m --before 10.82m@6.83MHz"),
     }
 )
+
+
+@TABLE.of("braid-radiates")
+def an_end_fed_with_a_dip_between_its_harmonics():
+    return hfmeas.trim(swept(HF, end_fed(HF, 6.9e6, 10e6)), kind="end-fed", band="40m", arm_m=20.7)
+
+
+@TABLE.of("dip-unsure")
+def two_dips_alike_on_either_side_of_the_target():
+    grid = np.linspace(6e6, 8e6, 201)
+    return hfmeas.trim(swept(grid, dips(grid, 6.7e6, 7.3e6, q=30)), kind="end-fed", band="40m")
+
+
+@TABLE.of("kind-unsure")
+def a_full_size_arm_whose_dip_is_sharp():
+    """That of a fan's shorter leg, or of a trap's own band."""
+    grid = np.linspace(6.6e6, 7.6e6, 101)
+    return hfmeas.trim(swept(grid, dips(grid, 6.95e6, q=40)), band="40m", arm_m=10.4)
 
 
 @TABLE.of("not-at-feedpoint")

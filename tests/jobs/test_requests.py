@@ -37,7 +37,10 @@ ON_THE_PAGE = {
     "stress": (*STATION, "stress"),
     "optimize": (*STATION, "length"),
 }
-IN_A_PLAN = {"feedpoint": ("", "analyzer", "line", "sweep"), "read_detector": ("detector", "line")}
+IN_A_PLAN = {
+    "feedpoint": ("", "analyzer", "line", "sweep"),
+    "read_detector": ("", "detector", "line"),
+}
 
 
 def has_reason(name):

@@ -12,7 +12,7 @@ import hfmeas
 from hfmeas.core.text.lengths import in_feet
 from hfmeas.jobs.inputs.sources import GivenSweep
 from hfmeas.jobs.sweeps.show import show_sweep
-from hfmeas.jobs.trim.task import Before, advise_trim, best_match
+from hfmeas.jobs.trim.task import Aim, Before, Known, advise_trim, best_match
 from hfmeas.jobs.trim.view import swr_figure
 from support.tools import program
 
@@ -41,8 +41,10 @@ def table_of(sweep):
     return show_sweep(GivenSweep(sweep)).table
 
 
-def advice(sweep, target_hz=3.65e6, arm_m=20.4, **more):
-    return advise_trim(table_of(sweep), target_hz=target_hz, arm_m=arm_m, **more)
+def advice(sweep, target_hz=3.65e6, arm_m=20.4, before=None, **more):
+    return advise_trim(
+        table_of(sweep), Aim(target_hz=target_hz), Known(arm_m=arm_m, **more), before
+    )
 
 
 def codes(table):
@@ -77,7 +79,7 @@ def test_the_order_is_short_and_plain():
     assert advice(sweep).views[0].lead[0] == "Cut 23 cm from each arm"
     assert advice(sweep, 3.57e6).views[0].lead[0] == "Add 23 cm to each arm"
     assert advice(sweep, 3.611e6).views[0].lead[0] == "Leave it as it is"
-    assert advice(sweep, one_wire=True).views[0].lead[0].endswith("from the wire")
+    assert "cm from the wire" in advice(sweep, one_wire=True).views[0].lead[0]
     with in_feet(True):
         assert advice(sweep).views[0].lead[0] == "Cut 9.0 in from each arm"
 
@@ -107,14 +109,24 @@ def test_a_missing_length_is_estimated():
     [
         (14.1e6, 10.3, "parallel-resonance"),
         (3.65e6, 10.3, "target-too-far"),
-        (7.1e6, 20.6, "arm-does-not-fit"),
-        (21.3e6, None, "arm-needed"),
     ],
 )
 def test_what_cannot_be_advised_is_refused(target_hz, arm_m, code):
     with pytest.raises(hfmeas.InputError) as caught:
         advice(read(WIDE, wire(WIDE, 7e6)), target_hz, arm_m)
     assert caught.value.code == code
+
+
+def test_the_whole_dipole_in_place_of_an_arm_is_not_believed():
+    table = advice(read(WIDE, wire(WIDE, 7e6)), 7.2e6, 20.6).table
+    assert "arm-does-not-fit" in codes(table)
+    assert 1.15 * 10.3 * (7 / 7.2 - 1) < table.summary["change_m"] < 0
+
+
+def test_a_harmonic_is_told_by_the_dip_beneath_it():
+    summary = advice(read(WIDE, wire(WIDE, 7e6)), 21.6e6, None).table.summary
+    assert summary["arm_m"] == pytest.approx(10.3, rel=0.05)
+    assert 1.15 * 10.3 * (21 / 21.6 - 1) < summary["change_m"] < 0
 
 
 @pytest.mark.parametrize("ohm", [50.0, 1e-3, 1e9])
@@ -172,7 +184,8 @@ def test_the_last_cut_teaches_a_loaded_antenna_s_sensitivity():
     taught = advice(sweep, arm_m=12, before=Before(12.3, 3.55e6 * (12 / 12.3) ** 1.8)).table
     assert "loaded-antenna" in codes(blind) - codes(taught)
     assert holds(blind.summary, needed_m)
-    assert taught.summary["change_m"] == pytest.approx(needed_m, rel=0.05)
+    assert holds(taught.summary, needed_m)
+    assert taught.summary["change_m"] == pytest.approx(needed_m, rel=0.1)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 
 from hfmeas import SimulatedBench, Sweep, open_station, read_sweep, write_sweep
 from hfmeas.sim_instruments.models import Simulation
+from support.antennas import WIDE, end_fed, swept
 from support.server import serving
 from support.sweeps import column, impedances
 from support.tools import program
@@ -342,3 +343,23 @@ def test_fields_that_the_requests_add(browser, tmp_path):
     (folder,) = (tmp_path / "hfmeas-live").iterdir()
     station = open_station(folder)
     assert (station.line().tolerances.length, station.manifest.gamma_noise) == (0.01, 0.003)
+
+
+def test_an_end_fed_is_recognised_confirmed_and_trimmed_for_two_bands(browser, tmp_path):
+    write_sweep(swept(WIDE, end_fed(WIDE, 6.85e6)), tmp_path / "end-fed.s1p")
+    with serving("--vna", "sim:nanovna-h4", folder=tmp_path) as address:
+        page = tab(browser, address, problems := [], SIZES["laptop"])
+        user = User(page, None, "laptop")
+        user.chooses("IARU region", "1: Europe, Africa")
+        page.locator("#file").set_input_files(tmp_path / "end-fed.s1p")
+        user.types("Each arm, m", "20.9")
+        user.types("Or trim for the bands", "40m, 20m")
+        user.sees("#headline-figure", "cm from the wire")
+        user.sees("#band-dips", "15 m")
+        user.looks("end-fed")
+        user.presses("Yes, it is an end-fed half wave")
+        expect(page.locator("#confirm-kind")).to_be_hidden()
+        page.close()
+    (folder,) = (tmp_path / "hfmeas-live").iterdir()
+    station = open_station(folder)
+    assert (station.kind, station.manifest.region, problems) == ("end-fed", 1, [])

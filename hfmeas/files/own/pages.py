@@ -12,7 +12,7 @@ from .sessions import SettingsRecord
 PAGE_FILE = "page.json"
 
 _FORMAT = "hfmeas-page"
-# Version 2 adds `hfmeas_version`, and has a field of its own for no tuner.
+# Version 2 adds `hfmeas_version`, the tip, the bands to trim for, and a field for no tuner.
 _VERSION = 2
 
 
@@ -22,6 +22,7 @@ class BeforeCut(Record):
     arm_m: Positive
     resonance_hz: Positive
     advised_m: float | None = None
+    is_at_tip: bool = False
 
 
 class Page(Record):
@@ -40,7 +41,10 @@ class Page(Record):
     markers_hz: list[Positive] = Field(default_factory=list)
     target_hz: Positive | None = None
     arm_m: Positive | None = None
+    tip_m: Positive | None = None
+    trim_bands: list[str] = Field(default_factory=list)
     antenna: Literal["dipole", "vertical", "end-fed", "off-centre"] = "dipole"
+    """Version 1's choice. Any but its default counts as the kind, until the station has one."""
     before_cut: BeforeCut | None = None
     simulated_arm_m: Positive | None = None
     forms: dict[str, dict[str, str]] = Field(default_factory=dict)

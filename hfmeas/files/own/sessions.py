@@ -34,7 +34,7 @@ from .records import NotNegative, Positive, read_stored, validated, write_stored
 MANIFEST = "session.json"
 
 _FORMAT = "hfmeas-session"
-# Version 3 adds `hfmeas_version`.
+# Version 3 adds `hfmeas_version`, `kind` and `region`.
 _VERSION = 3
 _SWEEP_FILE = re.compile(r"([a-z0-9-]+)\.([0-9]{5,9})\.s[12]p")
 
@@ -82,6 +82,9 @@ class Manifest(Record):
     power_w: Positive | None = None
     gamma_noise: NotNegative | None = None
     gamma_error: NotNegative | None = None
+    kind: str | None = None
+    """Of the antenna, once the user has named or confirmed it."""
+    region: Literal[1, 2, 3] | None = None
     limits: list[Limit] = Field(default_factory=list)
     plan_hash: str | None = None
     simulated: bool | None = None

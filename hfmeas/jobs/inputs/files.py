@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 import numbers
 import os
@@ -12,6 +13,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
+import numpy as np
+
 from hfmeas.analysis.feedpoint.deembed import deembed
 from hfmeas.analysis.feedpoint.ends import feedpoint
 from hfmeas.calibration.feed_overshoot import trimmed_to_feed
@@ -19,6 +22,7 @@ from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.core.arrays import within
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.networks import wrong_kind
+from hfmeas.core.sources import joined_sweep
 from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
 from hfmeas.core.text.references import ref
 from hfmeas.core.units import AMBIGUOUS, format_span, parse_impedance
@@ -34,15 +38,26 @@ if TYPE_CHECKING:
     from hfmeas.calibration.sol import Calibration
     from hfmeas.station.reading import Station
 
-NamedSweep: TypeAlias = str | GivenSweep
-"""The name of a file or of a station's folder, or the sweep itself."""
-SweepField: TypeAlias = Field[SweepLike | PathLike | GivenSweep | None, NamedSweep | None]
+NamedSweep: TypeAlias = str | GivenSweep | tuple[str | GivenSweep, ...]
+"""The name of a file or of a station's folder, or the sweep itself; or one for each band."""
+SweepField: TypeAlias = Field[
+    SweepLike | PathLike | GivenSweep | Sequence[SweepLike | PathLike] | None, NamedSweep | None
+]
 ReadingField: TypeAlias = Field[
     SweepLike | PathLike | GivenSweep | complex | None, NamedSweep | complex | None
 ]
 
 
 def take_sweep(given: Any, name: str) -> NamedSweep:
+    if not isinstance(given, list | tuple) or not given:
+        return _take_one_sweep(given, name)
+    several = tuple(_take_one_sweep(each, name) for each in given)
+    return several if len(several) > 1 else several[0]
+
+
+def _take_one_sweep(given: Any, name: str) -> str | GivenSweep:
+    if isinstance(given, str):
+        return given
     if isinstance(given, os.PathLike):
         return os.fspath(take_path(given, name))
     return given if isinstance(given, GivenSweep) else GivenSweep(as_sweep(given, name))
@@ -85,7 +100,7 @@ def _take_calibration(given: Any, name: str) -> Any:
     return given
 
 
-SWEEP = Syntax("FILE", str, take_sweep, "SweepLike | PathLike", opens_files=True)
+SWEEP = Syntax("FILE", str, take_sweep, "SweepLike | PathLike", opens_files=True, joins=True)
 SWEEP_OR_IMPEDANCE = replace(
     SWEEP,
     parse=file_or_impedance,
@@ -96,7 +111,7 @@ CALIBRATION = replace(path("CAL.json"), take=_take_calibration, annotation="Cali
 _PLAN_MEASURES = Absent("A plan sweeps its analyzer.")
 
 
-def sweep_argument(help: str = "A sweep, or a station's folder.") -> Any:
+def sweep_argument(help: str = "A sweep, one for each band, or a station's folder.") -> Any:
     return option(SWEEP, "FILE", help, key=_PLAN_MEASURES)
 
 
@@ -152,6 +167,7 @@ class Files(TableFormat, Span):
         if (station := station_named(source)) is None:
             return self
         stored = {**dict(station.manifest), "load_ohm": station.manifest.load_r_ohm}
+        stored["kind"] = station.kind if "kind" in names else None
         return self.with_defaults({name: stored[name] for name in names if name in self.declared})
 
     def file(self, source: NamedSweep, at_hz: At = None, step: str = "antenna") -> FromFile:
@@ -182,12 +198,27 @@ class Files(TableFormat, Span):
         if isinstance(source, GivenSweep):
             sweep, found = self.corrected(self.narrowed(source.sweep, "The sweep"))
             return sweep, [*source.notices, *found]
+        if isinstance(source, tuple):
+            sweeps, found = self.each_of(source, step)
+            return joined_sweep(sweeps), found
         notices: list[Notice] = []
         if station := self.station(source, notices):
             return self.narrowed(station.sweep(step), source), notices
         from hfmeas.files.sweeps import read_sweep
 
         return self.corrected(self.narrowed(read_sweep(source, **self.table_format), source))
+
+    def each_of(self, sources: Sequence[NamedSweep], step: str) -> tuple[list[Sweep], list[Notice]]:
+        """The narrowest first, since it has the finer steps where a wider one overlaps it."""
+        whole = self.changed(start_hz=None, stop_hz=None)
+        read = [whole.read_with_notices(source, step) for source in sources]
+        sweeps = sorted((sweep for sweep, _ in read), key=lambda sweep: np.ptp(sweep.frequency_hz))
+        _require_apart(sweeps)
+        if not (parts := [part for part in map(self.within_span, sweeps) if part is not None]):
+            raise outside_span(
+                "The sweep", format_span(*joined_sweep(sweeps).frequency_hz[[0, -1]])
+            )
+        return parts, [notice for _, notices in read for notice in notices]
 
     def station(self, source: NamedSweep, notices: list[Notice] | None = None) -> Station | None:
         """Another calibration than its own takes that one's place, and never adds to it.
@@ -240,6 +271,19 @@ class Files(TableFormat, Span):
         return self.correction.apply(sweep), notices
 
 
+def _require_apart(sweeps: Sequence[Sweep]) -> None:
+    """Two of one band are two states of the antenna, and must not pass for one."""
+    for one, other in itertools.combinations(sweeps, 2):
+        (a, b), (c, d) = one.frequency_hz[[0, -1]], other.frequency_hz[[0, -1]]
+        names = f"{one.provenance.source or 'One sweep'} and {other.provenance.source or 'another'}"
+        if min(b, d) - max(a, c) >= (d - c) / 2:
+            raise InputError(f"{names} cover the same span. Give one sweep for each band.")
+        if (one.provenance.correction == "none") != (other.provenance.correction == "none"):
+            raise InputError(
+                f"Of {names}, one is raw and one is calibrated, so they cannot be joined."
+            )
+
+
 def outside_span(name: str, span: str) -> InputError:
     return InputError(
         f"{name} ({span}) has no point between {ref('start_hz')} and {ref('stop_hz')}."
@@ -269,7 +313,9 @@ class FromFile:
         return points_asked_for(sweep, self.at_hz, notices), notices
 
     def unbroken(self) -> Sweep | None:
-        """What shows the line, if this is a station: its antenna's sweep is joined from several."""
+        """What shows the line, if this is joined from several sweeps: the widest."""
+        if isinstance(self.source, tuple):
+            return self.files.each_of(self.source, self.step)[0][-1]
         station = self.files.station(self.source)
         if station is None or self.step != "antenna":
             return None

@@ -2,16 +2,26 @@
 
 from typing import Any
 
+from hfmeas.antenna.kinds import KINDS
 from hfmeas.jobs.requests.fields import (
     Absent,
     DefaultNumber,
     Fields,
     File,
     Number,
+    Text,
     option,
     positional,
 )
-from hfmeas.jobs.requests.syntax import FOLDER, LENGTH, POWER, RESISTANCE, VELOCITY_FACTOR, VOLTAGE
+from hfmeas.jobs.requests.syntax import (
+    FOLDER,
+    LENGTH,
+    POWER,
+    RESISTANCE,
+    VELOCITY_FACTOR,
+    VOLTAGE,
+    choice,
+)
 
 USUAL_POWER_W = 100.0
 
@@ -26,6 +36,17 @@ class UsualPower(Power):
     @property
     def watts(self) -> float:
         return self.power_w or USUAL_POWER_W
+
+
+class AntennaKind(Fields, plan=Absent("A plan's limits do not depend on the kind of antenna.")):
+    kind: Text = option(
+        choice("KIND", {name: kind.title for name, kind in KINDS.items()}),
+        "--kind",
+        f"The antenna: {', '.join(KINDS)}.",
+        label="The antenna is",
+        hint="not known",
+        form_name="antenna",
+    )
 
 
 class SwrReference(Fields):

@@ -38,7 +38,7 @@ def public_function(request: Callable[_P, Request[_Product]], name: str) -> Call
         except TypeError as error:
             raise TypeError(f"{name}() {error}") from None
         asked = kind(**given)
-        with asked.shown_units():
+        with asked.in_force():
             result = asked.carry_out(_operator())
         return _product(result) if kind.has_result else None
 

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
+from hfmeas.core.bands import REGION_VARIABLE, in_region, parse_region
 from hfmeas.core.errors import InputError
 from hfmeas.core.text.lengths import FEET_VARIABLE, in_feet
 from hfmeas.files.atomic import FILE_IN_USE, check_writable
 from hfmeas.jobs.result import Result
 
-from .fields import Absent, Field, Fields, Switch, option, switch
-from .syntax import path
+from .fields import Absent, Count, Field, Fields, Switch, option, switch
+from .syntax import COUNT, path
 
 if TYPE_CHECKING:
     from hfmeas.station.guided.operator import Operator
@@ -45,9 +48,38 @@ class Request(Fields, Generic[_Product]):
         """With all that surrounds the task, such as writing its files."""
         return self.run(operator)
 
-    def shown_units(self) -> contextlib.AbstractContextManager[None]:
-        """To be held while it is carried out and shown, since errors name lengths too."""
-        return in_feet(True) if self.is_given("feet") else contextlib.nullcontext()
+    @contextlib.contextmanager
+    def in_force(self) -> Iterator[None]:
+        """The user's units and bands, to be held while it is carried out and shown."""
+        feet = in_feet(True) if self.is_given("feet") else contextlib.nullcontext()
+        with feet, in_region(self.passed.get("region") or self._stations_region()):
+            yield
+
+    def _stations_region(self) -> int | None:
+        """That of the first station among its arguments."""
+        for name in (name for name, field in self.declared.items() if field.is_argument):
+            given = self.passed.get(name)
+            if isinstance(given, str | Path) and os.path.isfile(Path(given) / "session.json"):  # noqa: PTH113
+                from hfmeas.files.own.sessions import Session
+
+                return Session.open(Path(given)).manifest.region
+        return None
+
+
+class Region(Fields, heading="Frequencies"):
+    region: Count = option(
+        replace(
+            COUNT,
+            metavar="1|2|3",
+            parse=parse_region,
+            take=lambda given, name: parse_region(str(given)),
+            choices={"1": "1: Europe, Africa", "2": "2: the Americas", "3": "3: Asia, Pacific"},
+        ),
+        "--region",
+        f"Your IARU region, for the bands' edges. Else a station's own, or {REGION_VARIABLE}.",
+        label="IARU region",
+        hint="any: the widest bands",
+    )
 
 
 class Printing(
@@ -64,7 +96,9 @@ class Overwriting(Fields, heading=OUTPUT, page=OFFERS_DOWNLOADS, plan=FILLS_ITS_
     overwrite: Switch = switch("--force", "Overwrite existing files.")
 
 
-class Output(Printing, Overwriting, heading=OUTPUT, page=OFFERS_DOWNLOADS, plan=FILLS_ITS_FOLDER):
+class Output(
+    Region, Printing, Overwriting, heading=OUTPUT, page=OFFERS_DOWNLOADS, plan=FILLS_ITS_FOLDER
+):
     output: Field[Any, tuple[Path, ...]] = option(
         path("FILE").repeated(), "--output -o", "Write a file, by its extension."
     )

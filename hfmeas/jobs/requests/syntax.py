@@ -40,6 +40,8 @@ class Syntax:
     choices: Mapping[str, str] | None = None
     """Each value with its label on the page."""
     repeats: bool = False
+    joins: bool = False
+    """Several make one value, which `take` gets as a list. As an argument, it may be several."""
     opens_files: bool = False
     """Its text can name a file, so no browser may give it."""
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from hfmeas.calibration.sol import Calibration
+from hfmeas.core.bands import present_region
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.text.lengths import length_unit
 from hfmeas.files.own.pages import Page
@@ -33,6 +34,8 @@ class Opening:
     calibration: Calibration | None = None
     line: Line | None = None
     power_w: float | None = None
+    kind: str | None = None
+    region: int | None = None
 
     @cached_property
     def _mark(self) -> str:
@@ -55,8 +58,8 @@ class Opening:
             return self.new(), f"{error} This is a new station."
         if self.has_own_span:
             station.remember(sweep=settings_record(self.settings), band=WHOLE_SPAN)
-        if self.power_w is not None:
-            station.correct(power_w=self.power_w)
+        if self.power_w or self.kind or self.region:
+            station.correct(power_w=self.power_w, kind=self.kind, region=self.region)
         return station, f"Reopened {earlier[0].name}."
 
     def new(self) -> WritableStation:
@@ -68,4 +71,6 @@ class Opening:
             calibration=self.calibration,
             line=self.line,
             power_w=self.power_w,
+            kind=self.kind,
+            region=self.region or present_region(),
         )

@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from hfmeas.core.bands import present_region
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.table import Table
 from hfmeas.core.text.references import ref, task_ref
@@ -18,7 +19,7 @@ from hfmeas.instruments.addresses import is_simulated
 from hfmeas.instruments.analyzers import AnalyzerPort
 from hfmeas.jobs.inputs.connection import Sources
 from hfmeas.jobs.inputs.feed import Feed
-from hfmeas.jobs.inputs.shared import Power, StationArgument
+from hfmeas.jobs.inputs.shared import AntennaKind, Power, StationArgument
 from hfmeas.jobs.inputs.sources import Errors
 from hfmeas.jobs.lines.surroundings import Surroundings
 from hfmeas.jobs.requests.fields import Field, Number, Switch, Text, option, required, switch
@@ -60,14 +61,16 @@ class _Feeding(NamedTuple):
     length_m: float | None
 
 
-class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationArgument):
+class RunStationRequest(
+    Reported[Table], Errors, Sources, Feed, AntennaKind, Power, StationArgument
+):
     """Be guided from calibration to report. An existing folder goes on where it stopped.
 
-    What is not given is measured. In an existing folder, a load, length or power that is given
-    corrects the stored one.
+    What is not given is measured. In an existing folder, a load, length, power, kind or region
+    that is given corrects the stored one.
     """
 
-    main_fields = ("vna", "line", "length_m", "power_w", "load_ohm", "retake")
+    main_fields = ("vna", "kind", "line", "length_m", "power_w", "load_ohm", "retake")
 
     name: Text = option(text("TEXT"), "--name", "Else the folder's name.")
     no_calibration: Switch = switch("--no-cal", "Rely on the analyzer's own calibration.")
@@ -151,6 +154,8 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
             load_r_ohm=load_ohm or 50.0,
             length_m=feeding.length_m,
             power_w=self.power_w,
+            kind=self.kind,
+            region=present_region(),
             **self.errors,
         )
         return session, analyzer, []
@@ -180,7 +185,12 @@ class RunStationRequest(Reported[Table], Errors, Sources, Feed, Power, StationAr
             notices = [continuity.nothing_measured(session, remedy)]
         is_other_line = resuming.is_other_line(session, *feeding)
         length_m = None if is_other_line else feeding.length_m  # Else it is that other line's.
-        _tell(operator, correct(session, length_m=length_m, power_w=self.power_w))
+        _tell(
+            operator,
+            correct(
+                session, length_m=length_m, power_w=self.power_w, kind=self.kind, region=self.region
+            ),
+        )
         return session, analyzer, notices + self._unused(session, is_other_line)
 
     def _unused(self, session: Session, is_other_line: bool) -> list[Notice]:

@@ -1,48 +1,122 @@
 """How the advice to trim is shown."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hfmeas.analysis.advice.trim_match import Match, swr_key
+from hfmeas.analysis.trim.doubts import either
+from hfmeas.analysis.trim.match import Match, swr_key
+from hfmeas.analysis.trim.resonance import wider_sweep
+from hfmeas.antenna.kinds import KINDS
 from hfmeas.core.arrays import within
+from hfmeas.core.bands import band_name
 from hfmeas.core.table import Table
 from hfmeas.core.text.lengths import format_length, length_unit
+from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import with_bounds
 from hfmeas.report.charts.figures import Curve, Figure, frequency_figure
 from hfmeas.report.charts.marks import panel_ranges, with_markers
-from hfmeas.report.view import View, left_out_notes
+from hfmeas.report.view import Rows, View, left_out_notes
 
 Summary = Mapping[str, Any]
 
 _GREEN, _RED = "0,158,115", "213,94,0"
-# Beyond this share of the cut, an interval is wide enough to overshoot by.
-_WIDE = 0.15
 
 
-def trim_view(table: Table, match: Match, facts: Sequence[tuple[str, str]] = ()) -> View:
+def trim_view(table: Table, match: Match) -> View:
     summary = table.summary
-    lead = [*_order(summary), _now(summary), _bandwidth(summary), *_care(summary)]
-    length = format_length(summary["arm_m"], 4)
-    if summary["arm_estimated"]:
-        length = f"about {format_length(summary['arm_m'])}, if full size: judged by the resonance"
+    order = _turn(summary) if summary["kind"] == "magnetic-loop" else _order(summary)
+    now = [_now(summary), *[_bandwidth(summary)] * bool(table.points)]
     place = "in the shack" if summary["swr_at"] == "shack" else "at the antenna"
-    known = [
+    facts = [
+        ("Antenna", _antenna(summary)),
         ("Target", _mhz(summary["target_hz"])),
-        ("Wire now" if summary["one_wire"] else "Each arm now", length),
-        ("SWR", f"{place}, against {summary['reference_ohm']:g} ohm"),
+        *_lengths(summary),
     ]
+    if table.points:
+        facts.append(("SWR", f"{place}, against {summary['reference_ohm']:g} ohm"))
     return View(
         "Trimming",
-        [*known, *facts],
-        notes=[*_learning(summary), "Intervals hold 95 %.", *left_out_notes(summary)],
-        figures=lambda: _figures(table, match),
-        lead=lead,
+        facts,
+        tables=_band_table(summary),
+        notes=[
+            *_other_dips(summary),
+            *_learning(summary),
+            "Intervals hold 95 %.",
+            *left_out_notes(summary),
+        ],
+        figures=lambda: _figures(table, match) if table.points else [],
+        lead=[*order, *now, *_care(summary), *_turns(summary)],
         simulated=bool(summary.get("simulated")),
     )
+
+
+def _antenna(summary: Summary) -> str:
+    title = KINDS[summary["kind"]].title
+    if summary.get("cut_at", "end") != "end" and summary["kind"] != "trap":
+        title += " with a coil"
+    if summary["kind_stated"]:
+        return title
+    others = [KINDS[each["kind"]].title for each in summary["kinds"][1:3] if each["share"] > 0.1]
+    return f"seems {either([title, *others])}; confirm it with {ref('kind')}"
+
+
+def _lengths(summary: Summary) -> list[tuple[str, str]]:
+    if "arm_m" not in summary:
+        return []
+    length = format_length(summary["arm_m"], 4)
+    if summary["arm_estimated"]:
+        length = f"about {format_length(summary['arm_m'])}: judged by the resonance"
+    elif summary["tip_m"]:
+        length += f", of which {format_length(summary['tip_m'])} beyond the coil or trap"
+    return [("Wire now" if summary["one_wire"] else "Each arm now", length)]
+
+
+def _band_table(summary: Summary) -> list[Rows]:
+    if len(summary["bands"]) < 2:
+        return []
+    rows = [
+        [
+            row["band"],
+            f"{row['dip_hz'] / 1e6:.3f}",
+            f"{row['dip_after_hz'] / 1e6:.3f}",
+            f"{row['dip_swr']:.1f}",
+            "yes" if row["in_band_after"] else "no",
+        ]
+        for row in summary["bands"]
+    ]
+    return [[["Band", "Dip now, MHz", "Afterwards", "Its SWR", "Then in the band"], *rows]]
+
+
+def _other_dips(summary: Summary) -> list[str]:
+    others = " and ".join(f"{hz / 1e6:.2f}" for hz in summary["other_dips_hz"])
+    return (
+        [f"The dip at {others} MHz was passed over, as less likely this wire's own."]
+        if others
+        else []
+    )
+
+
+def _turns(summary: Summary) -> list[str]:
+    """Which wire comes first, where each band has its own."""
+    if summary.get("bands_in_turn"):
+        band = band_name(summary["target_hz"], 0.02)
+        return [
+            f"That is for {band}. Take the bands in this order: "
+            f"{', '.join(summary['bands_wanted'])}."
+        ]
+    if len(summary.get("bands_wanted", ())) > 1:
+        return [f"That is the best compromise for {', '.join(summary['bands_wanted'])}."]
+    if summary["on_target"]:
+        return []
+    if summary["kind"] == "fan" and summary["kind_stated"]:
+        return ["Trim the longest leg first, since it moves the others most."]
+    if summary["kind"] == "trap" and summary["kind_stated"]:
+        return ["Trim the highest band first, since its wire is part of every lower one."]
+    return []
 
 
 def _mhz(frequency_hz: float) -> str:
@@ -59,21 +133,60 @@ def _small(*lengths_m: float) -> tuple[str, list[str]]:
     unit, scale = ("in", 12 * per_metre) if name == "ft" else ("cm", 100.0)
     first = abs(lengths_m[0]) * scale
     decimals = 0 if first >= 10 else 1 if first >= 0.5 else 2
-    return unit, [f"{abs(length) * scale:.{decimals}f}" for length in lengths_m]
+    sizes = [abs(length) * scale for length in lengths_m]
+    return unit, [f"{size:.{decimals * (size < 20)}f}" for size in sizes]
+
+
+def _wire(summary: Summary) -> str:
+    """What is cut."""
+    kind, place = KINDS[summary["kind"]], summary["cut_at"]
+    part = "trap" if kind.name == "trap" else "coil"
+    if place == "tip" and kind.name != "whip":
+        return "the tip" if summary["one_wire"] else f"each tip, beyond the {part}"
+    if place == "inner" and (summary["kind_stated"] or summary["tip_m"] or kind.name != "trap"):
+        return f"{'the' if summary['one_wire'] else 'each'} inner wire, before the {part}"
+    if summary["kind_stated"] or kind.name == "loop":
+        return kind.wire
+    return "the wire" if summary["one_wire"] else "each arm"
 
 
 def _order(summary: Summary) -> list[str]:
+    """Two sentences: what to do, and how much is needed in all."""
     change_m, low_m, high_m = (summary[key] for key in with_bounds("change_m"))
-    unit, (size, low, high) = _small(change_m, low_m, high_m)
+    likely_m, wire = summary["likely_change_m"], _wire(summary)
     if summary["on_target"]:
         unit, (most,) = _small(max(-low_m, high_m))
         return ["Leave it as it is", f"(it is right to within {most} {unit})."]
-    wire = "the wire" if summary["one_wire"] else "each arm"
-    order = f"Cut {size} {unit} from {wire}" if change_m < 0 else f"Add {size} {unit} to {wire}"
-    if low_m < 0 < high_m:
-        return [order, f"(between cutting {low} and adding {high} {unit})."]
-    least, most = (high, low) if change_m < 0 else (low, high)
-    return [order, f"({least} to {most} {unit})."]
+    unit, (size, low, high) = _small(change_m or likely_m, low_m, high_m)
+    least, most = (high, low) if likely_m < 0 else (low, high)
+    bounds = (
+        f"between cutting {low} and adding {high}" if low_m < 0 < high_m else f"{least} to {most}"
+    )
+    cut, add = (
+        ("Slide {1} in by {0}", "Draw {1} out by {0}")
+        if summary["kind"] == "whip"
+        else ("Cut {} from {}", "Add {} to {}")
+    )
+    order = (add if change_m > 0 else cut).format(f"{size} {unit}", wire)
+    if summary["dip_outside_sweep"]:
+        state = "Too long" if likely_m < 0 else "Too short"
+        return [f"{state}: sweep more widely", f"(it needs {bounds} {unit})."]
+    if change_m == 0:
+        return [f"Cut nothing yet: fold back {size} {unit} of {wire}", f"({bounds} {unit})."]
+    if summary["is_trial"]:
+        return [f"{order}, as a trial", f"(it needs {bounds} {unit} in all)."]
+    return [order, f"({bounds} {unit})."]
+
+
+def _turn(summary: Summary) -> list[str]:
+    change = summary["capacitance_change"]
+    if summary["on_target"]:
+        return ["Leave it as it is", "(a magnetic loop is never cut)."]
+    way = "less" if change < 0 else "more"
+    return [
+        f"Cut nothing: turn the capacitor to {way} capacitance",
+        f"(by about {abs(change):.1%}).",
+    ]
 
 
 def _now(summary: Summary) -> str:
@@ -82,7 +195,10 @@ def _now(summary: Summary) -> str:
     reach_hz = max(summary["resonance_high_hz"] - at_hz, at_hz - summary["resonance_low_hz"])
     side = "above" if offset_hz > 0 else "below"
     place = f"{_mhz(at_hz)} +-{_khz(reach_hz)}, {_khz(abs(offset_hz))} {side} the target"
-    if summary["aim"] == "lowest-swr":
+    if summary["dip_outside_sweep"]:
+        edge_hz = summary["resonance_high_hz" if offset_hz < 0 else "resonance_low_hz"]
+        return f"Its dip lies {side} {_mhz(edge_hz)}: {wider_sweep(at_hz)}."
+    if summary["aim"] == "lowest-swr" and math.isfinite(swr):
         return f"Its lowest SWR, {swr:.2f}, is now at {place}."
     if not math.isfinite(swr):
         return f"It now resonates at {place}."
@@ -111,23 +227,23 @@ def _bandwidth(summary: Summary) -> str:
 
 
 def _care(summary: Summary) -> list[str]:
-    change_m, high_m = summary["change_m"], summary["change_high_m"]
-    if summary["on_target"]:
+    change_m = summary["change_m"]
+    if summary["on_target"] or not math.isfinite(change_m) or change_m == 0:
         return []
+    if summary["dip_outside_sweep"]:
+        unit, (size,) = _small(change_m)
+        return [f"It is safe to cut {size} {unit} from {_wire(summary)}."] if change_m < 0 else []
+    if summary["kind"] == "whip":
+        return ["Cut a whip only when it slides in no farther, and then at its foot."]
     if change_m > 0:
         return ["Add a little more, and fold back what is too much."]
-    if high_m >= 0:
-        return ["It may need no cut at all: fold the wire back instead."]
-    unit, (least,) = _small(high_m)
-    if high_m - change_m > -_WIDE * change_m:
-        return [
-            f"The figure is rough: fold back first, or cut only {least} {unit} and sweep again."
-        ]
-    return [f"To be safe, cut {least} {unit} first and sweep again."]
+    return (
+        ["Then sweep again: the next advice learns from this cut."] if summary["is_trial"] else []
+    )
 
 
 def _learning(summary: Summary) -> list[str]:
-    weight = summary["last_cut_weight"]
+    weight = summary.get("last_cut_weight")
     if weight is None:
         return []
     if weight == 0:

@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+from hfmeas.antenna.kinds import KINDS
+from hfmeas.core.bands import in_region
 from hfmeas.core.errors import InputError
 from hfmeas.core.units import RESISTANCE, format_span
 from hfmeas.drivers.analyzers.grid import frequency_grid
 from hfmeas.instruments.analyzers import ANALYZER_DRIVERS
 from hfmeas.jobs.inputs.connection import AnalyzerAddress, Sweeping
 from hfmeas.jobs.inputs.feed import Feed
-from hfmeas.jobs.inputs.shared import Power, SwrReference
+from hfmeas.jobs.inputs.shared import AntennaKind, Power, SwrReference
 from hfmeas.jobs.inputs.sources import Errors
+from hfmeas.jobs.requests.request import Region
 from hfmeas.line.description import describe_line
 from hfmeas.live.connection import ANY_USB, SIMULATOR, Instrument
 from hfmeas.live.controller import Controller
@@ -148,13 +151,24 @@ def prefer(controller: Controller, form: Form) -> None:
     changes: dict[str, object] = {
         key: form.text(key) == "yes" for key in ("feet", "two_wire") if key in form.fields
     }
-    if "antenna" in form.fields:
-        changes["antenna"] = form.text("antenna")
+    station = controller.station
+    if "antenna" in form.fields and (kind := form.read(AntennaKind.kind)) != station.kind:
+        changes |= {"antenna": "dipole", "before_cut": None}
+        station.note(
+            f"The antenna is {KINDS[kind].title if kind else 'of no known kind'}.", kind=kind
+        )
+    if "region" in form.fields:
+        region = form.read(Region.region)
+        station.note(
+            f"The bands are those of {f'IARU region {region}' if region else 'any region'}.",
+            region=region,
+        )
     if reference_ohm := form.read(SwrReference.reference_ohm):
         changes["reference_ohm"] = reference_ohm
     controller.remember(**changes)
     controller.results.clear()
-    controller.show_again()
+    with in_region(station.session.manifest.region):
+        controller.show_again()
 
 
 ACTIONS = (instrument, address, rescan, take_over, span, uncalibrate, line, correct, errors, prefer)

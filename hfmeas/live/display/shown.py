@@ -5,24 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hfmeas.antenna.kinds import KINDS
 from hfmeas.core.arrays import within
+from hfmeas.core.bands import band_named
 from hfmeas.core.errors import InputError, Notice
-from hfmeas.core.sweep import Sweep
 from hfmeas.core.table import Table
 from hfmeas.core.text.rounding import roughly
-from hfmeas.files.feeds.parts import parse_balun
-from hfmeas.files.own.pages import Page
 from hfmeas.instruments.sweeper import Acquisition, Settings
 from hfmeas.jobs.feedpoint.task import FeedpointRequest
 from hfmeas.jobs.inputs.sources import GivenSweep
 from hfmeas.jobs.result import Result
 from hfmeas.jobs.sweeps.show import against, show_sweep
-from hfmeas.jobs.trim.task import Before, Match, advise_trim, best_match, swr_key
-from hfmeas.line.chain import Chain
+from hfmeas.jobs.trim.task import Aim, Before, Known, Match, advise_trim, best_match, swr_key
 from hfmeas.station.spans import WHOLE_SPAN, band_settings
 from hfmeas.station.writing import WritableStation
 
-_TRANSFORMERS = {"end-fed": "unun:49", "off-centre": "balun:4"}
 _RAW = Notice(
     "uncorrected-data",
     "The analyzer has not corrected this sweep, so its figures are wrong. Calibrate under Set up.",
@@ -71,13 +68,13 @@ class Shown:
     def has_line(self) -> bool:
         return "resolved" in self.table.points
 
-    def headline(self, page: Page) -> dict[str, str]:
+    def headline(self) -> dict[str, str]:
         match = self.match
         lowest = f"SWR {_rounded(match.swr)} at {match.frequency_hz / 1e6:.3f} MHz"
-        if isinstance(self.advice, Result) and page.target_hz:
+        if isinstance(self.advice, Result):
             order, interval, *_ = self.advice.views[0].lead
             return {
-                "label": f"To resonate at {page.target_hz / 1e6:.3f} MHz",
+                "label": f"To resonate at {self.advice.table.summary['target_hz'] / 1e6:.3f} MHz",
                 "figure": order,
                 "detail": f"{interval} Now {lowest}. {self._bandwidth()}",
             }
@@ -157,32 +154,22 @@ def show(taken: Acquisition, station: WritableStation, *, is_past: bool = False)
     if near_hz and not sweep.frequency_hz[0] <= near_hz <= sweep.frequency_hz[-1]:
         near_hz = None
     is_usable = not is_past and sweep.provenance.correction != "none"
-    advice = _advice(sweep, result.table, station) if is_usable else None
+    advice = _advice(result.table, station) if is_usable else None
+    if isinstance(advice, Result):  # It knows which dip is the antenna's own.
+        near_hz = advice.table.summary["min_swr_hz"]
     return Shown(taken, result, best_match(result.table, near_hz), advice)
 
 
-def _advice(sweep: Sweep, table: Table, station: WritableStation) -> Result | str | None:
+def _advice(table: Table, station: WritableStation) -> Result | str | None:
     page = station.page
-    if page.target_hz is None:
+    if not (page.target_hz or page.trim_bands):
         return None
     cut, before = page.before_cut, None
     if cut is not None and cut.advised_m is None:
         before = Before(arm_m=cut.arm_m, resonance_hz=cut.resonance_hz)
+    known = Known(kind=KINDS.get(station.kind or ""), arm_m=page.arm_m, tip_m=page.tip_m)
     try:
-        # The charts stop at the transformer, but it is the wire behind it that resonates.
-        if (transformer := _TRANSFORMERS.get(page.antenna)) and station.line is not None:
-            feed = Chain([station.line, parse_balun(transformer)])
-            table = (
-                FeedpointRequest(line=feed, check_line=False, **station.findings.errors)
-                .in_hand(sweep)
-                .table
-            )
-        return advise_trim(
-            table,
-            target_hz=page.target_hz,
-            arm_m=page.arm_m,
-            before=before,
-            one_wire=page.antenna in ("vertical", "end-fed"),
-        )
+        aim = Aim(target_hz=page.target_hz, bands=[*map(band_named, page.trim_bands)])
+        return advise_trim(table, aim, known, before)
     except InputError as error:
         return str(error)

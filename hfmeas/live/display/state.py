@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from hfmeas.antenna.kinds import KINDS
 from hfmeas.core.bands import BANDS
 from hfmeas.core.errors import one_of_each
 from hfmeas.core.text.lengths import length_unit
@@ -15,6 +16,7 @@ from hfmeas.jobs.result import Result
 from hfmeas.live.controller import Controller
 from hfmeas.live.forms import FORMS, described
 from hfmeas.live.tools import TOOLS, is_measured
+from hfmeas.report.charts.antennas import antenna_picture
 from hfmeas.report.charts.marks import with_reference
 from hfmeas.report.charts.wiring import picture
 from hfmeas.report.doubts import with_doubts
@@ -92,6 +94,7 @@ def state_of(controller: Controller) -> dict[str, Any]:
         "results": {name: number for name, (number, _) in controller.results.items()},
         "station": _station(controller),
         "bridge_picture": picture("bridge", two_wire=page.two_wire),
+        "kind": _kind(controller),
         "simulated_arm_m": bench.description.antenna.arm_length_m if bench else None,
         "step": _step(controller, controller.wizard) if controller.wizard else None,
         "sweep": _sweep(controller, controller.shown) if controller.shown else None,
@@ -188,7 +191,8 @@ def _fields(controller: Controller) -> dict[str, str]:
         "power": number(manifest.power_w),
         "reference": number(page.reference_ohm),
         "two_wire": "yes" if page.two_wire else "no",
-        "antenna": page.antenna,
+        "antenna": station.kind or "",
+        "region": str(manifest.region or ""),
         "feet": "yes" if page.feet else "no",
         "target": number(page.target_hz, 1e-6),
         "arm": number(page.arm_m, per_metre, 5),
@@ -205,7 +209,28 @@ def _forms(station: WritableStation) -> dict[str, dict[str, str]]:
         "log": "yes" if sweep.spacing == "log" else "",
         "bandwidth": f"{sweep.bandwidth_hz:g}" if sweep.bandwidth_hz else "",
     }
-    return station.page.forms | {"errors": errors, "span": span}
+    tip_m = station.page.tip_m
+    trim = {
+        "tip": f"{tip_m * length_unit()[1]:.5g}" if tip_m else "",
+        "bands": " ".join(name.replace(" ", "") for name in station.page.trim_bands),
+    }
+    return station.page.forms | {"errors": errors, "span": span, "trim": trim}
+
+
+def _kind(controller: Controller) -> dict[str, Any] | None:
+    """As it was named, or else as the sweep suggests it."""
+    advice = controller.shown.advice if controller.shown else None
+    summary = advice.table.summary if isinstance(advice, Result) else {}
+    if (name := controller.station.kind or summary.get("kind")) is None:
+        return None
+    place = summary.get("cut_at") or ("tip" if controller.station.page.tip_m else "end")
+    return {
+        "name": name,
+        "title": KINDS[name].title,
+        "one_wire": KINDS[name].one_wire,
+        "is_confirmed": controller.station.kind is not None,
+        "picture": antenna_picture(name, place),
+    }
 
 
 def _cut(controller: Controller) -> dict[str, str] | None:
@@ -289,9 +314,13 @@ def _sweep(controller: Controller, shown: Shown) -> dict[str, Any]:
         _, _, resonance, _, *care = advice.views[0].lead
         view = replace(view, lead=[resonance, *care])
     return {
-        "headline": shown.headline(page),
+        "headline": shown.headline(),
         "has_line": shown.has_line,
-        "can_cut": advice is not None and not advice.table.summary["on_target"],
+        "can_cut": advice is not None
+        and not advice.table.summary["on_target"]
+        and "arm_m" in advice.table.summary
+        and not advice.table.summary["dip_outside_sweep"],
+        "bands_html": view_html(View("", tables=advice.views[0].tables)) if advice else "",
         "lead": " ".join(with_doubts(view, warnings).lead).replace(" +-", " ±"),
         "warnings": len(warnings),
         "warnings_html": warnings_html(warnings),

@@ -11,6 +11,14 @@ export function drawn({ name, label, hint, unit, choices }, value, lengthUnit) {
   return make("label", {}, unitName ? `${label}, ${unitName}` : label, input);
 }
 
+// Each `data-choices` is placed by hand, and gets the choices of its field in that form.
+export function showChoices(state) {
+  for (const select of all("[data-choices]:empty")) {
+    const { choices } = state.form_fields[select.dataset.choices].find(({ name }) => name === select.name);
+    select.append(...choices.map(([key, text]) => new Option(text, key)));
+  }
+}
+
 // Each `data-more` gets those fields of its form that the page has not placed by hand.
 export function showMoreFields(state) {
   for (const holder of all("[data-more]")) {

@@ -1,7 +1,7 @@
 // Shows the server's state. All sums are done on the server.
 import { act, onAction, useLengthUnit, valuesOf } from "./controls.js";
 import { actionButton, all, element, fill, make, offer, say, whenChanged } from "./dom.js";
-import { showMoreFields } from "./fields.js";
+import { showChoices, showMoreFields } from "./fields.js";
 import { showMeterForm, showReading, showStation, showTools } from "./panels.js";
 import { drawFigures } from "./plots.js";
 
@@ -46,7 +46,7 @@ function showFields() {
   for (const unit of all("[data-length-unit]")) {
     whenChanged(unit, state.length_unit, () => (unit.textContent = state.length_unit));
   }
-  const wire = ["vertical", "end-fed"].includes(state.fields.antenna) ? "The wire" : "Each arm";
+  const wire = state.kind?.one_wire ? "The wire" : "Each arm";
   for (const name of all("[data-wire]")) whenChanged(name, wire, () => (name.textContent = wire));
   // What the user is typing stays, unless the server's own value changes.
   for (const field of all("[data-field]")) {
@@ -107,6 +107,11 @@ function showSweep(sweep) {
   for (const part of ["label", "figure", "detail"]) say(`headline-${part}`, sweep.headline[part]);
   say("heed", sweep.warnings ? `Read the warning${sweep.warnings > 1 ? "s" : ""} below` : "");
   fill("warnings", sweep.warnings_html);
+  const { kind } = state;
+  element("trimming").hidden = !kind;
+  fill("kind-picture", kind?.picture ?? "");
+  say("confirm-kind", kind && !kind.is_confirmed ? `Yes, it is ${kind.title}` : "");
+  fill("band-dips", sweep.bands_html);
   fill("markers", sweep.markers_html);
   if (element("by-band").open) fill("details", sweep.details_html);
   element("at-feedpoint").hidden = !sweep.has_line;
@@ -150,6 +155,7 @@ function show() {
   for (const link of all("nav a")) link.ariaCurrent = link.hash === `#${view}` ? "page" : null;
   element("go-live").hidden = !state.still;
   showHeader();
+  showChoices(state);
   showFields();
   showMoreFields(state);
   showStep(state.step);
@@ -206,6 +212,7 @@ element("charts").addEventListener("change", () => {
   act("charts", { value: all("#charts :checked").map((box) => box.value).join(" ") });
 });
 element("by-band").addEventListener("toggle", show);
+element("confirm-kind").addEventListener("click", () => act("prefer", { antenna: state.kind.name }));
 element("heed").addEventListener("click", () => element("warnings").scrollIntoView({ block: "center" }));
 element("reconnect").addEventListener("click", () => act("address", state.remembered));
 poll();

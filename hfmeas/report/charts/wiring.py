@@ -1,13 +1,10 @@
-"""A wiring picture for each guided step, as inline SVG.
-
-What is to be changed is orange, and also heavier or on a halo, so that no meaning rests on colour.
-"""
+"""A wiring picture for each guided step, as inline SVG."""
 
 from collections.abc import Callable
 from functools import partial
-from html import escape
 
-_INK, _GREY, _METAL, _CHANGE, _HALO = "#222", "#666", "#cfd4da", "#b34700", "#ffe9b8"
+from .svg import CHANGE, GREY, HALO, INK, METAL, box, dots, drawing, halo, new_wire, text, wire
+
 # Heights of the two conductors and of a coax's axis; places of the line's two ends.
 _TOP, _AXIS, _BOTTOM = 68, 88, 108
 _NEAR, _FAR = 228, 410
@@ -17,73 +14,46 @@ _Drawing = tuple[str, str]
 """A heading, and the shapes below it."""
 
 
-def _wire(path: str, colour: str = _INK, width: float = 2.5) -> str:
-    return f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
-
-
-def _new_wire(path: str) -> str:
-    return _wire(path, _CHANGE, 4.5)
-
-
-def _text(x: float, y: float, words: str, colour: str = _INK, anchor: str = "middle") -> str:
-    weight = 700 if colour == _CHANGE else 400
-    style = f'fill="{colour}" font-weight="{weight}" text-anchor="{anchor}"'
-    return f'<text x="{x}" y="{y}" {style}>{escape(words)}</text>'
-
-
-def _box(x: int, y: int, width: int, height: int, fill: str = "#fff", edge: str = _INK) -> str:
-    size = f'x="{x}" y="{y}" width="{width}" height="{height}"'
-    return f'<rect {size} rx="4" fill="{fill}" stroke="{edge}" stroke-width="2"/>'
-
-
-def _halo(x: int, y: int, width: int, height: int) -> str:
-    return _box(x, y, width, height, _HALO, "none")
-
-
-def _dots(x: int, *heights: int, colour: str = _INK) -> str:
-    return "".join(f'<circle cx="{x}" cy="{y}" r="5" fill="{colour}"/>' for y in heights)
-
-
 def _port(name: str, y: int) -> str:
-    socket = _box(98, y - 11, 20, 22, _METAL) + _wire(f"M98 {y}h20")
-    return socket + _text(93, y + 6, name, anchor="end")
+    socket = box(98, y - 11, 20, 22, METAL) + wire(f"M98 {y}h20")
+    return socket + text(93, y + 6, name, anchor="end")
 
 
 def _analyzer() -> str:
-    return _box(4, 44, 94, 84) + _text(51, 66, "NanoVNA") + _port("CH0", _AXIS)
+    return box(4, 44, 94, 84) + text(51, 66, "NanoVNA") + _port("CH0", _AXIS)
 
 
 def _coax(start: int, end: int) -> str:
     """Cut open, so that the centre shows inside the shield."""
-    return _box(start, _AXIS - 9, end - start, 18, _METAL) + _wire(f"M{start} {_AXIS}H{end}")
+    return box(start, _AXIS - 9, end - start, 18, METAL) + wire(f"M{start} {_AXIS}H{end}")
 
 
 def _tails(start: int, end: int) -> str:
     """From a coax's centre up to the top conductor, and from its shield down to the bottom one."""
-    return _wire(f"M{start} {_AXIS}h7V{_TOP}H{end}M{start - 6} {_AXIS + 10}V{_BOTTOM}H{end}")
+    return wire(f"M{start} {_AXIS}h7V{_TOP}H{end}M{start - 6} {_AXIS + 10}V{_BOTTOM}H{end}")
 
 
 def _windings(x: int, y: int) -> str:
     """A choke, 56 wide: two windings, 20 above and below y, on one core."""
     upper, lower = (f"M{x} {y + 20 * side}" for side in (-1, 1))
     coils = upper + "a7 10 0 0 0 14 0" * 4 + lower + "a7 10 0 0 1 14 0" * 4
-    return _wire(coils) + _wire(f"M{x} {y - 3}h56m0 6h-56", _GREY)
+    return wire(coils) + wire(f"M{x} {y - 3}h56m0 6h-56", GREY)
 
 
 def _choked_analyzer() -> str:
-    choke = _tails(118, 144) + _windings(144, _AXIS) + _text(164, 132, "1:1 choke")
-    return _analyzer() + choke + _wire(f"M200 {_TOP}H{_NEAR}M200 {_BOTTOM}H{_NEAR}")
+    choke = _tails(118, 144) + _windings(144, _AXIS) + text(164, 132, "1:1 choke")
+    return _analyzer() + choke + wire(f"M200 {_TOP}H{_NEAR}M200 {_BOTTOM}H{_NEAR}")
 
 
 def _line(start: int, two_wire: bool) -> str:
     if two_wire:
         spacers = "".join(f"M{x} {_TOP}V{_BOTTOM}" for x in range(start + 22, _FAR - 24, 24))
-        wires = _wire(f"M{start} {_TOP}H{_FAR}M{start} {_BOTTOM}H{_FAR}")
-        shapes = _wire(spacers, _METAL, 4) + wires + _dots(start, _TOP, _BOTTOM)
+        wires = wire(f"M{start} {_TOP}H{_FAR}M{start} {_BOTTOM}H{_FAR}")
+        shapes = wire(spacers, METAL, 4) + wires + dots(start, _TOP, _BOTTOM)
     else:
         shapes = _coax(start, _FAR - 34) + _tails(_FAR - 34, _FAR)
-    name = _text((start + _FAR - 20) / 2, 132, "ladder line" if two_wire else "coax")
-    return shapes + name + _dots(_FAR, _TOP, _BOTTOM)
+    name = text((start + _FAR - 20) / 2, 132, "ladder line" if two_wire else "coax")
+    return shapes + name + dots(_FAR, _TOP, _BOTTOM)
 
 
 def _analyzer_and_line(two_wire: bool) -> str:
@@ -92,64 +62,64 @@ def _analyzer_and_line(two_wire: bool) -> str:
     return _analyzer() + _line(118, two_wire)
 
 
-def _antenna(colour: str = _INK) -> str:
-    arms = _wire(f"M466 {_TOP}h20V28m-10 0l10 16l10-16zM466 {_BOTTOM}h20V140", colour, 3)
-    return arms + _dots(466, _TOP, _BOTTOM, colour=colour) + _text(480, 161, "antenna", colour)
+def _antenna(colour: str = INK) -> str:
+    arms = wire(f"M466 {_TOP}h20V28m-10 0l10 16l10-16zM466 {_BOTTOM}h20V140", colour, 3)
+    return arms + dots(466, _TOP, _BOTTOM, colour=colour) + text(480, 161, "antenna", colour)
 
 
 def _standard(kind: str, two_wire: bool, load_ohm: float) -> _Drawing:
     value = f"{load_ohm:g} Ω"
     if two_wire:
-        link = _new_wire(f"M{_NEAR} {_TOP}h36V{_BOTTOM}h-36")
+        link = new_wire(f"M{_NEAR} {_TOP}h36V{_BOTTOM}h-36")
         part, label = {
             "SHORT": (link, "a short bare link"),
             "OPEN": ("", "nothing connected"),
-            "LOAD": (link + _box(256, 76, 16, 24, edge=_CHANGE), f"a resistor of {value}"),
+            "LOAD": (link + box(256, 76, 16, 24, edge=CHANGE), f"a resistor of {value}"),
         }[kind]
-        shapes = _halo(214, 50, 72, 76) + _choked_analyzer() + part + _dots(_NEAR, _TOP, _BOTTOM)
+        shapes = halo(214, 50, 72, 76) + _choked_analyzer() + part + dots(_NEAR, _TOP, _BOTTOM)
         plane, place = _NEAR, "on the choke's far side"
     else:
         # A cap that screws on, cut open to show what its centre pin meets.
-        pin = _new_wire(f"M132 {_AXIS}h{18 if kind == 'OPEN' else 60}")
-        shapes = _halo(104, 54, 104, 68) + _analyzer() + _wire(f"M118 {_AXIS}h14") + pin
-        shapes += _new_wire("M120 77h14v-9h58v40h-58v-9h-14")
+        pin = new_wire(f"M132 {_AXIS}h{18 if kind == 'OPEN' else 60}")
+        shapes = halo(104, 54, 104, 68) + _analyzer() + wire(f"M118 {_AXIS}h14") + pin
+        shapes += new_wire("M120 77h14v-9h58v40h-58v-9h-14")
         label = f"the kit's {kind} standard"
         if kind == "LOAD":
-            shapes += _box(148, 80, 30, 16, edge=_CHANGE)
+            shapes += box(148, 80, 30, 16, edge=CHANGE)
             label = f"the {value} LOAD standard"
         plane, place = 118, "on port CH0"
-    shapes += _text(296 if two_wire else 218, _AXIS + 6, label, _CHANGE, "start")
-    shapes += _wire(f"M{plane} 158V131m-5 7l5-7l5 7", _GREY, 2)
-    shapes += _text(plane + 12, 159, "the line will go here later", _GREY, "start")
+    shapes += text(296 if two_wire else 218, _AXIS + 6, label, CHANGE, "start")
+    shapes += wire(f"M{plane} 158V131m-5 7l5-7l5 7", GREY, 2)
+    shapes += text(plane + 12, 159, "the line will go here later", GREY, "start")
     return f"{kind} {place}", shapes
 
 
 def _off_antenna(shorted: bool, two_wire: bool, _load_ohm: float) -> _Drawing:
-    shapes = _halo(_FAR - 16, 52, 32, 72) + _analyzer_and_line(two_wire) + _antenna(_GREY)
+    shapes = halo(_FAR - 16, 52, 32, 72) + _analyzer_and_line(two_wire) + _antenna(GREY)
     if shorted:
-        shapes += _new_wire(f"M{_FAR} {_TOP}V{_BOTTOM}")
-    shapes += _dots(_FAR, _TOP, _BOTTOM, colour=_CHANGE)
-    shapes += _text(_FAR + 16, 45, "shortest link" if shorted else "ends apart", _CHANGE, "end")
-    shapes += _wire("M436 61l14 14m0-14l-14 14M436 101l14 14m0-14l-14 14", _CHANGE, 3)
-    shapes += _text(436, 161, "DISCONNECTED from the", _CHANGE, "end")
+        shapes += new_wire(f"M{_FAR} {_TOP}V{_BOTTOM}")
+    shapes += dots(_FAR, _TOP, _BOTTOM, colour=CHANGE)
+    shapes += text(_FAR + 16, 45, "shortest link" if shorted else "ends apart", CHANGE, "end")
+    shapes += wire("M436 61l14 14m0-14l-14 14M436 101l14 14m0-14l-14 14", CHANGE, 3)
+    shapes += text(436, 161, "DISCONNECTED from the", CHANGE, "end")
     return f"Far end {'SHORTED' if shorted else 'OPEN'}, off the antenna", shapes
 
 
 def _near_end_halo(two_wire: bool) -> str:
     x = _NEAR if two_wire else 118
-    return _halo(x - 16, 52, 36, 72) + _text(x - 16, 45, "connect here", _CHANGE, "start")
+    return halo(x - 16, 52, 36, 72) + text(x - 16, 45, "connect here", CHANGE, "start")
 
 
 def _on_antenna(two_wire: bool, _load_ohm: float) -> _Drawing:
-    shapes = _near_end_halo(two_wire) + _halo(_FAR - 14, 52, 84, 72) + _new_wire(_FEED)
+    shapes = _near_end_halo(two_wire) + halo(_FAR - 14, 52, 84, 72) + new_wire(_FEED)
     shapes += _analyzer_and_line(two_wire) + _antenna()
-    shapes += _text(4, 161, "Never transmit into the analyzer.", anchor="start")
+    shapes += text(4, 161, "Never transmit into the analyzer.", anchor="start")
     return "Line on the analyzer, ANTENNA connected", shapes
 
 
 def _any_end(two_wire: bool, _load_ohm: float) -> _Drawing:
-    shapes = _near_end_halo(two_wire) + _wire(_FEED) + _box(434, 50, 82, 76, edge=_GREY)
-    shapes += _text(475, 72, "open,") + _text(475, 93, "short or") + _text(475, 114, "antenna")
+    shapes = _near_end_halo(two_wire) + wire(_FEED) + box(434, 50, 82, 76, edge=GREY)
+    shapes += text(475, 72, "open,") + text(475, 93, "short or") + text(475, 114, "antenna")
     return "Line on the analyzer, anything at its far end", shapes + _analyzer_and_line(two_wire)
 
 
@@ -159,41 +129,41 @@ def _to_ground(driven: str, _two_wire: bool, _load_ohm: float) -> _Drawing:
         "B": ("Wire B to the centre, wire A to ground", "H204V108h24", "H184V68h44"),
         "AB": ("BOTH wires to the centre", "H204m24-20h-24v40h24", ""),
     }[driven]
-    shapes = _halo(122, 42, 118, 94) + _analyzer() + _new_wire(f"M150 124{from_ground}")
+    shapes = halo(122, 42, 118, 94) + _analyzer() + new_wire(f"M150 124{from_ground}")
     # The gap shows that leads which cross do not touch.
-    shapes += _wire(f"M170 {_AXIS}h22", _HALO, 16) + _new_wire(f"M118 {_AXIS}{from_centre}")
-    shapes += _wire("M110 99v25h40v20m-15 0h30m-25 7h20m-15 7h10") + _dots(150, 124)
-    shapes += _line(_NEAR, two_wire=True) + _wire(_FEED) + _antenna()
-    shapes += _text(_NEAR, 59, "A") + _text(_NEAR, 130, "B") + _text(150, 79, "centre")
-    return heading, shapes + _text(174, 161, "shield to ground, no choke", anchor="start")
+    shapes += wire(f"M170 {_AXIS}h22", HALO, 16) + new_wire(f"M118 {_AXIS}{from_centre}")
+    shapes += wire("M110 99v25h40v20m-15 0h30m-25 7h20m-15 7h10") + dots(150, 124)
+    shapes += _line(_NEAR, two_wire=True) + wire(_FEED) + _antenna()
+    shapes += text(_NEAR, 59, "A") + text(_NEAR, 130, "B") + text(150, 79, "centre")
+    return heading, shapes + text(174, 161, "shield to ground, no choke", anchor="start")
 
 
 def _two_ports(with_choke: bool, _two_wire: bool, _load_ohm: float) -> _Drawing:
-    shapes = _halo(280, 34, 144, 68) + _box(4, 44, 94, 116) + _text(51, 110, "NanoVNA")
-    shapes += _port("CH0", 68) + _port("CH1", 140) + _wire("M110 79v50M118 68H292M412 68h96v72H118")
-    shapes += _dots(110, 79, 129) + _text(120, 110, "shields joined", anchor="start")
-    shapes += _text(160, 60, "centre") + _text(160, 160, "centre")
+    shapes = halo(280, 34, 144, 68) + box(4, 44, 94, 116) + text(51, 110, "NanoVNA")
+    shapes += _port("CH0", 68) + _port("CH1", 140) + wire("M110 79v50M118 68H292M412 68h96v72H118")
+    shapes += dots(110, 79, 129) + text(120, 110, "shields joined", anchor="start")
+    shapes += text(160, 60, "centre") + text(160, 160, "centre")
     if with_choke:
-        shapes += _new_wire("M292 68h14M324 48h-18v40h18M380 48h18v40h-18M398 68h14")
+        shapes += new_wire("M292 68h14M324 48h-18v40h18M380 48h18v40h-18M398 68h14")
         shapes += _windings(324, 68)
         heading, label = "CHOKE between the ports", "both wires in parallel"
     else:
-        shapes += _new_wire("M292 68H412")
+        shapes += new_wire("M292 68H412")
         heading, label = "THROUGH: the fixture with no choke", "a short link"
-    return heading, shapes + _dots(292, 68) + _dots(412, 68) + _text(352, 123, label, _CHANGE)
+    return heading, shapes + dots(292, 68) + dots(412, 68) + text(352, 123, label, CHANGE)
 
 
 def _bridge(two_wire: bool, _load_ohm: float) -> _Drawing:
-    feed = _wire(f"M110 {_TOP}H260M110 {_BOTTOM}H260") if two_wire else _coax(116, 150)
-    shapes = feed + _line(260 if two_wire else 230, two_wire) + _wire(_FEED) + _antenna()
-    shapes += _box(4, 56, 112, 64) + _text(60, 84 if two_wire else 94, "transmitter")
+    feed = wire(f"M110 {_TOP}H260M110 {_BOTTOM}H260") if two_wire else _coax(116, 150)
+    shapes = feed + _line(260 if two_wire else 230, two_wire) + wire(_FEED) + _antenna()
+    shapes += box(4, 56, 112, 64) + text(60, 84 if two_wire else 94, "transmitter")
     if two_wire:
-        shapes += _text(60, 105, "and tuner")
-    shapes += _box(150, 56, 80, 64, _HALO, _CHANGE) + _text(190, 94, "bridge", _CHANGE)
-    shapes += _wire("M190 120v32H116", _GREY) + _text(154, 146, "USB")
-    shapes += _box(4, 137, 112, 29) + _text(60, 157, "computer")
-    shapes += _box(234, 142, 190, 25, edge=_GREY) + _text(329, 161, "NanoVNA, unplugged", _GREY)
-    shapes += _wire("M210 147l16 16m0-16l-16 16", _CHANGE, 4)
+        shapes += text(60, 105, "and tuner")
+    shapes += box(150, 56, 80, 64, HALO, CHANGE) + text(190, 94, "bridge", CHANGE)
+    shapes += wire("M190 120v32H116", GREY) + text(154, 146, "USB")
+    shapes += box(4, 137, 112, 29) + text(60, 157, "computer")
+    shapes += box(234, 142, 190, 25, edge=GREY) + text(329, 161, "NanoVNA, unplugged", GREY)
+    shapes += wire("M210 147l16 16m0-16l-16 16", CHANGE, 4)
     return "Bridge in the line, analyzer DISCONNECTED", shapes
 
 
@@ -219,11 +189,4 @@ STEPS = tuple(_DRAW)
 def picture(step: str, *, two_wire: bool = False, load_ohm: float = 50.0) -> str:
     """One `<svg>` that shows how to wire `step`. KeyError if it is not in STEPS."""
     heading, shapes = _DRAW[step](two_wire, load_ohm)
-    return (
-        '<svg viewBox="0 0 520 170" width="100%" role="img" '
-        f'aria-label="Wiring: {escape(heading)}" font-family="Arial, Helvetica, sans-serif" '
-        'font-size="17" stroke-linecap="round" stroke-linejoin="round">'
-        f"{_box(0, 0, 520, 170, edge='none')}"
-        f'<text x="4" y="21" font-size="19" font-weight="700" fill="{_INK}">'
-        f"{escape(heading)}</text>{shapes}</svg>"
-    )
+    return drawing("Wiring", heading, shapes)

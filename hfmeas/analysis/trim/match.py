@@ -43,9 +43,10 @@ def is_matched_at_antenna(table: Table) -> bool:
     return False
 
 
-def swr_key(table: Table) -> str:
+def swr_key(table: Table, *, in_shack: bool = False) -> str:
     """The column that holds the SWR to trim by."""
-    return "input_swr" if is_matched_at_antenna(table) else "swr"
+    in_shack = (in_shack and "input_swr" in table.points) or is_matched_at_antenna(table)
+    return "input_swr" if in_shack else "swr"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +59,8 @@ class Locus:
     rows: np.ndarray
 
     @classmethod
-    def of(cls, table: Table) -> "Locus":
-        points, prefix = table.points, swr_key(table).removesuffix("swr")
+    def of(cls, table: Table, *, in_shack: bool = False) -> "Locus":
+        points, prefix = table.points, swr_key(table, in_shack=in_shack).removesuffix("swr")
         reference_ohm = table.summary["reference_ohm"]
         with np.errstate(all="ignore"):
             ohm = points[f"{prefix}r_ohm"] + 1j * points[f"{prefix}x_ohm"]
@@ -94,7 +95,7 @@ def best_match(table: Table, near_hz: float | None = None) -> Match:
 
 
 def match_of(locus: Locus, near_hz: float | None) -> Match:
-    dips = [(part, index) for part in locus.stretches() for index in _dips(part.gamma)]
+    dips = [(part, index) for part in locus.stretches() for index in dip_indices(part.gamma)]
     if not dips:
         dips = [(part, int(np.argmin(np.abs(part.gamma)))) for part in locus.stretches()]
     if near_hz is None:
@@ -102,7 +103,7 @@ def match_of(locus: Locus, near_hz: float | None) -> Match:
     else:
         part, index = min(dips, key=lambda dip: abs(np.log(dip[0].frequency_hz[dip[1]] / near_hz)))
     grid, size = _refined(part, index)
-    lowest_hz, least = _bottom(part, index)
+    lowest_hz, least = bottom_of(part, index)
     swr = (1 + least) / (1 - least) if least < 1 else np.inf
     at_edge = not grid[0] < lowest_hz < grid[-1]
     if least >= _GAMMA_AT_SWR_2:
@@ -114,7 +115,7 @@ def match_of(locus: Locus, near_hz: float | None) -> Match:
     )
 
 
-def _dips(gamma: Complexes) -> list[int]:
+def dip_indices(gamma: Complexes) -> list[int]:
     """Each lowest point between two clear rises, or between one and an end of the sweep."""
     size = np.abs(gamma).tolist()
     depth = max(_LEAST_DEPTH, min(6 * roughness(gamma), 0.3))
@@ -140,7 +141,7 @@ def _floor(locus: Locus, index: int) -> Locus:
     return locus.part(start, walls[walls > index].min(initial=len(squared)))
 
 
-def _bottom(locus: Locus, index: int) -> tuple[float, float]:
+def bottom_of(locus: Locus, index: int) -> tuple[float, float]:
     """The frequency and |Γ| of a dip: through many points by a fit, else on the arc of three."""
     floor = _floor(locus, index)
     if len(floor.rows) >= _FEWEST_TO_FIT:

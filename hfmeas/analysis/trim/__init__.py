@@ -1,0 +1,1 @@
+"""How much wire to cut or add, so that an antenna resonates at a target."""
