@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class LossEvidence:
     @classmethod
     def of(cls, path: Path, gamma_error: float, *, is_wound: bool = False) -> LossEvidence:
         """`path` is a first estimate. An antenna that `is_wound` may have a transformer."""
-        points, loss, absorbed = path.points, path.propagation.real[0], _absorbed(path)[0]
+        points, loss, absorbed = path.points, path.propagation.real[0], path.absorbed[0]
         growth = 2 * path.gain[0] * np.exp(2 * loss)
         noise = growth * points.noise
         bias = np.hypot(_WANDERING * gamma_error * growth, 4 * _SHAPE * loss)
@@ -61,19 +62,26 @@ class LossEvidence:
                 return cls(rows, weights / spread, mean / spread)
         return cls(rows, 0 * weights, 0.0)
 
+    @cached_property
+    def _weights(self) -> Floats:
+        return np.column_stack([self.at_least_zero.T, self.at_low_end])
+
     def misfits(self, path: Path) -> Floats:
-        absorbed = _absorbed(path)
+        rows = path.absorbed @ self._weights
         # The least of many points lies low by chance, so it is allowed one deviation.
-        gains = np.minimum(absorbed @ self.at_least_zero.T + 1, 0)
-        off = absorbed @ self.at_low_end - self.expected
+        rows[:, :-1] = np.minimum(rows[:, :-1] + 1, 0)
+        off = rows[:, -1] - self.expected
         # A lossy antenna is no rarity, so that side has a long tail.
-        off = np.where(off > 0, np.sqrt(4 * np.log1p(off**2 / 4)), off)
-        return np.column_stack([gains, off])
+        rows[:, -1] = np.where(off > 0, np.sqrt(4 * np.log1p(off**2 / 4)), off)
+        return np.asarray(rows)
 
-
-def _absorbed(path: Path) -> Floats:
-    """The share of the arriving power that the antenna takes."""
-    return np.asarray(1 - np.abs(path.antenna.reflection(path.z0_ohm.real)) ** 2)
+    def jacobian(self, path: Path, misfits: Floats) -> Floats:
+        """Of the `misfits` of a path with one set, with a row for each unknown."""
+        slopes = (misfits < 0).astype(float)
+        if misfits[-1] > 0:
+            off = path.absorbed[0] @ self.at_low_end - self.expected
+            slopes[-1] = off / (1 + off**2 / 4) / misfits[-1]
+        return path.absorbed_jacobian(self._weights) * slopes
 
 
 def _through_core(antenna_ohm: Complexes, z0_ohm: Complexes) -> Floats:

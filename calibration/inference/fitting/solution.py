@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.core.arrays import Floats
+from hfmeas.core.arrays import Complexes, Floats
 
 from .losses import LossEvidence
 from .model import Path
@@ -16,12 +17,25 @@ from .survey import Points
 from .unknowns import DELAY, NAMES, Front, JointPrior
 from .window import LikeliestEdge, Linear, Sizes, Window
 
-# In standard deviations of the prior: small against any posterior, and large against rounding.
-_NUDGE = 1e-6
 _MOST_ROUNDS, _MOST_STEPS = 3, 8
-_STEP_LENGTHS = np.array([0, 1, 0.5, 0.2, 0.05])[:, np.newaxis]
+# In χ²: a descent ends with a step that gains less than the one, or before one that promises less
+# than the other.
+_LEAST_GAIN, _LEAST_PROMISE = 0.2, 0.03
+# Shorter steps are tried only if the whole one keeps less than this share of its promise.
+_KEPT_SHARE = 0.4
+_SHORTER_STEPS = np.array([0.5, 0.2, 0.05])[:, np.newaxis]
 # A front that is not yet in place misses much. It must not hide in the ringing meanwhile.
 _MISSED_AT_FIRST, _QUIET_RESOLUTIONS = 2, 1.2
+
+
+class Trial(NamedTuple):
+    """The model at some sets of deviations. Each array has a row for each set."""
+
+    deviations: Floats
+    path: Path
+    left: Complexes
+    scale: Floats
+    misfits: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +52,37 @@ class Problem:
     front: Front | None = None
     losses: LossEvidence | None = None
 
-    def misfits(self, deviations: Floats) -> Floats:
-        """Whitened, a row for each row of `deviations`."""
+    def trial(self, deviations: Floats) -> Trial:
         path = Path(self.points, self.prior.values(deviations))
         left = path.echo - path.front_echo if self.front else path.echo
         # Else the unknowns would gain by merely shrinking the noise.
-        left = left * np.exp(np.mean(np.log(self.gain / path.gain), axis=1, keepdims=True))
-        rows = self.window.whitened(left)
-        return np.hstack([rows, self.losses.misfits(path)]) if self.losses else rows
+        scale = np.exp(np.log(self.gain / path.gain).sum(axis=1, keepdims=True) / len(self.gain))
+        rows = self.window.whitened(left * scale)
+        if self.losses:
+            rows = np.concatenate([rows, self.losses.misfits(path)], axis=1)
+        return Trial(deviations, path, left, scale, rows)
 
-    def linearised(self, deviations: Floats) -> tuple[Floats, Floats]:
-        """Jacobian and target: the misfit is about target − deviations @ jacobian."""
-        free = np.flatnonzero(self.prior.sigma)
-        nudges = _NUDGE * np.eye(len(deviations))[free]
-        misfits = self.misfits(np.vstack([deviations, deviations + nudges]))
-        jacobian = np.zeros((len(deviations), misfits.shape[1]))
-        jacobian[free] = np.nan_to_num((misfits[0] - misfits[1:]) / _NUDGE, posinf=0, neginf=0)
-        return jacobian, misfits[0] + deviations @ jacobian
+    def linearised(self, trial: Trial) -> Linear:
+        """About a trial of one set: the misfit is about target − deviations @ jacobian."""
+        path, (deviations,), (misfits,) = trial.path, trial.deviations, trial.misfits
+        slopes, count = self.prior.slopes(deviations)[:, np.newaxis], 2 * len(self.gain)
+        rows = path.front_jacobian - path.echo_jacobian if self.front else -path.echo_jacobian
+        jacobian = np.empty((len(NAMES), len(misfits)))
+        jacobian[:, :count] = self.window.whitened(rows * (slopes * trial.scale))
+        jacobian[:, :count] += slopes * path.gain_jacobian[:, np.newaxis] * misfits[:count]
+        if self.losses:
+            jacobian[:, count:] = -slopes * self.losses.jacobian(path, misfits[count:])
+        jacobian[~np.isfinite(jacobian)] = 0
+        return Linear(self.window, jacobian, misfits + deviations @ jacobian)
 
     def at(self, deviations: Floats, sizes: Sizes, *, as_start: bool = False) -> Solution:
-        linear = Linear(self.window, *self.linearised(deviations))
+        linear = self.linearised(self.trial(deviations[np.newaxis]))
+        return self.chosen(deviations, linear, sizes, as_start=as_start)
+
+    def chosen(
+        self, deviations: Floats, linear: Linear, sizes: Sizes, *, as_start: bool = False
+    ) -> Solution:
+        """With the likeliest edge, and the likeliest sizes uphill from `sizes`."""
         if self.front is None:
             return Solution(self, deviations, linear, linear.choice(sizes, math.inf))
         front_s = 2 * self.prior.values(deviations)[DELAY]
@@ -78,22 +103,33 @@ class Solution:
 
     def improved(self) -> Solution:
         """Gauss-Newton with the echoes' sizes and edge held, and then a new choice of those."""
-        problem, deviations = self.problem, self.deviations
-        echoes = problem.window.echo_filter(self.choice.variances)
-        count, jacobian, target = echoes.shape[1], self.linear.jacobian, self.linear.target
+        problem, deviations, linear = self.problem, self.deviations, self.linear
+        cells, root = problem.window.cells, problem.window.echo_root(self.choice.variances)
+
+        def costs(tried: Floats, misfits: Floats) -> Floats:
+            hidden = misfits[:, : cells.shape[1]] @ cells.T @ root.T
+            total = _squares(misfits) - _squares(hidden) + _squares(tried)
+            return np.where(np.isnan(total), np.inf, total)
+
+        here = deviations[np.newaxis]
+        cost = costs(here, linear.target - here @ linear.jacobian)[0]
         for _ in range(_MOST_STEPS):
-            hidden = jacobian[:, :count] @ echoes.T
-            gram = jacobian @ jacobian.T - hidden @ hidden.T + np.eye(len(jacobian))
-            aim = np.linalg.solve(gram, jacobian @ target - hidden @ (echoes @ target[:count]))
-            tried = deviations + _STEP_LENGTHS * (aim - deviations)
-            left = problem.misfits(tried)
-            costs = _squares(left) - _squares(left[:, :count] @ echoes.T) + _squares(tried)
-            best = int(np.argmin(np.nan_to_num(costs, nan=np.inf)))
-            deviations = tried[best]
-            if not costs[0] - costs[best] > 0.2:
+            step, promise = linear.step_from(deviations, root)
+            if not promise > _LEAST_PROMISE:
                 break
-            jacobian, target = problem.linearised(deviations)
-        return problem.at(deviations, self.choice.sizes)
+            trial = problem.trial((deviations + step)[np.newaxis])
+            gain = cost - costs(trial.deviations, trial.misfits)[0]
+            if gain < _KEPT_SHARE * promise:
+                shorter = problem.trial(deviations + _SHORTER_STEPS * step)
+                gains = cost - costs(shorter.deviations, shorter.misfits)
+                if gains.max() > gain:
+                    trial, gain = problem.trial(shorter.deviations[[gains.argmax()]]), gains.max()
+            if not gain > 0:
+                break
+            deviations, linear, cost = trial.deviations[0], problem.linearised(trial), cost - gain
+            if gain < _LEAST_GAIN:
+                break
+        return problem.chosen(deviations, linear, self.choice.sizes)
 
     def settled(self) -> Solution:
         solution = self

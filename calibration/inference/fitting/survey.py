@@ -12,7 +12,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.checks.sweeps import noise_of
 from hfmeas.core.reflection import impedance_of, renormalized
 from hfmeas.core.sweep import Sweep
-from hfmeas.core.uncertainty import ReadingErrors
+from hfmeas.core.uncertainty import ReadingErrors, systematic_errors
 
 # Of the strongest echo. The line ends there, or before.
 _STRONG_SHARE = 0.5
@@ -51,6 +51,24 @@ class Points:
     @property
     def span_hz(self) -> float:
         return float(self.frequency_hz[-1] - self.frequency_hz[0])
+
+    @cached_property
+    def s(self) -> Complexes:
+        """jω."""
+        return np.asarray(2j * math.pi * self.frequency_hz)
+
+    @cached_property
+    def skin(self) -> Complexes:
+        """The skin's impedance, for 1 ohm at 1 MHz."""
+        return np.asarray((1 + 1j) * np.sqrt(self.frequency_hz / 1e6))
+
+    @cached_property
+    def calibration_terms(self) -> tuple[Complexes, Complexes]:
+        """The rows of `systematic_errors` with one δ for all points, and their slopes by S11."""
+        moves, third = systematic_errors(self.s11), math.sqrt(1 / 3)
+        moves[[0, 3]] = moves[[0, 3]].mean(axis=1, keepdims=True)
+        real = np.array([0 * self.s11, third + 0 * self.s11, 2 * third * self.s11])
+        return moves, np.vstack([real, 1j * real, -self.s11])
 
     @cached_property
     def step_hz(self) -> float:

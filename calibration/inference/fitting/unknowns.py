@@ -51,8 +51,12 @@ class JointPrior:
 
     def values(self, deviations: Floats) -> Floats:
         change = deviations * self.sigma
-        grown = self.typical * np.exp(np.clip(change, -20, 20))
+        grown = self.typical * np.exp(np.minimum(np.maximum(change, -20), 20))
         return np.where(self.is_ratio, grown, self.typical + change)
+
+    def slopes(self, deviations: Floats) -> Floats:
+        """Of each value, by its deviation."""
+        return self.sigma * np.where(self.is_ratio, self.values(deviations), 1)
 
     def deviations(self, values: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -10,7 +10,7 @@ two small kinds of echo, for their marginal likelihood.
 """
 
 import math
-from functools import cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,18 +71,20 @@ class Window:
         start_s, density = self.times_s[-1] + self.cell_s / 2, self.ringing / self.cell_s
         covariance = density * _late_covariance(s, start_s, period_s)
         covariance[np.diag_indices_from(covariance)] += np.tile(noise**2, 2)
-        self._whitening = _lower_inverse(np.linalg.cholesky(covariance))
+        whitening = _lower_inverse(np.linalg.cholesky(covariance))
+        # Real and imaginary parts in turn, as they lie in memory. Single precision takes half the
+        # time, and rounds a thousand times finer than the least noise.
+        in_turn = np.arange(len(whitening)).reshape(2, -1).T.ravel()
+        self._whitening = np.ascontiguousarray(whitening.T[in_turn], np.float32)
         self.cells = self.whitened(np.exp(-np.outer(self.times_s, s)))
         self.gram = self.cells @ self.cells.T
 
     def whitened(self, rows: Complexes) -> Floats:
-        return np.asarray(np.concatenate([rows.real, rows.imag], axis=-1) @ self._whitening.T)
+        return (rows.astype(np.complex64).view(np.float32) @ self._whitening).astype(float)
 
-    def echo_filter(self, variances: Floats) -> Floats:
-        """P, where |r|² − |P r|² is what a whitened residual costs with its likeliest echoes."""
-        scale = np.sqrt(variances)
-        factor = np.linalg.cholesky(self.gram * np.outer(scale, scale) + np.eye(len(scale)))
-        return np.asarray((_lower_inverse(factor) * scale) @ self.cells)
+    def echo_root(self, variances: Floats) -> Floats:
+        """R, where a whitened residual r costs |r|² − |R · cells · r|² with its likeliest echoes."""
+        return _lower_inverse(np.linalg.cholesky(self.gram + np.diag(1 / variances)))
 
 
 class Linear:
@@ -94,34 +96,67 @@ class Linear:
     def __init__(self, window: Window, jacobian: Floats, target: Floats) -> None:
         self._window, self.jacobian, self.target = window, jacobian, target
         count = window.cells.shape[1]
-        cross = jacobian[:, :count] @ window.cells.T
-        self._gram = np.block([[jacobian @ jacobian.T, cross], [cross.T, window.gram]])
+        self._own, self._cross = jacobian @ jacobian.T, jacobian[:, :count] @ window.cells.T
         self._pull = np.concatenate([jacobian @ target, window.cells @ target[:count]])
+        self._ringing: dict[int, Floats] = {}
+        self._choices: dict[tuple[Sizes, float, float], LikeliestEdge] = {}
+
+    @cached_property
+    def _gram(self) -> Floats:
+        unknowns, gram = len(self._own), np.empty((len(self._pull),) * 2)
+        gram[:unknowns, :unknowns], gram[unknowns:, unknowns:] = self._own, self._window.gram
+        gram[:unknowns, unknowns:], gram[unknowns:, :unknowns] = self._cross, self._cross.T
+        return gram
+
+    def step_from(self, deviations: Floats, root: Floats) -> tuple[Floats, float]:
+        """To the optimum, and what that gains in χ². `root` is from `Window.echo_root`."""
+        hidden, unknowns = self._cross @ root.T, len(deviations)
+        gram = self._own - hidden @ hidden.T + np.eye(unknowns)
+        downhill = (
+            self._pull[:unknowns] - hidden @ (root @ self._pull[unknowns:]) - gram @ deviations
+        )
+        step = np.linalg.solve(gram, downhill)
+        return step, float(step @ downhill)
+
+    def _with_ringing(self, count: int) -> Floats:
+        """The Gram matrix, with the last `count` cells again in falling order, and the pull."""
+        if count not in self._ringing:
+            size, gram = len(self._pull), self._gram
+            again = slice(size - 1, size - 1 - count, -1)
+            matrix = self._ringing[count] = np.empty((size + count + 1,) * 2)
+            matrix[:size, :size], matrix[size:-1, size:-1] = gram, gram[again, again]
+            matrix[size:-1, :size], matrix[:size, size:-1] = gram[again], gram[:, again]
+            # A last row that holds the pull comes out of the factoring already solved.
+            last = [self._pull, self._pull[again], [2 * self.target @ self.target + 1]]
+            matrix[-1] = matrix[:, -1] = np.concatenate(last)
+        return self._ringing[count]
 
     def choice(self, sizes: Sizes, front_s: float, quiet_s: float = 0.0) -> LikeliestEdge:
         """With the cells that may ring in falling order, one Cholesky factor holds every edge.
 
         The ringing begins at least `quiet_s` after the front; with no front, anywhere.
         """
+        key = sizes, front_s, quiet_s
+        if key not in self._choices:
+            self._choices[key] = self._choice(*key)
+        return self._choices[key]
+
+    def _choice(self, sizes: Sizes, front_s: float, quiet_s: float) -> LikeliestEdge:
         window, unknowns = self._window, len(self.jacobian)
         behind = window.times_s > front_s + window.cell_s / 2
         # Bends and the ground answer only after a while, so a front's model holds best at first.
-        grown = np.clip((window.times_s - front_s) / (_GROWN_CELLS * window.cell_s), _AT_FIRST, 1)
-        missed = np.maximum(MISSED[sizes.missed] * grown, MISSED[0])
+        grown = np.minimum((window.times_s - front_s) / (_GROWN_CELLS * window.cell_s), 1)
+        most = MISSED[sizes.missed]
+        missed = np.maximum(most * grown, max(most * _AT_FIRST, MISSED[0]))
         uneven = np.where(window.times_s < window.rough_s, _ROUGH, UNEVEN[sizes.uneven])
         variances = np.where(behind, missed, uneven) ** 2 * 2 / _CELLS
         earliest_s = front_s + quiet_s + window.cell_s / 2 if math.isfinite(front_s) else 0.0
         may_ring = np.flatnonzero(window.times_s > earliest_s)[::-1]
-        order = np.concatenate([np.arange(len(self._pull)), unknowns + may_ring])
-        scale = np.sqrt(
-            np.concatenate([np.ones(unknowns), variances, np.full(len(may_ring), window.ringing)])
-        )
-        # A last row that holds the pull comes out of the factoring already solved.
-        total, matrix = float(self.target @ self.target), np.eye(len(order) + 1)
-        matrix[:-1, :-1] += self._gram[np.ix_(order, order)] * np.outer(scale, scale)
-        matrix[-1] = matrix[:, -1] = np.append(self._pull[order] * scale, 2 * total + 1)
-        factor = np.linalg.cholesky(matrix)
-        gains = np.cumsum(factor[-1, :-1] ** 2 / 2 - np.log(np.diag(factor)[:-1]))
+        every = np.concatenate([np.ones(unknowns), variances, [window.ringing] * len(may_ring)])
+        total, matrix = float(self.target @ self.target), self._with_ringing(len(may_ring)).copy()
+        matrix.ravel()[: -1 : len(matrix) + 1] += 1 / every
+        factor = np.linalg.cholesky(matrix.T)
+        gains = (factor[-1, :-1] ** 2 - np.log(factor.diagonal()[:-1] ** 2 * every)).cumsum() / 2
         gains = gains[len(self._pull) - 1 :]
         edges_s = window.times_s[-1] + (0.5 - np.arange(len(gains))) * window.cell_s
         is_hidden = np.abs(edges_s - front_s) < _HIDDEN_CELLS * window.cell_s
@@ -136,12 +171,12 @@ class Linear:
 
     def best_choice(self, sizes: Sizes, front_s: float) -> LikeliestEdge:
         """Uphill from `sizes`."""
-        tried = cache(lambda sizes: self.choice(sizes, front_s))
         while True:
-            best = max([sizes, *sizes.neighbours()], key=lambda one: tried(one).log_evidence)
-            if best == sizes:
-                return tried(best)
-            sizes = best
+            near = [self.choice(one, front_s) for one in (sizes, *sizes.neighbours())]
+            best = max(near, key=lambda choice: choice.log_evidence)
+            if best.sizes == sizes:
+                return best
+            sizes = best.sizes
 
     def posterior(self, choice: LikeliestEdge) -> tuple[Floats, Floats]:
         """The mean and the covariance of the unknowns and then the cells."""
