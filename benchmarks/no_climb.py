@@ -17,7 +17,7 @@ from stations.lines import on_wall
 from stations.wide_antennas import HELD_OUT, TUNED_ON, WIDE, wire_ohm
 
 import hfmeas
-from hfmeas.jobs.inputs.shack import differences
+from hfmeas.calibration.inference.refining import check_line
 
 _SETS = {"tuned on": list(TUNED_ON), "held out": list(HELD_OUT)}
 
@@ -141,7 +141,7 @@ def is_flagged(station: unclimbed.Unclimbed, flaw: str) -> bool:
     if "wet" in flaw:
         cable = on_wall(cable, 0.08, 0.006)
     station = replace(station, run=replace(station.run, cable=cable))
-    return bool(differences(hfmeas.Sweep(grid, station.s11(grid)), line))
+    return bool(check_line(hfmeas.Sweep(grid, station.s11(grid)), line).notices)
 
 
 def report_checks(pool: ProcessPoolExecutor, seeds: range) -> None:

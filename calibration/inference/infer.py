@@ -9,6 +9,7 @@ import numpy as np
 from hfmeas.core.checks.sweeps import errors_of, reading_notices
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Sweep, SweepLike, as_sweep
+from hfmeas.core.uncertainty import ReadingErrors
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.quality import Quality
 from hfmeas.line.nominal.datasheet import LossCurve
@@ -17,7 +18,7 @@ from hfmeas.line.nominal.tolerances import Tolerances
 from .doubts import doubts_about, plane_of, second_line_notice
 from .fitting.search import Solutions, first_plane_behind_any_port
 from .fitting.second import second_line
-from .fitting.survey import read_points
+from .fitting.survey import Points, read_points
 from .knowledge import Knowledge
 from .result import LineInference
 from .stored import as_line
@@ -58,18 +59,7 @@ def infer_knowing(
     errors = errors_of(sweep, gamma_noise, gamma_error)
     everything = read_points(sweep, gamma_noise, errors)
     notices = reading_notices(sweep, errors, "antenna")
-    quality = Quality(
-        gamma_noise=float(np.median(everything.noise)),
-        gamma_error=errors.gamma_error,
-        gamma_noise_is_stated=gamma_noise is not None,
-        gamma_error_is_stated=gamma_error is not None,
-        ends_are_stated=True,
-        calibration_id=sweep.provenance.calibration_id,
-        load_tolerance=errors.load_tolerance,
-        time=sweep.provenance.time,
-        data_kind=sweep.data_kind,
-        sweep_id=sweep.fingerprint,
-    )
+    quality = quality_of(sweep, everything, errors, gamma_noise, gamma_error)
     with np.errstate(all="ignore"):
         try:
             points = working_points(everything)
@@ -87,6 +77,28 @@ def infer_knowing(
         beyond = _inference(sweep, second, Knowledge(), quality, [])
     told = second_line_notice(first, beyond)
     return replace(first, plane="second-line", beyond=beyond, warnings=(*first.warnings, told))
+
+
+def quality_of(
+    sweep: Sweep,
+    everything: Points,
+    errors: ReadingErrors,
+    gamma_noise: float | None,
+    gamma_error: float | None,
+) -> Quality:
+    """Of a line that is found in this sweep."""
+    return Quality(
+        gamma_noise=float(np.median(everything.noise)),
+        gamma_error=errors.gamma_error,
+        gamma_noise_is_stated=gamma_noise is not None,
+        gamma_error_is_stated=gamma_error is not None,
+        ends_are_stated=True,
+        calibration_id=sweep.provenance.calibration_id,
+        load_tolerance=errors.load_tolerance,
+        time=sweep.provenance.time,
+        data_kind=sweep.data_kind,
+        sweep_id=sweep.fingerprint,
+    )
 
 
 def _inference(

@@ -75,6 +75,7 @@ CODES_BY_SUBJECT: Mapping[str, Mapping[str, str]] = {
         "too-much-loss": "The line swallows the echo.",
         "second-line": "The line that was found ends at another line.",
         "plane-unsure": "The line that was found ends at something unknown.",
+        "line-lossy": "The line loses far more than its due.",
         "line-differs": "The sweep shows another line than the one that was given.",
         "end-disagrees": "The line does not end where it should.",
         "no-end-echo": "The line's end gives no echo.",

@@ -214,6 +214,11 @@ class Line(ABC):
         """Of the measurements behind it."""
         return DataKind.NEITHER
 
+    @property
+    def as_rated(self) -> Line:
+        """The line for which its ratings hold. One that has aged stands no more heat than that."""
+        return self
+
     @abstractmethod
     def _constants(self, frequency_hz: Floats) -> tuple[Complexes, Complexes]:
         """Z0 and γl."""

@@ -7,6 +7,7 @@ from hfmeas.core.text.lengths import format_length
 from .base import Line
 from .chain import Chain
 from .measured.fitted import FittedLine
+from .measured.refined import RefinedLine
 from .measured.tabulated import TabulatedLine
 from .nominal.datasheet import DatasheetLine
 from .nominal.geometry import GeometryLine
@@ -36,6 +37,8 @@ def _describe_part(part: Line | Lumped) -> str:
 
 
 def _how_it_is_known(line: Line) -> str:
+    if isinstance(line, RefinedLine):
+        return f" of {line.named.name}, as the sweep shows it"
     if isinstance(line, FittedLine | TabulatedLine):
         quality = line.quality
         words = "inferred from the antenna's sweep" if quality.sweep_id else "measured"

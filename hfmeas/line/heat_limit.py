@@ -45,7 +45,7 @@ def rated_limit(run: Run, frequency_hz: Floats) -> HeatLimit | None:
 
     That heat changes little with frequency. It is interpolated, and held beyond the ratings.
     """
-    line = run.line
+    line = run.line.as_rated
     if not (line.power_ratings and line.length_m):
         return None
     rated_hz, rated_w = np.array(sorted(line.power_ratings)).T

@@ -12,10 +12,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from hfmeas.calibration.inference.comparison import differences
 from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.inference.infer import infer_knowing
 from hfmeas.calibration.inference.knowledge import Knowledge
+from hfmeas.calibration.inference.refining import check_line
 from hfmeas.calibration.line.open_short import measure_line
 from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.calibration.sol import Calibration, Standards
@@ -270,7 +270,7 @@ class WritableStation:
     def notices_for(self, sweep: Sweep, *, is_whole: bool) -> tuple[Notice, ...]:
         """Holding the line against a sweep takes time, so that is done once for each line."""
         if self._differences is None and self.line is not None and is_whole:
-            self._differences = tuple(differences(sweep, self.line, **self.findings.errors))
+            self._differences = tuple(check_line(sweep, self.line, **self.findings.errors).notices)
         return (*self._line_notices, *(self._differences or ()))
 
     def check_line_again(self) -> None:

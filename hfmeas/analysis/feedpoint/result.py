@@ -68,6 +68,8 @@ class Feedpoint(ShownInNotebooks):
     data_kind: DataKind = DataKind.NEITHER
     is_predicted: bool = False
     """It was worked out from the antenna's end."""
+    cable: Mapping[str, Any] | None = None
+    """What a wide sweep shows of the given line: the verdict on its loss, and its length."""
 
     def __repr__(self) -> str:
         return described(
@@ -115,6 +117,8 @@ class Feedpoint(ShownInNotebooks):
             "advice": self.advice or None,
             "intervals_leave_out": self.intervals_leave_out,
         }
+        if self.cable:
+            summary["cable"] = dict(self.cable)
         if self.parts:
             summary["parts"] = [part.name for part in self.parts]
         present = {key: column for key, column in points.items() if column is not None}

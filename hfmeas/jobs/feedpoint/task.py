@@ -66,6 +66,7 @@ class FeedpointRequest(
             same_calibration=self.same_calibration,
             **self.errors,
         )
+        found = replace(found, cable=given.cable)
         table = found.to_table()
         view = feedpoint_view(table, [*given.facts, *sweep_facts(sweep)])
         writers = touchstone_writers(lambda: deembed(sweep, line).renormalized(50.0))

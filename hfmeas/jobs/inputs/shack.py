@@ -1,8 +1,8 @@
 """A sweep from the shack end together with its line, which the sweep may itself supply."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from hfmeas.analysis.feedpoint.ends import feedpoint, predict
 from hfmeas.analysis.feedpoint.result import Feedpoint
@@ -28,6 +28,8 @@ class ShackEnd:
     notices: Sequence[Notice]
     facts: Sequence[tuple[str, str]] = ()
     """What to say of a line that was inferred."""
+    cable: Mapping[str, Any] | None = None
+    """What a wide sweep shows of a line that was given."""
 
 
 class ThroughFeed(Errors, Feed, Files):
@@ -35,8 +37,8 @@ class ThroughFeed(Errors, Feed, Files):
 
     line: LineField = positional(Feed.line, kw_only=False, default=None)
     check_line: Switch = switch(
-        Absent("It spares a loop 30 ms a call, and is no gain to one command."),
-        "Hold the line against a wide sweep, and warn if it differs.",
+        Absent("It spares a loop some time, and is no gain to one command."),
+        "Hold the line against a wide sweep, and refine one that is named.",
         default=True,
     )
 
@@ -54,9 +56,14 @@ class ThroughFeed(Errors, Feed, Files):
             return surroundings.completed(*_whole_and_used(source), self.errors)
         line = self.built_line(at)
         whole, sweep, notices = _whole_and_used(source, line)
-        if self.check_line and not at_antenna:
-            notices = [*notices, *_differences(whole, line, **self.errors)]
-        return ShackEnd(sweep, line, notices)
+        if at_antenna or not self.check_line or len(whole) < _FEWEST_TO_CHECK:
+            return ShackEnd(sweep, line, notices)
+        from hfmeas.calibration.inference.refining import check_line
+
+        # A line that is given as an object is the caller's own word.
+        is_named = all(isinstance(part, str) for part in self.line[:1])
+        check = check_line(whole, line, may_refine=is_named, **self.errors)
+        return ShackEnd(sweep, check.line, [*notices, *check.notices], cable=check.cable)
 
     def both_ends(
         self, given: ShackEnd, *, at_antenna: bool, power_w: float | None = None
@@ -80,13 +87,3 @@ def _whole_and_used(
     whole, trimming = trimmed_to_feed(whole, line)
     notices = [*notices, *trimming]
     return unbroken or whole, points_asked_for(whole, at_hz, notices), notices
-
-
-def _differences(
-    sweep: Sweep, line: Line, gamma_noise: float | None, gamma_error: float | None
-) -> list[Notice]:
-    if len(sweep) < _FEWEST_TO_CHECK:
-        return []
-    from hfmeas.calibration.inference import comparison
-
-    return comparison.differences(sweep, line, gamma_noise, gamma_error)

@@ -92,7 +92,7 @@ class Departures:
         if quality.sample_m and not (quality.gamma_error_is_stated and quality.gamma_error == 0):
             self._add_sample(quality.sample_m)
         if quality.drift:
-            self._add_drift(quality.drift)
+            self._add_drift(quality.drift, quality.unchanged_within or (math.inf,) * 3)
         if quality.doubts_ends:
             self._add_ends(stray_s or 0.0)
         unseen = 0.0
@@ -125,9 +125,12 @@ class Departures:
             for change, size in others:
                 row += jacobian[change] * size
 
-    def _add_drift(self, share: float) -> None:
+    def _add_drift(self, share: float, seen: tuple[float, ...]) -> None:
         bounds = _COAX if self._z0_ohm < HIGHEST_COAX_OHM else _TWO_WIRE
-        loss, delay, z0 = (share * bound / COVERAGE_FACTOR for bound in bounds)
+        loss, delay, z0 = (
+            1 / math.hypot(1 / (share * bound), 1 / within) / COVERAGE_FACTOR
+            for bound, within in zip(bounds, seen, strict=True)
+        )
         propagation = self._line.propagation
         # More skin resistance brings as much internal reactance: dZ = 2 Z0 (1 + j) dα.
         by_skin = (1 + 1j) * loss * propagation.real

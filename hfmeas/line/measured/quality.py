@@ -45,6 +45,8 @@ class Quality:
     """The length that was measured, if another is in use."""
     drift: float = 0.0
     """For one use of the line: how much of a season's drift lies between then and its sweeps."""
+    unchanged_within: tuple[float, float, float] | None = None
+    """For one use: the 95 % bounds within which a sweep shows loss, delay and Z0 unchanged."""
 
     @property
     def systematic(self) -> float:
