@@ -42,7 +42,7 @@ class Scores:
 
     @property
     def wrong(self) -> bool:
-        return self.held.size > 0 and self.held.mean() < LEAST_HELD
+        return bool(self.held.size and self.held.mean() < LEAST_HELD)
 
     def cells(self, scale: float, unit: str) -> list[str]:
         if not self.held.size:

@@ -32,6 +32,11 @@ class Antenna:
     def has_transformer(self) -> bool:
         return any(isinstance(part, FerriteTransformer) for part in self.parts)
 
+    def is_passive(self, frequency_hz: np.ndarray) -> bool:
+        """Over real ground, nec2c can give a low wire a negative resistance."""
+        ohm = self.wires_ohm(frequency_hz)
+        return bool(np.all(ohm.real > -2e-3 * np.abs(ohm)))
+
     def ohm(self, frequency_hz: np.ndarray) -> np.ndarray:
         """At the far end of the coax."""
         ohm = self.wires_ohm(frequency_hz)

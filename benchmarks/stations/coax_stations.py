@@ -4,6 +4,7 @@ for station in stations("fan"):
     hfmeas.feedpoint(hfmeas.Sweep(*station.sweep(401)), station.name)
 """
 
+import itertools
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -20,6 +21,7 @@ from stations.trim_stations import Reading
 
 PER_KIND = 10
 POINTS = (101, 401)
+_SPARE_STEP = 120  # to the index of an antenna that stands in for one that nec2c gets wrong
 _DB_PER_NEPER = 20 / np.log(10)
 _SPANS_HZ = ((1.8e6, 30e6),) * 7 + ((1e6, 30e6), (3e6, 30e6), (LOWEST_HZ, HIGHEST_HZ))
 _COAX = ("RG-213", "RG-213", "RG-58C/U", "RG-58C/U", "RG-8X", "LMR-400")
@@ -182,8 +184,13 @@ def station(kind: str, half: str, index: int) -> Station:
     if half not in HALVES:
         raise ValueError(f"half is one of {HALVES}")
     seed = int(stream(index, f"coax {kind} {half}").integers(2**31))
-    draw, rng = Draw(stream(seed, "antenna"), half == "held-out", index), stream(seed, "feed")
-    antenna = KINDS[kind](draw)
+    span_hz = _SPANS_HZ[(index + 3 * list(KINDS).index(kind)) % len(_SPANS_HZ)]
+    for spare in itertools.count(index, _SPARE_STEP):
+        draw = Draw(stream(seed, "antenna"), half == "held-out", spare)
+        antenna = KINDS[kind](draw)
+        if antenna.is_passive(np.linspace(*span_hz, max(POINTS))):
+            break
+    rng = stream(seed, "feed")
     length_m = antenna.braid_m or draw.size("", 5, 40)
     cable = _as_made(rng, str(rng.choice(_COAX)))
     shack, remembered_m = _shack(rng, cable)
@@ -192,7 +199,6 @@ def station(kind: str, half: str, index: int) -> Station:
     # A load of 1 %, or one time in four a 51 ohm resistor or a cheap terminator.
     most = 0.03 if rng.random() < 0.25 else 0.01
     load_ohm = 50 * (1 + rng.uniform(-most, most))
-    span_hz = _SPANS_HZ[(index + 3 * list(KINDS).index(kind)) % len(_SPANS_HZ)]
     name = f"{cable.name}:{round(2 * paced_m) / 2:g}m"
     return Station(
         kind, index, seed, name, antenna, tuple(shack), tuple(coax), span_hz, load_ohm, draw.truth
