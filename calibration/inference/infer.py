@@ -15,7 +15,7 @@ from hfmeas.line.nominal.datasheet import LossCurve
 from hfmeas.line.nominal.tolerances import Tolerances
 
 from .doubts import doubts_about, plane_of, second_line_notice
-from .fitting.search import Solutions, first_plane_behind_any_port
+from .fitting.search import Solutions, first_plane_behind_any_port, search_near
 from .fitting.second import second_line
 from .fitting.survey import read_points
 from .knowledge import Knowledge
@@ -73,6 +73,10 @@ def infer_knowing(
     with np.errstate(all="ignore"):
         try:
             points = working_points(everything)
+            priors = known.named_priors
+            near = search_near(points, errors, priors) if priors else None
+            if near and second_line(near, errors) is None:
+                return _inference(sweep, near, known, quality, notices)
             if (found := first_plane_behind_any_port(points, errors)) is None:
                 raise no_line(points)
         except InputError as error:
@@ -81,7 +85,8 @@ def infer_knowing(
             raise InputError(" ".join([*causes, str(error)]), code=error.code) from None
         second = second_line(found, errors)
         if second is None:
-            return _inference(sweep, found, known, quality, notices)
+            found, known, contradicted = _knowing(found, known)
+            return _inference(sweep, found, known, quality, [*notices, *contradicted])
         # A name or a length may be of either line, or of both.
         first = _inference(sweep, found, Knowledge(), quality, notices)
         beyond = _inference(sweep, second, Knowledge(), quality, [])
@@ -89,19 +94,24 @@ def infer_knowing(
     return replace(first, plane="second-line", beyond=beyond, warnings=(*first.warnings, told))
 
 
+def _knowing(found: Solutions, known: Knowledge) -> tuple[Solutions, Knowledge, list[Notice]]:
+    """The solutions with what is known, what they rest on, and a notice of any contradiction."""
+    settled = known.settling(found)
+    priors, contradicted = known.checked(settled.best)
+    if contradicted:
+        return found, Knowledge(), contradicted
+    return (settled.knowing(priors) if priors else settled), known, []
+
+
 def _inference(
     sweep: Sweep, found: Solutions, known: Knowledge, quality: Quality, notices: list[Notice]
 ) -> LineInference:
-    priors, contradicted = known.checked(found.best)
-    if priors:
-        found = found.knowing(priors)
-    doubts = tuple(doubts_about(found, is_z0_expected="z0_ohm" in priors))
-    length_m = None if contradicted else known.length_m
-    line: FittedLine = as_line(found, replace(quality, doubts=doubts), length_m)
+    doubts = tuple(doubts_about(found, is_z0_expected=known.z0_ohm is not None))
+    line: FittedLine = as_line(found, replace(quality, doubts=doubts), known.length_m)
     grid = sweep.frequency_hz[sweep.frequency_hz > 0]
     return LineInference(
         line=replace(line, span_hz=(float(grid[0]), float(grid[-1]))),
         plane=plane_of(found.best),
         sweep=sweep,
-        warnings=(*notices, *contradicted, *doubts),
+        warnings=(*notices, *doubts),
     )

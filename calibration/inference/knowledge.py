@@ -11,6 +11,7 @@ from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.nominal.datasheet import LossCurve, require_positive
 from hfmeas.line.nominal.tolerances import Tolerances
 
+from .fitting.search import CONTRADICTED, Solutions
 from .fitting.solution import Solution
 from .fitting.unknowns import NAMES, Z0, Prior, about
 
@@ -22,8 +23,8 @@ _COPPER_OHM = 2.61e-4
 _OVER_COPPER, _BRAID = about(1.2, 1.13), 2.0
 # Of solid polyethylene, and of air.
 SLOWEST, _FASTEST = 0.6, 1.0
-# In standard deviations. Beyond this a statement is taken to be mistaken.
-_CONTRADICTED = 3.5
+# Readings that have less weight between them are no rivals, and a length cannot choose them.
+_LEAST_RIVAL = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,23 +40,44 @@ class Knowledge:
         figures = {k: v for k, v in vars(self).items() if isinstance(v, int | float)}
         require_positive(**figures)
 
+    @property
+    def named_priors(self) -> dict[str, Prior] | None:
+        """All the priors, if enough is known to say where the line should end."""
+        if not (self.z0_ohm and self.length_m and self.velocity_factor):
+            return None
+        return self._priors(self.z0_ohm, self.length_m / (self.velocity_factor * SPEED_OF_LIGHT))
+
+    def settling(self, found: Solutions) -> Solutions:
+        """Without the rival readings that the length rules out, unless it rules out all."""
+        delay = self._priors(found.best.values[Z0], found.best.delay_s).get("delay_s")
+        places = [
+            place
+            for place, solution in enumerate(found.solutions)
+            if self._may_take(solution.delay_s)
+            and not (delay and abs(solution.off("delay_s", delay)) > CONTRADICTED)
+        ]
+        return found.picked(places) if found.weights[places].sum() > _LEAST_RIVAL else found
+
+    def _may_take(self, delay_s: float) -> bool:
+        """Whether some kind of line could have that delay and the stated length."""
+        if not self.length_m or self.velocity_factor:
+            return True
+        reach = 1 + 2 * self.tolerances.length
+        return SLOWEST / reach < self.length_m / (SPEED_OF_LIGHT * delay_s) < _FASTEST * reach
+
     def checked(self, found: Solution) -> tuple[dict[str, Prior], list[Notice]]:
         """The priors that the sweep bears out, and a notice of the others."""
         priors, contradictions = {}, []
-        for name, prior in self._priors(found).items():
-            value, sigma = found.values[NAMES.index(name)], found.sigma_of(name)
-            off = math.log(value / prior.typical) if prior.is_ratio else value - prior.typical
-            if abs(off) <= _CONTRADICTED * math.hypot(sigma, prior.sigma):
+        for name, prior in self._priors(found.values[Z0], found.delay_s).items():
+            if abs(found.off(name, prior)) <= CONTRADICTED:
                 priors[name] = prior
             elif name in _WORDS:
-                contradictions.append(_WORDS[name](value, prior.typical))
-        if self.length_m and not self.velocity_factor:
+                contradictions.append(_WORDS[name](found.values[NAMES.index(name)], prior.typical))
+        if self.length_m and not self._may_take(found.delay_s):
             factor = self.length_m / (SPEED_OF_LIGHT * found.delay_s)
-            reach = 1 + 2 * self.tolerances.length
-            if not SLOWEST / reach < factor < _FASTEST * reach:
-                contradictions.append(
-                    f"{length_as(self.length_m)} gives a velocity factor of {factor:.2f}"
-                )
+            contradictions.append(
+                f"{length_as(self.length_m)} gives a velocity factor of {factor:.2f}"
+            )
         if not contradictions:
             return priors, []
         message = (
@@ -64,18 +86,18 @@ class Knowledge:
         )
         return {}, [Notice(DIFFERS, message)]
 
-    def _priors(self, found: Solution) -> dict[str, Prior]:
+    def _priors(self, z0_ohm: float, found_s: float) -> dict[str, Prior]:
         priors, tolerances = {}, self.tolerances
         if self.z0_ohm:
             priors["z0_ohm"] = Prior(self.z0_ohm, _sigma(tolerances.z0), is_ratio=True)
-        z0_ohm, factor = found.values[Z0], self.velocity_factor
+        factor = self.velocity_factor
         if self.length_m and factor:
             delay_s = self.length_m / (factor * SPEED_OF_LIGHT)
             doubt = math.hypot(tolerances.velocity_factor, tolerances.longer_than(self.length_m))
             priors["delay_s"] = Prior(delay_s, delay_s * _sigma(doubt))
         usual = 0.92 if z0_ohm > HIGHEST_COAX_OHM else 0.72
         if self.length_m and not factor:
-            factor = min(max(self.length_m / (SPEED_OF_LIGHT * found.delay_s), SLOWEST), _FASTEST)
+            factor = min(max(self.length_m / (SPEED_OF_LIGHT * found_s), SLOWEST), _FASTEST)
         speed = SPEED_OF_LIGHT * (factor or usual)
         if self.wire_diameter_m:
             copper = speed * _copper_ohm_per_m(self.wire_diameter_m, z0_ohm, factor or usual)

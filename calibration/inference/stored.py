@@ -1,23 +1,26 @@
 """From solutions to an ordinary line, with all that they leave uncertain."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hfmeas.core.arrays import Floats
 from hfmeas.core.uncertainty import COVERAGE_FACTOR
+from hfmeas.line.base import HIGHEST_COAX_OHM
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import TERMS
 from hfmeas.line.measured.quality import Quality
 
+from .fitting.losses import most_loss_factor
 from .fitting.search import Solutions
 from .fitting.solution import Solution
 from .fitting.unknowns import CALIBRATION, DELAY, LINE, NAMES, Z0
 from .fitting.window import MISSED
 
 _LINE = slice(Z0, Z0 + len(LINE))
-_DELAY = LINE.index("delay_s")
+_DELAY, _SKIN = LINE.index("delay_s"), LINE.index("skin_ohm_per_s")
 # With no clear front, causality alone gives the plane, to about this share of a resolution.
 _EDGE_SIGMA = 0.08
 # A transformer's circuit is known only in outline.
@@ -37,6 +40,10 @@ def as_line(found: Solutions, quality: Quality, length_m: float | None) -> Fitte
         apart = _line_values(rival)[0] - values
         apart[_DELAY] = 0
         covariance += weight * np.outer(apart, apart)
+    if values[0] < HIGHEST_COAX_OHM:
+        reach = (_most_skin(found) - values[_SKIN]) / COVERAGE_FACTOR
+        wanted = max(reach, 0) ** 2 - by_calibration[:, _SKIN] @ by_calibration[:, _SKIN]
+        covariance[_SKIN, _SKIN] = max(covariance[_SKIN, _SKIN], wanted)
 
     # What is the plane's alone can be large, so it is followed round the chart.
     scale = np.sqrt(np.diag(covariance)) + 1e-300
@@ -66,6 +73,31 @@ def as_line(found: Solutions, quality: Quality, length_m: float | None) -> Fitte
         span_hz=(float(points.frequency_hz[0]), float(points.frequency_hz[-1])),
         length_m=length_m,
     )
+
+
+def _most_skin(found: Solutions) -> float:
+    """The upper 95 % bound of the conductors' loss, over all readings.
+
+    Behind an antenna that draws little current at the low end, such as a whip, it is known only to
+    a factor. A symmetric interval would stop far short of a thin cable. But no line loses more than
+    the whole does.
+    """
+    place = NAMES.index("skin_ohm_per_s")
+    logs = np.log([solution.values[place] for solution in found.solutions])
+    sigmas = [solution.sigma_of("skin_ohm_per_s") for solution in found.solutions]
+    best = found.best
+    most = best.values[place] * most_loss_factor(best.path, best.problem.prior.sigma[0])
+    return min(math.exp(_bounds(logs, sigmas, found.weights)[1]), float(most))
+
+
+def _bounds(means: Floats, sigmas: Sequence[float], weights: Floats) -> tuple[float, float]:
+    """The 95 % bounds of a mixture of normal distributions."""
+    reach = np.linspace(-4, 4, 161)
+    places = (means[:, np.newaxis] + np.outer(sigmas, reach)).ravel()
+    masses = np.outer(weights, np.exp(-(reach**2) / 2)).ravel()
+    order = np.argsort(places)
+    low, high = np.interp([0.025, 0.975], np.cumsum(masses[order]) / masses.sum(), places[order])
+    return float(low), float(high)
 
 
 def _line_values(solution: Solution) -> tuple[Floats, Floats]:
@@ -105,13 +137,9 @@ def delay_sigmas(found: Solutions) -> tuple[float, float]:
     """Downward and upward, from the 95 % bounds over all kinds of front."""
     delays_s = np.array([solution.delay_s for solution in found.solutions])
     sigmas_s = [math.hypot(s.delay_sigma_s, _doubt_of_front_s(s)) for s in found.solutions]
-    reach = np.linspace(-4, 4, 161)
-    places_s = (delays_s[:, np.newaxis] + np.outer(sigmas_s, reach)).ravel()
-    masses = np.outer(found.weights, np.exp(-(reach**2) / 2)).ravel()
-    order = np.argsort(places_s)
-    low_s, high_s = np.interp(
-        [0.025, 0.975], np.cumsum(masses[order]) / masses.sum(), places_s[order]
-    )
+    if found.drifts_s is not None:
+        sigmas_s = np.maximum(sigmas_s, np.abs(found.drifts_s).max(axis=1) / COVERAGE_FACTOR).tolist()
+    low_s, high_s = _bounds(delays_s, sigmas_s, found.weights)
     own_s, delay_s = sigmas_s[found.solutions.index(found.best)], found.best.values[DELAY]
     return (
         max((delay_s - low_s) / COVERAGE_FACTOR, own_s),

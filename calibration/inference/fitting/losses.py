@@ -84,6 +84,14 @@ class LossEvidence:
         return path.absorbed_jacobian(self._weights) * slopes
 
 
+def most_loss_factor(path: Path, gamma_error: float) -> float:
+    """By how much the line's loss may grow before the antenna would have to give power back."""
+    loss = path.propagation.real[0]
+    error = 2 * path.gain[0] * np.exp(2 * loss) * np.hypot(path.points.noise, gamma_error)
+    room = -np.log1p(-np.minimum(path.absorbed[0] + 3 * error, 0.999)) / 4
+    return float(1 + np.min(room / loss))
+
+
 def _through_core(antenna_ohm: Complexes, z0_ohm: Complexes) -> Floats:
     squared = antenna_ohm.imag**2
     return np.asarray(4 * z0_ohm.real / _CORE_OHM * squared / (squared + z0_ohm.real**2))

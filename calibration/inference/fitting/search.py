@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +13,8 @@ from hfmeas.line.base import HIGHEST_COAX_OHM
 
 from .losses import LossEvidence
 from .model import Path
+from .parts import tried_on_parts
+from .rivals import Solutions as Solutions
 from .solution import Problem, Solution
 from .survey import Points
 from .unknowns import (
@@ -39,54 +40,23 @@ _PAST_ECHO, _PAST_FRONT = 2, 6
 _SOONEST_RESOLUTIONS = 0.6
 # In log evidence. A poor connector makes a later edge a little less likely than one at the port.
 _BENEFIT_OF_DOUBT = 15.0
-# A front that is this far behind the best in log evidence, after one round, does not catch up.
-_HOPELESS = 60.0
+# An edge or a bare wire that is this far behind the best in log evidence, after one round, does not
+# catch up. Other fronts have more freedom, and come nearer their best in that round.
+_HOPELESS, _HOPELESS_IF_FREE = 60.0, 25.0
 # A wire on 600 ohm line still returns 0.1. Less than this is a flaw of the line, and not its end.
 _FAINTEST_FRONT = 0.06
-# No model is exact, so a lead in log evidence counts only in part.
-_TEMPER = 0.5
-# Fittings cannot be told from more line, so a bare front gives the estimate unless this far behind.
-_BARE_BONUS = 6.0
 # In standard deviations of each unknown.
-_ORDINARY = 3.5
-
-
-@dataclass(frozen=True, eq=False)
-class Solutions:
-    """The solutions that are worth keeping, for one sweep."""
-
-    solutions: list[Solution]
-
-    @property
-    def best(self) -> Solution:
-        return max(self.solutions, key=lambda s: _log_weight(s) + _BARE_BONUS * s.front.is_bare)
-
-    @property
-    def weights(self) -> Floats:
-        logs = np.array([_log_weight(solution) for solution in self.solutions])
-        weights = np.exp(logs - logs.max())
-        return np.asarray(weights / weights.sum())
-
-    @property
-    def has_rough_port(self) -> bool:
-        return self.best.problem.window.rough_s > 0
-
-    def knowing(self, priors: Mapping[str, Prior], losses: LossEvidence | None = None) -> Solutions:
-        """Again, with those priors, or that evidence of the loss, in place of the usual."""
-        solutions = []
-        for solution, weight in zip(self.solutions, self.weights, strict=True):
-            if weight > 1e-3 or solution is self.best:
-                prior = solution.problem.prior.changed(priors)
-                problem = replace(
-                    solution.problem, prior=prior, losses=losses or solution.problem.losses
-                )
-                start = problem.at(prior.deviations(solution.values), solution.choice.sizes)
-                solutions.append(start.settled())
-        return Solutions(solutions)
-
-
-def _log_weight(solution: Solution) -> float:
-    return _TEMPER * solution.log_evidence + math.log(solution.front.chance)
+_ORDINARY, _VERY_ORDINARY = 3.5, 2.0
+# An open or a short returns less and less toward higher frequencies. Of the largest echo, a rise by
+# more than this share is a resonance.
+_MOST_RISE = 0.3
+# In resolutions. A strong echo this far behind the edge may be the line's end, and the edge a plug.
+# One that is later still is an antenna's tip. Its front then lies a little before its peak.
+_STRONG_BEHIND, _BEFORE_PEAK = (0.4, 1.5), 0.1
+# In standard deviations. Beyond this a statement is taken to be mistaken.
+CONTRADICTED = 3.5
+# In resolutions: how long before a front the echoes may seem to begin.
+_EDGE_BEFORE = 0.45
 
 
 def edges(points: Points, errors: ReadingErrors, port: PortPriors) -> list[Solution]:
@@ -102,15 +72,15 @@ def edges(points: Points, errors: ReadingErrors, port: PortPriors) -> list[Solut
         points, gain * points.noise, strong_s + _PAST_ECHO / points.span_hz, size, port.rough_s
     )
     problem = Problem(points, window, gain, prior)
-    rough = problem.at(start, Sizes(len(UNEVEN) - 1, 0)).settled().deviations
-    linear = problem.at(rough, Sizes(0, 0)).linear
+    rough = problem.at(start, Sizes(len(UNEVEN) - 1, 0)).settled()
+    linear = rough.linear
     choices = [linear.choice(Sizes(uneven, 0), math.inf) for uneven in range(len(UNEVEN))]
     found: list[Solution] = []
     for choice in sorted(choices, key=lambda choice: -choice.log_evidence):
         apart_s = min((abs(choice.edge_s - s.choice.edge_s) for s in found), default=math.inf)
         is_hopeful = not found or choice.log_evidence > found[0].choice.log_evidence - _HOPELESS
         if is_hopeful and apart_s > 0.6 / points.frequency_hz[-1]:
-            found.append(Solution(problem, rough, linear, choice).improved())
+            found.append(Solution(problem, rough.deviations, linear, choice).improved())
     return found
 
 
@@ -124,44 +94,116 @@ class FrontSearch:
         values: Floats,
         size: float,
         port: PortPriors,
+        known: Mapping[str, Prior] | None = None,
     ) -> None:
-        """`values` is a first estimate, with the latest delay that will be tried."""
+        """`values` is a first estimate, with the latest delay that will be tried.
+
+        `known` takes the place of the usual priors of the line.
+        """
         self._points, self._values = points, values
         path = Path(points, values[np.newaxis])
         self._gain, self._losses = path.gain[0], LossEvidence.of(path, errors.gamma_error)
         end_s = 2 * values[DELAY] + _PAST_FRONT / points.span_hz
         self._window = Window(points, self._gain * points.noise, end_s, size, port.rough_s)
-        self._priors = {**calibration_priors(errors), **port.priors}
+        self._priors = {**calibration_priors(errors), **port.priors, **(known or {})}
+        sizes = np.abs(path.echo[0])
+        is_resonant = np.max(sizes - np.minimum.accumulate(sizes)) > _MOST_RISE * sizes.max()
+        self._fronts = [
+            front
+            for front in fronts(values[Z0])
+            if not (is_resonant and front.kind in ("open", "short"))
+        ]
 
     def first_round(self, front: Front, delay_s: float, sizes: Sizes) -> Solution:
         line = line_priors(self._values[Z0], delay_s, 1 / self._points.span_hz)
         prior = JointPrior.of({**line, **self._priors, **front.priors})
-        start = prior.deviations(self._values)
-        start[DELAY] = start[-len(FRONT) :] = 0
+        values = self._values.copy()
+        values[DELAY], values[-len(FRONT) :] = delay_s, prior.typical[-len(FRONT) :]
         problem = Problem(self._points, self._window, self._gain, prior, front, self._losses)
-        return problem.at(start, sizes, as_start=True).improved()
+        return problem.at(prior.deviations(values), sizes, as_start=True).improved(roughly=True)
 
     def among(self, starts: Sequence[tuple[float, Sizes]]) -> Solutions | None:
         """`starts` holds a delay and sizes for each edge, the likeliest first."""
-        (delay_s, sizes), kinds = starts[0], fronts(self._values[Z0])
         # What hides in a line's unevenness is a wire's faint echo.
         tried = [
             self.first_round(front, *start)
-            for start in starts[1:]
-            for front in kinds
+            for start in starts
+            for front in self._fronts
             if front.kind == "wire"
         ]
-        for front in kinds:
-            is_far_fetched = len(front.slowness_s) > 1
-            if not (is_far_fetched and any(map(is_plainly_bare, tried))):
-                for slowness_s in front.slowness_s:
-                    solution = self.first_round(front, delay_s - slowness_s, sizes)
-                    tried.append(solution.improved() if is_far_fetched else solution)
-        tried = [solution for solution in tried if _is_an_end(solution)]
-        least = max((s.choice.log_evidence for s in tried), default=0.0) - _HOPELESS
-        settled = [s.settled() for s in tried if s.choice.log_evidence > least]
-        settled = [solution for solution in settled if _is_an_end(solution)]
-        return Solutions(_distinct(settled)) if settled else None
+        return self._with_others(tried, starts[0])
+
+    def near(self, delay: Prior) -> Solutions | None:
+        """From where the echoes begin, or None unless a line of that delay may end there."""
+        edge, span_hz = self._edge(), self._points.span_hz
+        reach_s, strong_s = CONTRADICTED * delay.sigma, self._points.strong_echo[0] / 2
+        delay_s, before_s = edge.choice.edge_s / 2, _EDGE_BEFORE / span_hz
+        is_at_edge = -reach_s - before_s < delay_s - delay.typical < reach_s
+        if not is_at_edge and not (delay_s < strong_s and abs(strong_s - delay.typical) < reach_s):
+            return None
+        self._values, start = edge.values, (delay_s, edge.choice.sizes)
+        wires = [front for front in self._fronts if front.kind == "wire"]
+        # A bare wire that fits at the very place leaves no room for another kind of front.
+        tried = _hopeful(self._from(start, wires))
+        if any(is_plainly_bare(s) and _has_lasted(s) for s in tried):
+            return _settled(tried)
+        return self._with_others(tried, start)
+
+    def _edge(self) -> Solution:
+        line = line_priors(self._values[Z0], self._values[DELAY], 0.0) | {"surge_ohm": Prior(1.0)}
+        problem = Problem(self._points, self._window, self._gain, JointPrior.of(line | self._priors))
+        rough = problem.at(np.zeros(len(NAMES)), Sizes(len(UNEVEN) - 1, 0)).improved(roughly=True)
+        choices = (rough.linear.choice(Sizes(uneven, 0), math.inf) for uneven in range(len(UNEVEN)))
+        choice = max(choices, key=lambda choice: choice.log_evidence)
+        return Solution(problem, rough.deviations, rough.linear, choice).improved(roughly=True)
+
+    def _with_others(self, wires: list[Solution], start: tuple[float, Sizes]) -> Solutions | None:
+        others = [front for front in self._fronts if front.kind != "wire"]
+        plain = [front for front in others if len(front.slowness_s) == 1]
+        tried = wires + self._from(start, plain)
+        if not any(map(is_plainly_bare, tried)):
+            tried += self._from(start, [front for front in others if front not in plain])
+            tried += self._at_strong_echo(start[0], others)
+        return _settled(_hopeful(tried))
+
+    def _from(self, start: tuple[float, Sizes], kinds: Sequence[Front]) -> list[Solution]:
+        delay_s, sizes = start
+        return [
+            self.first_round(front, delay_s - slowness_s, sizes)
+            for front in kinds
+            for slowness_s in front.slowness_s
+        ]
+
+    def _at_strong_echo(self, edge_s: float, kinds: Sequence[Front]) -> list[Solution]:
+        strong_s, span_hz = self._points.strong_echo[0] / 2, self._points.span_hz
+        if not _STRONG_BEHIND[0] < (strong_s - edge_s) * span_hz < _STRONG_BEHIND[1]:
+            return []
+        delay_s, sizes = strong_s - _BEFORE_PEAK / span_hz, Sizes(len(UNEVEN) - 2, 0)
+        return [self.first_round(front, delay_s, sizes) for front in kinds]
+
+
+def _has_lasted(solution: Solution) -> bool:
+    """Whether the front held for long enough to be told from another kind, as a wire's does."""
+    is_long = (solution.choice.edge_s - 2 * solution.delay_s) * solution.problem.points.span_hz > 1
+    return bool(is_long and np.abs(solution.deviations[-len(FRONT) :]).max() < _VERY_ORDINARY)
+
+
+def _settled(tried: list[Solution]) -> Solutions | None:
+    settled = [solution for solution in map(Solution.settled, tried) if _is_an_end(solution)]
+    return Solutions(_distinct(settled)) if settled else None
+
+
+def _hopeful(tried: list[Solution]) -> list[Solution]:
+    tried = [solution for solution in tried if _is_an_end(solution)]
+    best = max((solution.choice.log_evidence for solution in tried), default=0.0)
+    return _distinct(
+        [
+            solution
+            for solution in tried
+            if best - solution.choice.log_evidence
+            < (_HOPELESS if solution.front.is_bare else _HOPELESS_IF_FREE)
+        ]
+    )
 
 
 def _distinct(solutions: list[Solution]) -> list[Solution]:
@@ -205,13 +247,51 @@ def _first_plane(points: Points, errors: ReadingErrors, port: PortPriors) -> Sol
     values[DELAY] = max(edge.choice.edge_s for edge in found) / 2
     search = FrontSearch(points, errors, values, points.strong_echo[1], port)
     plane = search.among([(edge.choice.edge_s / 2, edge.choice.sizes) for edge in found])
-    if plane is None or plane.best.values[Z0] > HIGHEST_COAX_OHM:
+    return plane and _allowing_for_core(plane, errors)
+
+
+def search_near(
+    points: Points, errors: ReadingErrors, priors: Mapping[str, Prior]
+) -> Solutions | None:
+    """The quick search, for a line that is known roughly. The solutions rest on `priors` too.
+
+    They hold `z0_ohm` and `delay_s`, which is not a ratio, and may hold more. The result is None if
+    the sweep does not bear out each of them, or shows an uneven line: that takes the full search.
+    """
+    delay = priors["delay_s"]
+    line = line_priors(priors["z0_ohm"].typical, delay.typical, 0.0) | {"surge_ohm": Prior(1.0)}
+    values = JointPrior.of({**line, **priors}).values(np.zeros(len(NAMES)))
+    if delay.typical > points.strong_echo[0]:  # Twice as far as a strong echo.
+        return None
+    try:
+        search = FrontSearch(points, errors, values, points.strong_echo[1], USUAL_PORT, priors)
+        found = search.near(delay)
+        if found is None or is_uneven(found.best):
+            return None
+        found = _allowing_for_core(found, errors)
+        if any(abs(found.best.strain(name)) > CONTRADICTED for name in priors):
+            return None
+        return _checked(found)
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _allowing_for_core(plane: Solutions, errors: ReadingErrors) -> Solutions:
+    """Above a few MHz a winding is no longer seen as one, but its core still takes power."""
+    if plane.best.values[Z0] > HIGHEST_COAX_OHM:
         return plane
-    # Above a few MHz a winding is no longer seen as one, but its core still takes power.
     path = plane.best.path
     if plane.best.front.kind in ("network", "flat") and path.antenna.impedance()[0, 0].imag < 0:
         return plane.knowing({}, LossEvidence.of(path, errors.gamma_error, is_wound=True))
     return plane
+
+
+def _checked(found: Solutions) -> Solutions:
+    """A plainly bare front that leads leaves nothing to chance, and needs no check."""
+    leader = found.solutions[int(found.weights.argmax())]
+    if is_plainly_bare(found.best) and leader.front.kind == found.best.front.kind:
+        return found
+    return tried_on_parts(found)
 
 
 def first_plane_behind_any_port(points: Points, errors: ReadingErrors) -> Solutions | None:
@@ -219,8 +299,8 @@ def first_plane_behind_any_port(points: Points, errors: ReadingErrors) -> Soluti
     if found is None or is_uneven(found.best):
         rough = first_plane(points, errors, rough_port(1 / points.span_hz))
         if rough is not None and (found is None or not is_uneven(rough.best)):
-            return rough
-    return found
+            found = rough
+    return found and _checked(found)
 
 
 def is_uneven(solution: Solution) -> bool:

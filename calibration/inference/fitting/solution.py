@@ -14,13 +14,15 @@ from hfmeas.core.arrays import Complexes, Floats
 from .losses import LossEvidence
 from .model import Path
 from .survey import Points
-from .unknowns import DELAY, NAMES, Front, JointPrior
+from .unknowns import DELAY, NAMES, Front, JointPrior, Prior
 from .window import LikeliestEdge, Linear, Sizes, Window
 
 _MOST_ROUNDS, _MOST_STEPS = 3, 8
 # In χ²: a descent ends with a step that gains less than the one, or before one that promises less
 # than the other.
 _LEAST_GAIN, _LEAST_PROMISE = 0.2, 0.03
+# The same two, for a descent that is only to show which fronts are worth settling.
+_ROUGH_GAIN, _ROUGH_PROMISE = 1.0, 0.5
 # Shorter steps are tried only if the whole one keeps less than this share of its promise.
 _KEPT_SHARE = 0.4
 _SHORTER_STEPS = np.array([0.5, 0.2, 0.05])[:, np.newaxis]
@@ -79,6 +81,10 @@ class Problem:
         linear = self.linearised(self.trial(deviations[np.newaxis]))
         return self.chosen(deviations, linear, sizes, as_start=as_start)
 
+    def resumed(self, deviations: Floats, choice: LikeliestEdge) -> Solution:
+        """A start with another solution's echoes, which must have the same cells."""
+        return Solution(self, deviations, self.linearised(self.trial(deviations[np.newaxis])), choice)
+
     def chosen(
         self, deviations: Floats, linear: Linear, sizes: Sizes, *, as_start: bool = False
     ) -> Solution:
@@ -101,10 +107,10 @@ class Solution:
     linear: Linear
     choice: LikeliestEdge
 
-    def improved(self) -> Solution:
+    def improved(self, *, roughly: bool = False) -> Solution:
         """Gauss-Newton with the echoes' sizes and edge held, and then a new choice of those."""
         problem, deviations, linear = self.problem, self.deviations, self.linear
-        cells, root = problem.window.cells, problem.window.echo_root(self.choice.variances)
+        cells, root = problem.window.cells, self._root
 
         def costs(tried: Floats, misfits: Floats) -> Floats:
             hidden = misfits[:, : cells.shape[1]] @ cells.T @ root.T
@@ -114,8 +120,10 @@ class Solution:
         here = deviations[np.newaxis]
         cost = costs(here, linear.target - here @ linear.jacobian)[0]
         for _ in range(_MOST_STEPS):
-            step, promise = linear.step_from(deviations, root)
-            if not promise > _LEAST_PROMISE:
+            gram, downhill = linear.normal_equations(deviations, root)
+            step = np.linalg.solve(gram, downhill)
+            promise = step @ downhill
+            if not promise > (_ROUGH_PROMISE if roughly else _LEAST_PROMISE):
                 break
             trial = problem.trial((deviations + step)[np.newaxis])
             gain = cost - costs(trial.deviations, trial.misfits)[0]
@@ -127,9 +135,10 @@ class Solution:
             if not gain > 0:
                 break
             deviations, linear, cost = trial.deviations[0], problem.linearised(trial), cost - gain
-            if gain < _LEAST_GAIN:
+            if gain < (_ROUGH_GAIN if roughly else _LEAST_GAIN):
                 break
-        return problem.chosen(deviations, linear, self.choice.sizes)
+        solution = problem.chosen(deviations, linear, self.choice.sizes)
+        return self if solution.choice is self.choice else solution
 
     def settled(self) -> Solution:
         solution = self
@@ -162,6 +171,17 @@ class Solution:
     def posterior(self) -> tuple[Floats, Floats]:
         return self.linear.posterior(self.choice)
 
+    @cached_property
+    def _own(self) -> tuple[Floats, Floats]:
+        """The step to the unknowns' mean and their covariance, which is cheaper with no cells."""
+        gram, downhill = self.linear.normal_equations(self.deviations, self._root)
+        covariance = np.linalg.inv(gram)
+        return covariance @ downhill, covariance
+
+    @cached_property
+    def _root(self) -> Floats:
+        return self.problem.window.echo_root(self.choice.variances)
+
     @property
     def delay_s(self) -> float:
         return float(self.values[DELAY])
@@ -173,15 +193,24 @@ class Solution:
     def sigma_of(self, name: str) -> float:
         """Of the value or, where its prior is a ratio, of its logarithm."""
         place = NAMES.index(name)
-        return float(self.problem.prior.sigma[place] * np.sqrt(self.posterior[1][place, place]))
+        return float(self.problem.prior.sigma[place] * np.sqrt(self._own[1][place, place]))
+
+    def off(self, name: str, prior: Prior) -> float:
+        """How far the value lies from `prior`, in the standard deviations of both."""
+        value = float(self.values[NAMES.index(name)])
+        off = math.log(value / prior.typical) if prior.is_ratio else value - prior.typical
+        return off / math.hypot(self.sigma_of(name), prior.sigma)
+
+    def strain(self, name: str) -> float:
+        """The same as `off`, from its own prior, for the value that the sweep alone would give."""
+        place = NAMES.index(name)
+        return float(self.deviations[place] / math.sqrt(max(1 - self._own[1][place, place], 1e-3)))
 
     @cached_property
     def log_evidence(self) -> float:
         """The choice's holds at the linear optimum. What the descent fell short of it is lost."""
-        count = len(self.deviations)
-        mean, covariance = self.posterior
-        short = mean[:count] - self.deviations
-        lost = short @ np.linalg.solve(covariance[:count, :count], short) / 2
+        short, covariance = self._own
+        lost = short @ np.linalg.solve(covariance, short) / 2
         return float(self.choice.log_evidence - lost)
 
     @cached_property

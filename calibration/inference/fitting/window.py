@@ -60,11 +60,17 @@ class LikeliestEdge(NamedTuple):
 
 class Window:
     def __init__(
-        self, points: Points, noise: Floats, end_s: float, size: float, rough_s: float
+        self,
+        points: Points,
+        noise: Floats,
+        end_s: float,
+        size: float,
+        rough_s: float,
+        cell_s: float | None = None,
     ) -> None:
         """`noise` is the echo's, and `size` the strongest one's. `rough_s` is as in `Port`."""
-        self.rough_s = rough_s
-        self.cell_s = 1 / (_CELLS * points.frequency_hz[-1])
+        self.end_s, self.size, self.rough_s = end_s, size, rough_s
+        self.cell_s = cell_s or 1 / (_CELLS * points.frequency_hz[-1])
         self.times_s = np.arange(0.5 * self.cell_s, end_s, self.cell_s)
         self.ringing = (_RINGING * size) ** 2 * 2 / _CELLS
         s, period_s = 2j * math.pi * points.frequency_hz, points.period_s
@@ -108,15 +114,14 @@ class Linear:
         gram[:unknowns, unknowns:], gram[unknowns:, :unknowns] = self._cross, self._cross.T
         return gram
 
-    def step_from(self, deviations: Floats, root: Floats) -> tuple[Floats, float]:
-        """To the optimum, and what that gains in χ². `root` is from `Window.echo_root`."""
+    def normal_equations(self, deviations: Floats, root: Floats) -> tuple[Floats, Floats]:
+        """Of the step from `deviations` to the optimum. `root` is from `Window.echo_root`."""
         hidden, unknowns = self._cross @ root.T, len(deviations)
         gram = self._own - hidden @ hidden.T + np.eye(unknowns)
         downhill = (
             self._pull[:unknowns] - hidden @ (root @ self._pull[unknowns:]) - gram @ deviations
         )
-        step = np.linalg.solve(gram, downhill)
-        return step, float(step @ downhill)
+        return gram, downhill
 
     def _with_ringing(self, count: int) -> Floats:
         """The Gram matrix, with the last `count` cells again in falling order, and the pull."""
