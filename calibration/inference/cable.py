@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,120 +12,151 @@ from hfmeas.core.bands import BANDS
 from hfmeas.core.errors import Notice
 from hfmeas.core.reflection import DB_PER_NEPER
 from hfmeas.core.sweep import Sweep
-from hfmeas.core.uncertainty import COVERAGE_FACTOR, combined
-from hfmeas.line.base import Line, State
+from hfmeas.core.uncertainty import COVERAGE_FACTOR
+from hfmeas.line.base import Line
 from hfmeas.line.measured.fitted import FittedLine
+from hfmeas.line.measured.model import TERMS
+from hfmeas.line.nominal.datasheet import NominalLine
 
-from .fitting.unknowns import Prior, about
+from .envelope import End, LossShown, loss_shown, zones_of
+from .fitting.survey import Points
 
 LOSSY = "line-lossy"
 
 # In the middle of HF, where neither the conductors' loss nor the dielectric's is negligible.
-_JUDGED_AT_HZ = 10e6
+_JUDGED_AT_HZ = 15e6
 # New cable lies within a fifth of its figures, and plugs and a jumper add a little.
-_MOST_WHEN_NEW = 1.25
-# Less than this is no cause to replace a cable, whatever its ratio.
-_LEAST_EXCESS_DB = 0.05
-# A cable that may lose up to this many times its due has not been shown to be sound.
-_UNTOLD = 1.6
+_AGED_RATIO = 1.4
+# With these odds of being beyond that, it is called lossy; and with these, sound.
+_LIKELY, _UNLIKELY = 0.65, 0.1
+# The 95 % bound of a measured line's loss, through the seasons.
+_MEASURED_TOLERANCE = 0.1
+_LOSS_TERMS = [
+    TERMS.index(term) for term in ("skin_ohm", "dc_resistance_ohm", "dielectric_siemens")
+]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cable:
-    """`ratio` is its matched loss over its due, with 95 % bounds."""
+    """Some `lines` in a row, `stretch` times as long as given, and the loss that a sweep shows."""
 
-    verdict: Literal["sound", "lossy", "untold"]
-    ratio: tuple[float, float, float]
-    bands: Sequence[dict[str, Any]]
-    """For each: its matched loss and its due, and the share of the power that the excess takes."""
+    lines: Sequence[Line]
+    stretch: float
+    shown: LossShown
+    end: End
 
-    def summary(self) -> dict[str, Any]:
-        ratios = dict(
-            zip(("loss_ratio", "loss_ratio_low", "loss_ratio_high"), self.ratio, strict=True)
+    @classmethod
+    def of(
+        cls, points: Points, lines: Sequence[Line], stretch: float, end: End, gamma_error: float
+    ) -> "Cable | None":
+        """None for a line without loss, which has no due."""
+        middle_hz = float(np.clip(_JUDGED_AT_HZ, *points.frequency_hz[[0, -1]]))
+        due_db = stretch * sum(float(line.matched_loss_db_at(middle_hz)[0]) for line in lines)
+        if not due_db > 0 or not (zones := zones_of(points, list(lines), stretch, gamma_error)):
+            return None
+        tolerance = max(
+            line.tolerances.loss if isinstance(line, NominalLine) else _MEASURED_TOLERANCE
+            for line in lines
         )
-        return {"verdict": self.verdict, **ratios, "bands": list(self.bands)}
+        return cls(lines, stretch, loss_shown(zones, end, middle_hz, due_db, tolerance), end)
+
+    @property
+    def ratios(self) -> list[float]:
+        """Its matched loss over its due, and the 95 % bounds of that."""
+        return self.shown.ratios(0.5, 0.025, 0.975)
+
+    @property
+    def verdict(self) -> Literal["sound", "lossy", "untold"]:
+        chance = self.shown.chance_above(_AGED_RATIO)
+        return "lossy" if chance > _LIKELY else "sound" if chance < _UNLIKELY else "untold"
+
+    @property
+    def allows_due(self) -> bool:
+        """Whether its own figures are a fair reading of the sweep."""
+        low, high = self.shown.ratios(0.05, 0.95)
+        return low < 1 < high and self.verdict != "lossy"
+
+    def due_db(self, frequency_hz: Floats) -> Floats:
+        return np.asarray(
+            self.stretch * sum(line.matched_loss_db_at(frequency_hz) for line in self.lines)
+        )
+
+    def loss_db(self, frequency_hz: Floats) -> Floats:
+        scale, extra_db = self.shown.parts
+        return scale * self.due_db(frequency_hz) + extra_db * frequency_hz / self.shown.middle_hz
 
     def notices(self) -> list[Notice]:
         if self.verdict != "lossy":
             return []
-        ratio, low, high = self.ratio
+        ratio, low, high = self.ratios
+        other = "A poor transformer" if self.end in ("wound", "step") else "A lossy antenna"
         message = (
-            f"The line loses {ratio:.1f} times its due ({low:.1f} to {high:.1f}), which also "
-            "makes the SWR look better than it is. Look for water or corrosion under its jacket "
-            "and in its plugs."
+            f"The line seems to lose {ratio:.1f} times its due ({low:.1f} to {high:.1f}), which "
+            "also makes the SWR look better than it is. Look for water or corrosion under its "
+            f"jacket and in its plugs. {other} can look the same: to be sure, sweep once with the "
+            "line's far end unplugged."
         )
         return [Notice(LOSSY, message)]
 
+    def summary(self, sweep: Sweep) -> dict[str, Any]:
+        keys = ("loss_ratio", "loss_ratio_low", "loss_ratio_high")
+        ratios = dict(zip(keys, self.ratios, strict=True))
+        return {"verdict": self.verdict, **ratios, "bands": self._bands(sweep)}
 
-def loss_priors(
-    lines: Sequence[Line], z0_ohm: float, delay_s: float, *, is_new: bool
-) -> dict[str, Prior]:
-    """About the lines' own figures: closely if they are as new, else loosely enough to show age."""
-    grid = floats([1e6, 4e6, 25e6])
-    nepers = sum(line.propagation_at(grid).real for line in lines) / delay_s
-    terms = np.array(
-        [np.sqrt(grid / 1e6) / (2 * z0_ohm), np.full(3, 1 / (2 * z0_ohm)), np.pi * grid]
-    ).T
-    skin, dc, tangent = np.maximum(np.linalg.solve(terms, nepers), (1e6, 3e5, 1e-4))
-    if is_new:
-        return {
-            "skin_ohm_per_s": about(skin, 1.12),
-            "dc_ohm_per_s": about(dc, 2.5),
-            "loss_tangent": about(tangent, 1.6),
-        }
-    return {
-        "skin_ohm_per_s": about(1.15 * skin, 1.5),
-        "dc_ohm_per_s": about(dc, 2.5),
-        "loss_tangent": about(2 * tangent, 3.5),
-    }
-
-
-def judged(seen: FittedLine, lines: Sequence[Line], stretch: float, sweep: Sweep) -> Cable | None:
-    """`stretch` is the length that is seen, over that of `lines`. None if they are lossless."""
-
-    def due_db(frequency_hz: Floats) -> Floats:
-        return stretch * np.sum([line.matched_loss_db_at(frequency_hz) for line in lines], axis=0)
-
-    at_hz = floats(np.clip(_JUDGED_AT_HZ, *seen.span_hz))
-    due, loss = float(due_db(at_hz)[0]), float(seen.matched_loss_db_at(at_hz)[0])
-    if not (due > 0 and loss > 0):
-        return None
-    sigma = DB_PER_NEPER * float(combined(seen.constant_deviations(at_hz)[1].real)[0]) / loss
-    ratio, reach = loss / due, math.exp(COVERAGE_FACTOR * sigma)
-    verdict: Literal["sound", "lossy", "untold"] = "sound" if ratio * reach < _UNTOLD else "untold"
-    if ratio / reach > _MOST_WHEN_NEW and loss - due > _LEAST_EXCESS_DB:
-        verdict = "lossy"
-    grid = sweep.frequency_hz
-    bands = [band for band in BANDS if grid[0] <= band.typical_hz <= grid[-1]]
-    places = [int(np.abs(grid - band.typical_hz).argmin()) for band in bands]
-    rows = []
-    if bands:
-        costs = _costs(seen, due_db(grid[places]), grid[places], sweep, places)
-        rows = [
-            {"band": band.name, "matched_loss_db": now, "due_loss_db": then, "power_lost": lost}
-            for band, now, then, lost in zip(
-                bands,
-                seen.matched_loss_db_at(grid[places]).tolist(),
-                due_db(grid[places]).tolist(),
-                costs.tolist(),
-                strict=True,
+    def _bands(self, sweep: Sweep) -> list[dict[str, Any]]:
+        """`power_lost` is the share by which less reaches the antenna than with the due loss."""
+        grid, rows = sweep.frequency_hz, []
+        for band in (band for band in BANDS if grid[0] <= band.typical_hz <= grid[-1]):
+            place = int(np.abs(grid - band.typical_hz).argmin())
+            at_hz, ohm = grid[[place]], sweep.impedance_ohm[place]
+            loss_db, due_db = float(self.loss_db(at_hz)[0]), float(self.due_db(at_hz)[0])
+            z0_ohm = self.lines[0].z0_at(at_hz)[0]
+            gain, due_gain = 10 ** (loss_db / 10), 10 ** (due_db / 10)
+            reflected = min(abs((ohm - z0_ohm) / (ohm + z0_ohm) * gain) ** 2, 0.999)
+            lost = 1 - (due_gain - reflected / due_gain) / (gain - reflected / gain)
+            rows.append(
+                {
+                    "band": band.name,
+                    "matched_loss_db": loss_db,
+                    "due_loss_db": due_db,
+                    "power_lost": lost,
+                }
             )
+        return rows
+
+    def put_into(self, seen: FittedLine, centre_hz: float) -> FittedLine:
+        """In place of the fit's own loss, which leans on the antenna's model.
+
+        The skin's reactance changes with it. The inductance makes that up, so that the delay stays.
+        """
+        z0_ohm, grid = float(seen.z0_at(centre_hz)[0].real), floats([2e6, 8e6, 30e6])
+        basis = np.array(
+            [np.sqrt(grid / 1e6) / z0_ohm, np.full(3, 1 / z0_ohm), grid / 1e6 * z0_ohm]
+        ).T
+        henry_per_ohm = math.sqrt(centre_hz / 1e6) / (2 * math.pi * centre_hz)
+
+        def with_loss(terms: Floats, loss_db: Floats) -> Floats:
+            changed = terms.copy()
+            changed[_LOSS_TERMS] = np.maximum(np.linalg.solve(basis, 2 * loss_db / DB_PER_NEPER), 0)
+            skin = _LOSS_TERMS[0]
+            changed[TERMS.index("inductance_h")] -= (changed[skin] - terms[skin]) * henry_per_ohm
+            return changed
+
+        ratio, low, high = self.ratios
+        whole = ratio * math.log(high / low) / 2 / COVERAGE_FACTOR
+        in_metal = min(self.shown.scale_sigma, whole)
+        in_dielectric = math.sqrt(whole**2 - in_metal**2) * self.shown.due_db / self.shown.middle_hz
+        none, no_loss = np.zeros(len(TERMS)), np.zeros(len(grid))
+        doubts = [
+            with_loss(none, db) / seen.quality.gamma_noise
+            for db in (in_metal * self.due_db(grid), in_dielectric * grid)
         ]
-    return Cable(verdict, (ratio, ratio / reach, ratio * reach), rows)
-
-
-def _costs(
-    seen: FittedLine, due_db: Floats, grid: Floats, sweep: Sweep, places: list[int]
-) -> Floats:
-    """The share by which less reaches the antenna than through a line with its due loss."""
-    response = seen.evaluate(grid)
-    antenna = response.abcd.toward_antenna(
-        State.from_reflection(sweep.s11[places], sweep.reference_ohm)
-    )
-    reflected = np.minimum(np.abs(antenna.reflection(response.z0_ohm.real)) ** 2, 0.999)
-
-    def put_in(matched_db: Floats) -> Floats:
-        gain = 10 ** (matched_db / 10)
-        return np.asarray(gain - reflected / gain)
-
-    return 1 - put_in(due_db) / put_in(seen.matched_loss_db_at(grid))
+        terms = with_loss(floats([seen.terms.get(term, 0.0) for term in TERMS]), self.loss_db(grid))
+        return replace(
+            seen,
+            terms={
+                term: float(value) for term, value in zip(TERMS, terms, strict=True) if value > 0
+            },
+            noise_steps=np.array([*(with_loss(row, no_loss) for row in seen.noise_steps), *doubts]),
+            systematic_steps=np.array([with_loss(row, no_loss) for row in seen.systematic_steps]),
+        )

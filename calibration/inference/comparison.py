@@ -39,6 +39,7 @@ class Expected(NamedTuple):
     delay_s: float
     shorter_s: float
     longer_s: float
+    centre_hz: float = 0.0
     lines: tuple[Line, ...] = ()
     """Those that it is made of."""
 
@@ -90,7 +91,9 @@ def expected_of(line: Line, centre_hz: float, sweep_id: str) -> Expected | None:
         return None
     delay_s, shorter_s, longer_s = np.sum([part[2:5] for part in found], axis=0).tolist()
     longest = max(found, key=lambda part: part.delay_s)
-    return Expected(longest.z0_ohm, longest.z0_share, delay_s, shorter_s, longer_s, tuple(lines))
+    return Expected(
+        longest.z0_ohm, longest.z0_share, delay_s, shorter_s, longer_s, centre_hz, tuple(lines)
+    )
 
 
 def z0_differs(solution: Solution, expected: Expected) -> bool:

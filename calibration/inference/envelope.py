@@ -12,7 +12,6 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from hfmeas.core.arrays import Floats
-from hfmeas.core.reflection import renormalized
 from hfmeas.line.base import Line
 
 from .fitting.survey import Points
@@ -22,7 +21,12 @@ End: TypeAlias = Literal["open", "wire", "step", "wound"]
 
 # What such an end takes at least in an octave, as dB of matched loss; the spread of its logarithm
 # from one antenna to the next; and the power of the frequency with which it grows.
-_ABSORBED = {"open": (0.01, 0.6, 0.5), "wire": (0.045, 0.7, 0.5), "step": (0.12, 0.8, 0.3), "wound": (0.22, 0.7, 0.1)}
+_ABSORBED = {
+    "open": (0.01, 0.6, 0.5),
+    "wire": (0.045, 0.7, 0.5),
+    "step": (0.12, 0.8, 0.3),
+    "wound": (0.22, 0.7, 0.1),
+}
 _LEVEL_AT_HZ = 8e6
 # And from one octave to the next.
 _BETWEEN_ZONES = 0.6
@@ -70,7 +74,7 @@ class LossShown:
 
     @property
     def parts(self) -> tuple[float, float]:
-        """`scale` and `extra_db`, of the likelier half of the weight: new, or aged."""
+        """`scale` and `extra_db` that give the median ratio."""
         (median,) = self.ratios(0.5)
         near = self.weights * (np.abs(np.log((_SCALES + _EXTRAS) / median)) < 0.15)
         extra = float((near * _EXTRAS).sum() / near.sum())
@@ -93,20 +97,28 @@ def zones_of(points: Points, lines: list[Line], stretch: float, gamma_error: flo
     z0_ohm = lines[0].z0_at(grid)
     ohm = points.reference_ohm * (1 + points.s11) / (1 - points.s11)
     size = np.abs((ohm - z0_ohm) / (ohm + z0_ohm))
-    gain = np.abs(z0_ohm / points.reference_ohm * ((ohm + points.reference_ohm) / (ohm + z0_ohm)) ** 2)
+    gain = np.abs(
+        z0_ohm / points.reference_ohm * ((ohm + points.reference_ohm) / (ohm + z0_ohm)) ** 2
+    )
     sigma_db = _DB_PER_GAMMA * gain / size * np.hypot(points.noise, gamma_error)
     half_db = -_DB_PER_GAMMA * np.log(size)
     # A spike from a broadcast station must not pass for the strongest reflection.
     smooth_db = np.median([half_db, np.roll(half_db, 1), np.roll(half_db, -1)], axis=0)
     half_db = np.where(half_db < smooth_db - 0.2, smooth_db, half_db)
     count = max(round(math.log(grid[-1] / grid[0], _ZONE_RATIO)), 1)
-    places = np.minimum((count * np.log(grid / grid[0]) / math.log(grid[-1] / grid[0])).astype(int), count - 1)
+    places = np.minimum(
+        (count * np.log(grid / grid[0]) / math.log(grid[-1] / grid[0])).astype(int), count - 1
+    )
     cost = np.nan_to_num(half_db - due_db + sigma_db, nan=np.inf)
-    best = [min(np.flatnonzero(places == zone), key=lambda i: cost[i]) for zone in np.unique(places)]
+    best = [
+        min(np.flatnonzero(places == zone), key=lambda i: cost[i]) for zone in np.unique(places)
+    ]
     return [Zone(grid[i], due_db[i], half_db[i], sigma_db[i]) for i in best if np.isfinite(cost[i])]
 
 
-def loss_shown(zones: list[Zone], end: End, middle_hz: float, due_db: float, tolerance: float) -> LossShown:
+def loss_shown(
+    zones: list[Zone], end: End, middle_hz: float, due_db: float, tolerance: float
+) -> LossShown:
     """`tolerance` is the 95 % bound of a new line's loss, and `due_db` that loss at the middle."""
     usual_db, spread, slope = _ABSORBED[end]
     log_likelihood = np.zeros((len(_LEVELS_DB), _SCALES.size, _EXTRAS.size))
@@ -116,8 +128,12 @@ def loss_shown(zones: list[Zone], end: End, middle_hz: float, due_db: float, tol
         growth = (zone.frequency_hz / _LEVEL_AT_HZ) ** slope
         log_likelihood += np.log(_absorbed_density(zone.half_return_db - line_db, sigma_db, growth))
     levels = np.exp(-((np.log(_LEVELS_DB / usual_db) / spread) ** 2) / 2)
-    levels = (1 - _LOSSY_ANTENNAS) * levels / levels.sum() + _LOSSY_ANTENNAS * (_LEVELS_DB > usual_db) / (_LEVELS_DB > usual_db).sum()
-    weights = np.tensordot(levels, np.exp(log_likelihood - log_likelihood.max()), 1) * _prior(tolerance)
+    levels = (1 - _LOSSY_ANTENNAS) * levels / levels.sum() + _LOSSY_ANTENNAS * (
+        usual_db < _LEVELS_DB
+    ) / (usual_db < _LEVELS_DB).sum()
+    weights = np.tensordot(levels, np.exp(log_likelihood - log_likelihood.max()), 1) * _prior(
+        tolerance
+    )
     return LossShown(middle_hz, due_db, weights / weights.sum())
 
 
@@ -127,7 +143,9 @@ def _absorbed_density(left_db: Floats, sigma_db: float, growth: float) -> Floats
     shares = (1 + steps**2 / 5) ** -3
     density = np.zeros((len(_LEVELS_DB), *left_db.shape))
     for step, share in zip(steps, shares / shares.sum(), strict=True):
-        absorbed_db = _LEVELS_DB[:, np.newaxis, np.newaxis] * growth * math.exp(_BETWEEN_ZONES * step)
+        absorbed_db = (
+            _LEVELS_DB[:, np.newaxis, np.newaxis] * growth * math.exp(_BETWEEN_ZONES * step)
+        )
         width_db = np.hypot(sigma_db, 0.25 * absorbed_db)
         density += share / width_db / (1 + ((left_db - absorbed_db) / width_db) ** 2 / 7) ** 4
     return density + 1e-12
@@ -139,5 +157,10 @@ def _prior(tolerance: float) -> Floats:
     corroded = (_SCALES > 1.1) / _SCALES**1.5
     wet = (_EXTRAS > 0) / (1 + _EXTRAS) ** 2
     dry = (_EXTRAS == 0) * 1.0
-    kinds = [(1 - _AGED, new * dry), (_AGED * 0.4, corroded * dry), (_AGED * 0.4, new * wet), (_AGED * 0.2, corroded * wet)]
+    kinds = [
+        (1 - _AGED, new * dry),
+        (_AGED * 0.4, corroded * dry),
+        (_AGED * 0.4, new * wet),
+        (_AGED * 0.2, corroded * wet),
+    ]
     return np.asarray(sum(share * weights / weights.sum() for share, weights in kinds))
