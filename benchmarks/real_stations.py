@@ -2,13 +2,16 @@
 
 The stations, their flaws and the warnings that are apt for each are in stations/. It needs nec2c.
 
-Run: uv run benchmarks/real_stations.py [--count 400] [--offset 0] [--verbose]
+Run: uv run benchmarks/real_stations.py [--count 400] [--offset 0] [--scale 1 1.5] [--verbose]
 """
 
 import argparse
+import os
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 from scipy.stats import chi2
@@ -21,21 +24,31 @@ import hfmeas
 
 KEYS = ("r_ohm", "x_ohm", "total_loss_db")
 LEAST_COVERAGE = 0.8
+WIDEST_FACTOR = 3  # between the ends of an interval of R that still decides something
 # These say that an interval is wide, and blame nothing. They are counted, and also shown apart.
 WIDTH_CODES = {"unresolved", "line-too-long"}
 _FIRST_SWEEP = datetime(2025, 3, 1, 10, tzinfo=UTC)
 _SOUND_SEEDS = 1_000_000
+# Of a flaw's figures, these say where or what it is, and not how bad.
+_NOT_SIZES = {
+    ("wall", "metres"),
+    ("wall", "place"),
+    ("feed-through", "after_m"),
+    ("transformer", "ratio"),
+}
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Arrays are in the order of KEYS. They are None if hfmeas refused the station."""
+    """One station's result. Arrays are in the order of KEYS, and None if hfmeas refused it."""
 
     station: Station
     codes: set[str]
     coverage: np.ndarray | None = None
     half_width: np.ndarray | None = None
     error: np.ndarray | None = None
+    undecided: float = 1.0
+    """The share of points whose interval of R is unbounded or spans over `WIDEST_FACTOR`."""
 
     @property
     def wrong(self) -> bool:
@@ -130,12 +143,32 @@ def outcome(station: Station) -> Outcome:
         coverage=np.mean((low <= true) & (true <= high), axis=1),
         half_width=typical((high - low) / 2),
         error=typical(np.abs(_values(result) - true)),
+        undecided=1 - np.mean(np.isfinite(high[0]) & (high[0] <= WIDEST_FACTOR * low[0])),
     )
 
 
-def flawed_outcomes(count: int, offset: int = 0, *, wires: bool = True) -> list[Outcome]:
-    seeds = range(offset, offset + count)
-    return [outcome(drawn(seed, GROUPS[seed % 4], flawed=True, wires=wires)) for seed in seeds]
+def scaled(station: Station, scale: float) -> Station:
+    """The station with each of its flaws `scale` times as large."""
+
+    def sized(flaw: str, name: str, size: float) -> float:
+        if (flaw, name) in _NOT_SIZES:
+            return size
+        return size**scale if name == "copper" else size * scale  # copper is a factor
+
+    grown = {
+        flaw: {name: sized(flaw, name, size) for name, size in sizes.items()}
+        for flaw, sizes in station.flaws.items()
+    }
+    return replace(station, flaws=grown)
+
+
+def flawed_outcomes(
+    count: int, offset: int = 0, *, wires: bool = True, scale: float = 1.0
+) -> list[Outcome]:
+    return [
+        outcome(scaled(drawn(seed, GROUPS[seed % 4], flawed=True, wires=wires), scale))
+        for seed in range(offset, offset + count)
+    ]
 
 
 def sound_outcomes(count: int, offset: int = 0, *, wires: bool = True) -> list[Outcome]:
@@ -211,12 +244,13 @@ def _print_groups(outcomes: list[Outcome]) -> None:
                 _share([bool(o.alarms) for o in members]),
                 _share([bool(o.named) for o in members]),
                 _share([o.silently_wrong for o in members]),
+                f"{100 * np.mean([o.undecided for o in members]):.0f} %",
                 _sizes([o.half_width for o in answered]),
                 _sizes([o.error for o in answered]),
             ]
         )
     head = ["Line", "Stations", "Coverage of R, X, loss", "Warned", "Aptly", "Silently wrong"]
-    _print_table([*head, "Median half-width of R, X, loss", "Median error"], rows)
+    _print_table([*head, "Undecided", "Median half-width of R, X, loss", "Median error"], rows)
     refused = sum(o.coverage is None for o in outcomes)
     print(f"R and X are shares of |Z|. Refused, and counted as warned: {refused}.\n")
 
@@ -230,8 +264,8 @@ def _print_details(outcomes: list[Outcome]) -> None:
     print()
 
 
-def report_flawed(outcomes: list[Outcome], *, verbose: bool) -> None:
-    print("## Flawed stations\n")
+def report_flawed(outcomes: list[Outcome], scale: float, *, verbose: bool) -> None:
+    print(f"## Flawed stations, at {scale:g} times the sizes in flaws.py\n")
     _print_groups(outcomes)
     strictly = _share([wrong_for_another_cause(o) for o in outcomes])
     print(f"Silently wrong, or so once the flaws that were warned of are put right: {strictly}.\n")
@@ -275,11 +309,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=400, help="flawed stations, and sound ones")
     parser.add_argument("--offset", type=int, default=0, help="the first seed")
+    parser.add_argument("--scale", type=float, nargs="+", default=[1, 1.5], help="of the flaws")
     parser.add_argument("--only", choices=["flawed", "sound", "widths"], help="run one part")
     parser.add_argument("--verbose", action="store_true", help="list the stations that fail")
     args = parser.parse_args()
     if args.only in (None, "flawed"):
-        report_flawed(flawed_outcomes(args.count, args.offset), verbose=args.verbose)
+        for scale in args.scale:
+            found = flawed_outcomes(args.count, args.offset, scale=scale)
+            report_flawed(found, scale, verbose=args.verbose)
     if args.only in (None, "sound"):
         report_sound(sound_outcomes(args.count, args.offset), verbose=args.verbose)
     if args.only in (None, "widths"):
