@@ -83,15 +83,16 @@ class Cable:
 
     def loss_db(self, frequency_hz: Floats) -> Floats:
         scale, extra_db = self.shown.parts
-        return scale * self.due_db(frequency_hz) + extra_db * frequency_hz / self.shown.middle_hz
+        added_db = extra_db * frequency_hz / self.shown.middle_hz
+        return np.asarray(scale * self.due_db(frequency_hz) + added_db)
 
     def notices(self) -> list[Notice]:
         if self.verdict != "lossy":
             return []
-        ratio, low, high = self.ratios
+        ratio = self.ratios[0]
         other = "A poor transformer" if self.end in ("wound", "step") else "A lossy antenna"
         message = (
-            f"The line seems to lose {ratio:.1f} times its due ({low:.1f} to {high:.1f}), which "
+            f"The line seems to lose {ratio:.1f} times its due, which "
             "also makes the SWR look better than it is. Look for water or corrosion under its "
             f"jacket and in its plugs. {other} can look the same: to be sure, sweep once with the "
             "line's far end unplugged."

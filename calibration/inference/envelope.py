@@ -1,8 +1,8 @@
 """A line's loss, from the strongest reflections in its antenna's sweep.
 
-Between its resonances an antenna turns nearly all the power back, so there half of the return loss is
-the line's matched loss, and a little more. How little follows from what the line ends
-at. A broadband antenna takes much in every octave, which tells it from a lossy line.
+Between its resonances an antenna turns nearly all the power back, so there half the return loss is
+the line's matched loss, and a little more. How little follows from what the line ends at.
+A broadband antenna takes much in every octave, which tells it from a lossy line.
 """
 
 import math
@@ -31,12 +31,14 @@ _LEVEL_AT_HZ = 8e6
 # And from one octave to the next.
 _BETWEEN_ZONES = 0.6
 # Of antennas that are broadband, terminated or buried, and may take anything.
-_LOSSY_ANTENNAS = 0.03
+_LOSSY_ANTENNAS = 0.08
 # Of cables that are older or wetter than their figures allow for.
 _AGED = 0.3
 # Higher up, plugs and the antenna's strays lose more than its line's figures say.
 _LOWEST_HZ, _HIGHEST_HZ = 1.5e6, 32e6
-_ZONE_RATIO = 1.9
+_ZONE_RATIO, _MOST_POINTS = 1.9, 200
+# How far a real line's loss strays from the shape of its figures.
+_SHAPE = 0.05
 _DB_PER_GAMMA = 10 / math.log(10)
 # The conductors' loss over its due; and what a dielectric adds at the middle, over all that is due.
 _SCALES = np.geomspace(0.55, 8, 56)[:, np.newaxis]
@@ -45,12 +47,12 @@ _LEVELS_DB = np.geomspace(0.003, 6, 22)
 
 
 class Zone(NamedTuple):
-    """The strongest reflection of about an octave."""
+    """The strongest reflection of about an octave, with a row for each of `_SCALES`."""
 
-    frequency_hz: float
-    due_db: float
-    half_return_db: float
-    sigma_db: float
+    frequency_hz: Floats
+    due_db: Floats
+    half_return_db: Floats
+    sigma_db: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,10 @@ class LossShown:
         ratios = (_SCALES + _EXTRAS).ravel()
         order = np.argsort(ratios)
         reached = np.cumsum(self.weights.ravel()[order]) - self.weights.ravel()[order] / 2
-        return [float(np.interp(share, reached, ratios[order])) for share in shares]
+        return [
+            float(np.interp(share, reached, ratios[order])) * (1 + _SHAPE * (2 * share - 1))
+            for share in shares
+        ]
 
     def chance_above(self, ratio: float) -> float:
         return float(self.weights[ratio < _SCALES + _EXTRAS].sum())
@@ -90,11 +95,16 @@ def zones_of(points: Points, lines: list[Line], stretch: float, gamma_error: flo
     """`stretch` is the true length over that of `lines`."""
     highest_hz = max(_HIGHEST_HZ, 8 * points.frequency_hz[0])
     points = points.picked((points.frequency_hz > _LOWEST_HZ) & (points.frequency_hz < highest_hz))
+    points = points.thinned(_MOST_POINTS)
     grid = points.frequency_hz
     if len(grid) < 3:
         return []
     due_db = stretch * np.sum([line.matched_loss_db_at(grid) for line in lines], axis=0)
-    z0_ohm = lines[0].z0_at(grid)
+    # More loss in the conductors also turns Z0, against which the reflection is taken.
+    propagation = lines[0].propagation_at(grid)
+    z0_ohm = lines[0].z0_at(grid) * (
+        1 + (_SCALES - 1) * (1 - 1j) * propagation.real / propagation.imag
+    )
     ohm = points.reference_ohm * (1 + points.s11) / (1 - points.s11)
     size = np.abs((ohm - z0_ohm) / (ohm + z0_ohm))
     gain = np.abs(
@@ -103,17 +113,19 @@ def zones_of(points: Points, lines: list[Line], stretch: float, gamma_error: flo
     sigma_db = _DB_PER_GAMMA * gain / size * np.hypot(points.noise, gamma_error)
     half_db = -_DB_PER_GAMMA * np.log(size)
     # A spike from a broadcast station must not pass for the strongest reflection.
-    smooth_db = np.median([half_db, np.roll(half_db, 1), np.roll(half_db, -1)], axis=0)
+    smooth_db = np.median([half_db, np.roll(half_db, 1, 1), np.roll(half_db, -1, 1)], axis=0)
     half_db = np.where(half_db < smooth_db - 0.2, smooth_db, half_db)
     count = max(round(math.log(grid[-1] / grid[0], _ZONE_RATIO)), 1)
     places = np.minimum(
         (count * np.log(grid / grid[0]) / math.log(grid[-1] / grid[0])).astype(int), count - 1
     )
-    cost = np.nan_to_num(half_db - due_db + sigma_db, nan=np.inf)
-    best = [
-        min(np.flatnonzero(places == zone), key=lambda i: cost[i]) for zone in np.unique(places)
-    ]
-    return [Zone(grid[i], due_db[i], half_db[i], sigma_db[i]) for i in best if np.isfinite(cost[i])]
+    cost = np.nan_to_num(half_db - _SCALES * due_db + sigma_db, nan=1e9, posinf=1e9)
+    zones = []
+    for zone in np.unique(places):
+        best = np.where(places == zone, cost, np.inf).argmin(axis=1, keepdims=True)
+        read_db = (np.take_along_axis(db, best, axis=1) for db in (half_db, sigma_db))
+        zones.append(Zone(grid[best], due_db[best], *read_db))
+    return [zone for zone in zones if np.isfinite(zone).all()]
 
 
 def loss_shown(
@@ -124,7 +136,7 @@ def loss_shown(
     log_likelihood = np.zeros((len(_LEVELS_DB), _SCALES.size, _EXTRAS.size))
     for zone in zones:
         line_db = _SCALES * zone.due_db + _EXTRAS * due_db * zone.frequency_hz / middle_hz
-        sigma_db = math.hypot(zone.sigma_db, 0.04 * zone.half_return_db)
+        sigma_db = np.hypot(zone.sigma_db, 0.04 * zone.half_return_db)
         growth = (zone.frequency_hz / _LEVEL_AT_HZ) ** slope
         log_likelihood += np.log(_absorbed_density(zone.half_return_db - line_db, sigma_db, growth))
     levels = np.exp(-((np.log(_LEVELS_DB / usual_db) / spread) ** 2) / 2)
@@ -137,7 +149,7 @@ def loss_shown(
     return LossShown(middle_hz, due_db, weights / weights.sum())
 
 
-def _absorbed_density(left_db: Floats, sigma_db: float, growth: float) -> Floats:
+def _absorbed_density(left_db: Floats, sigma_db: Floats, growth: Floats) -> Floats:
     """For each level: a log-normal absorption, as seen through the reading's own error."""
     steps = np.linspace(-2.5, 3.5, 9)
     shares = (1 + steps**2 / 5) ** -3
@@ -154,8 +166,8 @@ def _absorbed_density(left_db: Floats, sigma_db: float, growth: float) -> Floats
 def _prior(tolerance: float) -> Floats:
     # Plugs and jumpers add a little to any cable.
     new = np.exp(-((np.log(_SCALES / 1.03) / math.hypot(tolerance / 2, 0.1)) ** 2) / 2)
-    corroded = (_SCALES > 1.1) / _SCALES**1.5
-    wet = (_EXTRAS > 0) / (1 + _EXTRAS) ** 2
+    corroded = (_SCALES > 1.1) / _SCALES**2
+    wet = (_EXTRAS > 0) / (1 + _EXTRAS**2)
     dry = (_EXTRAS == 0) * 1.0
     kinds = [
         (1 - _AGED, new * dry),

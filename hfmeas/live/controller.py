@@ -115,6 +115,7 @@ class Controller:
 
     def sweep(self) -> None:
         try:
+            self.station.take_check()
             analyzer = self.analyzer()
             if not self._pauses_to_warn(analyzer):
                 taken = self.take(self.settings_for(self.station.page.band))
@@ -206,6 +207,12 @@ class Controller:
             self._show_snapshot(self.snapshot)
         elif self.shown is not None:
             self.show(self.station.corrected_again(self.shown.taken))
+
+    def follow_check(self, *, wait: bool = False) -> bool:
+        """Once the line has been held against a sweep. Returns whether there was news."""
+        if has_news := self.station.take_check(wait=wait):
+            self.show_again()
+        return has_news
 
     def current(self) -> Shown:
         if self.shown is None and self.wants_sweep:

@@ -58,7 +58,10 @@ def _calibration(controller: Controller, name: str) -> bytes:
 
 
 def _line(controller: Controller, name: str) -> bytes:
-    line, found = controller.station.line, StationReport(controller.station.findings).line
+    line, found = (
+        controller.station.findings.stated_line,
+        StationReport(controller.station.findings).line,
+    )
     if line is None or isinstance(line, Chain):
         raise InputError("There is no single line to export. The whole station holds its parts.")
     return _written(name, found.write if found else partial(write_line, line))

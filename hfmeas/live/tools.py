@@ -15,6 +15,7 @@ from hfmeas.jobs.inputs.feed import Feed
 from hfmeas.jobs.inputs.files import Files
 from hfmeas.jobs.inputs.shared import Power
 from hfmeas.jobs.inputs.sources import Errors, GivenSweep
+from hfmeas.jobs.lines.cable import CableLoss
 from hfmeas.jobs.requests.fields import PYTHON_ONLY, Absent, Field, Text, option, required
 from hfmeas.jobs.requests.request import Printing, Request
 from hfmeas.jobs.requests.syntax import choice, instance_of
@@ -72,9 +73,10 @@ def _line(controller: Controller) -> Line:
 
 
 def _on_show(controller: Controller) -> GivenSweep:
+    controller.current()
+    controller.follow_check(wait=True)
     taken = controller.current().taken
-    notices = controller.station.notices_for(taken.corrected, is_whole=False)
-    return GivenSweep(taken.corrected, (*taken.warnings, *notices))
+    return GivenSweep(taken.corrected, (*taken.warnings, *controller.station.line_notices))
 
 
 def _measured(controller: Controller, kind: str, *names: str) -> dict[str, Any]:
@@ -116,6 +118,19 @@ def span_for_faults(controller: Controller) -> dict[str, Any]:
         "stop_hz": min(span["stop_hz"], controller.analyzer().info.max_hz),
         "spacing": "linear",
     }
+
+
+class _CableLoss(CableLoss, Request[None]):
+    def run(self, operator: Operator) -> Result:
+        return self.verdict_on(self.built_line(), operator)
+
+
+def _showing_line(controller: Controller) -> dict[str, Any]:
+    _line(controller)
+    station = controller.station
+    is_unplugged = is_measured(controller, "unplugged")
+    sweep = station.findings.sweep_of_line if is_unplugged else controller.current().taken.corrected
+    return {"sweep": sweep, "line": station.findings.stated_line}
 
 
 class _LineReport(Request[None]):
@@ -167,6 +182,13 @@ TOOLS = {
         OptimizeRequest,
         lambda c: {"sweep": _on_show(c), "line": _line(c)},
         {"networks": "l", "usual_parts": "yes"},
+    ),
+    "unplugged": Tool(
+        "Line's loss",
+        "Whether the line is as good as new. The antenna's own wide sweep tells that roughly; "
+        "Measure, with the far end unplugged, tells it well, and sharpens every other result.",
+        _CableLoss,
+        _showing_line,
     ),
     "line-report": Tool(
         "The line",

@@ -21,6 +21,8 @@ def as_labels(reference: Reference) -> str | None:
     """What the page lacks is left to the front end that started it."""
     task, examples = reference
     if task:
+        if examples.get("retake") == "unplugged":
+            return "Line's loss, under Tools"
         return None if examples else _PLACES.get(task)
     forms = (*(tool.fields for tool in TOOLS.values()), *FORMS.values())
     labels = _THINGS | {field.name: f'"{field.label}"' for fields in forms for field in fields}

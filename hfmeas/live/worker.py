@@ -61,7 +61,9 @@ class Worker:
                 work, done = self._requests.get(timeout=max(due - time.monotonic(), 0))
             except queue.Empty:
                 if self.controller.wants_sweep:
-                    self._sweep()
+                    self._guarded(Controller.sweep)
+                elif self.controller.station.is_check_over:
+                    self._guarded(Controller.follow_check)
                 due = time.monotonic() + (_RECONNECT_S if self.controller.trouble else _PAUSE_S)
                 continue
             if not done.set_running_or_notify_cancel():
@@ -72,10 +74,10 @@ class Worker:
                 done.set_exception(error)
         self.controller.close()
 
-    def _sweep(self) -> None:
+    def _guarded(self, work: Callable[[Controller], object]) -> None:
         try:
             with contextlib.suppress(_GaveWayError):
-                self._run(Controller.sweep, may_give_way=True)
+                self._run(work, may_give_way=True)
         except Exception as error:  # A thread that died would leave a frozen trace on show.
             self.controller.shown, self.controller.trouble = None, f"hfmeas has failed: {error!r}"
             self._publish()

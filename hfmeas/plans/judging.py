@@ -98,8 +98,7 @@ class Judge:
     def rows(self, step: str, run: int) -> list[list[Any]]:
         """Takes in one sweep, and returns its rows of RESULT_COLUMNS."""
         sweep, manifest = self._session.corrected(step, run), self._session.manifest
-        # Holding the line against a sweep takes time. The report does it for the latest one.
-        table, grid = self.report.antenna(sweep, check_line=False).table, sweep.frequency_hz
+        table, grid = self.report.antenna(sweep).table, sweep.frequency_hz
         errors = errors_of(sweep, manifest.gamma_noise, manifest.gamma_error)
         # With no line, the antenna and the shack end are the same place.
         points = {f"input_{k}": v for k, v in table.points.items() if k.startswith("swr")}

@@ -8,6 +8,7 @@ import numpy as np
 
 from hfmeas.calibration.balance.differential import differential_sweep
 from hfmeas.calibration.inference.infer import infer_line
+from hfmeas.calibration.inference.refining import LineCheck, check_line
 from hfmeas.calibration.inference.result import LineInference
 from hfmeas.calibration.line.checks.far_end import with_suspect
 from hfmeas.calibration.line.measurement import LineMeasurement
@@ -18,7 +19,7 @@ from hfmeas.core.sweep import Sweep
 from hfmeas.files.own.sessions import Manifest, Session
 from hfmeas.line.base import Line
 
-from .guided.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS
+from .guided.steps import BALANCED_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS, UNPLUGGED_STEP
 from .store import instant
 
 
@@ -75,11 +76,11 @@ class Findings:
     @cached_property
     def inferred_line(self) -> LineInference | Notice | None:
         """A sweep that cannot show its line is still a sweep, so the reason is only a notice."""
-        has_own = self.session.has(NO_CLIMB_STEP)
-        if not self.manifest.infers_line or not (self.has_antenna or has_own):
+        own = next(filter(self.session.has, (UNPLUGGED_STEP, NO_CLIMB_STEP)), None)
+        if not self.manifest.infers_line or not (self.has_antenna or own):
             return None
         try:
-            sweep = self.session.corrected(NO_CLIMB_STEP) if has_own else self.latest_sweep()
+            sweep = self.session.corrected(own) if own else self.latest_sweep()
             return infer_line(sweep, length_m=self.manifest.length_m, **self.errors)
         except InputError as error:
             if error.code is None:
@@ -92,12 +93,44 @@ class Findings:
         return inferred if isinstance(inferred, LineInference) else self.measured_line
 
     @cached_property
-    def line(self) -> Line | None:
+    def stated_line(self) -> Line | None:
+        """As it was found, measured or named."""
         if isinstance(inferred := self.inferred_line, LineInference):
             return inferred.whole if len(self.manifest.feed) > 1 else inferred.line
         if self.measured_line is not None:
             return self.measured_line.line
         return None if self.manifest.infers_line else self.session.given_line()
+
+    @cached_property
+    def sweep_of_line(self) -> Sweep | None:
+        """That which shows the line best: with its far end unplugged, or else the widest."""
+        if self.session.has(UNPLUGGED_STEP):
+            return self.session.corrected(UNPLUGGED_STEP)
+        if not self.has_antenna:
+            return None
+        sweeps = (
+            [self.latest_sweep()]
+            if self.is_balanced
+            else map(self.session.corrected, self._antenna_steps)
+        )
+        return max(sweeps, key=lambda sweep: sweep.frequency_hz[-1] - sweep.frequency_hz[0])
+
+    @cached_property
+    def line_check(self) -> LineCheck | None:
+        """A named line is refined by it, for the sweeps of single bands too."""
+        line, sweep = self.stated_line, self.sweep_of_line
+        if line is None or sweep is None or self.manifest.infers_line:
+            return None
+        return check_line(sweep, line, may_refine=True, **self.errors)
+
+    @property
+    def line(self) -> Line | None:
+        return self.stated_line if self.line_check is None else self.line_check.line
+
+    def forget_sweeps(self) -> None:
+        """After one was added. A line that was found or measured stays as it is."""
+        for name in ("sweep_of_line", "line_check"):
+            vars(self).pop(name, None)
 
     def latest_sweep(self) -> Sweep:
         """The latest antenna sweeps, joined into one."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from hfmeas.calibration.inference.refining import LineCheck
 from hfmeas.calibration.inference.suitability import is_wide
 from hfmeas.calibration.sol import Calibration
 from hfmeas.core.errors import InputError, Notice
@@ -112,18 +113,23 @@ class Station:
         """Or at least the means to find one."""
         return bool(self.manifest.feed) or all(map(self.has, LINE_STEPS))
 
+    @property
+    def line_check(self) -> LineCheck | None:
+        return self._findings.line_check
+
     def finds_line(self) -> bool:
         """A sweep that was to show the line may have been too narrow for that."""
         return self.has_line and (not self.manifest.infers_line or self._findings.line is not None)
 
-    def line(self) -> Line:
+    def line(self, *, as_stated: bool = False) -> Line:
+        """One from the catalogue is refined by its widest sweep, unless wanted `as_stated`."""
         if not self.has_line:
             raise InputError(
                 f"The station {self.folder} has no line: none was measured, found or named. "
                 f"Name one with {ref('line')}."
             )
-        if self._findings.line is not None:
-            return self._findings.line
+        if (line := self._findings.stated_line if as_stated else self._findings.line) is not None:
+            return line
         reason = self._findings.inferred_line
         assert isinstance(reason, Notice)
         raise InputError(

@@ -16,6 +16,7 @@ from hfmeas.station.guided.steps import (
     LINE_STEPS,
     SYMMETRY_STEPS,
     TWO_PORT_STEPS,
+    UNPLUGGED_STEP,
 )
 from hfmeas.station.store import settings_record
 
@@ -29,9 +30,9 @@ def check_resumable(session: Session, retake: Sequence[str]) -> None:
 
 
 def check_retake(steps: Collection[str], retake: Sequence[str]) -> None:
-    if not set(retake) <= set(steps):
+    if not set(retake) <= {*steps, UNPLUGGED_STEP}:
         raise InputError(
-            f"{ref('retake')} takes {', '.join(steps) or 'a step, and there is none yet'}."
+            f"{ref('retake')} takes {', '.join(dict.fromkeys([*steps, UNPLUGGED_STEP]))}."
         )
 
 
@@ -41,6 +42,14 @@ def ensure_antenna_step(session: Session, settings: Settings) -> None:
     if not session.manifest.antenna_steps and BALANCED_STEPS["antenna"][0] not in steps:
         like = steps.get("cal-short") or steps.get("open") or settings_record(settings)
         session.change(steps={**steps, "antenna": like})
+
+
+def ensure_unplugged_step(session: Session, retake: Sequence[str]) -> None:
+    """No station has it until it is asked for. It goes ahead of the antenna's, which ends a run."""
+    steps = session.manifest.steps
+    if UNPLUGGED_STEP in retake and UNPLUGGED_STEP not in steps:
+        like = steps.get("cal-short") or max(steps.values(), key=lambda s: s.stop_hz - s.start_hz)
+        session.change(steps={UNPLUGGED_STEP: like, **steps})
 
 
 def lacking_steps(session: Session, retake: Sequence[str]) -> list[str]:

@@ -7,15 +7,19 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from hfmeas.calibration.inference.doubts import SECOND_LINE
 from hfmeas.calibration.inference.infer import infer_knowing
 from hfmeas.calibration.inference.knowledge import Knowledge
-from hfmeas.calibration.inference.refining import check_line
+from hfmeas.calibration.inference.refining import LineCheck, check_line
+from hfmeas.calibration.inference.suitability import is_wide
 from hfmeas.calibration.line.open_short import measure_line
 from hfmeas.calibration.overshoot import trimmed_to_calibration
 from hfmeas.calibration.sol import Calibration, Standards
@@ -33,7 +37,13 @@ from hfmeas.line.base import Line
 from hfmeas.line.description import describe_line
 from hfmeas.station.continuity import last_origin
 from hfmeas.station.corrections import correct
-from hfmeas.station.guided.steps import BALANCED_ORDER, CALIBRATION_STEPS, LINE_STEPS, NO_CLIMB_STEP
+from hfmeas.station.guided.steps import (
+    BALANCED_ORDER,
+    CALIBRATION_STEPS,
+    LINE_STEPS,
+    NO_CLIMB_STEP,
+    UNPLUGGED_STEP,
+)
 from hfmeas.station.store import (
     antenna_kind,
     create_session,
@@ -46,6 +56,7 @@ from .drafts import drafts, is_rehearsal, write_draft
 from .findings import Findings
 
 _LINE_SOURCES = (*LINE_STEPS, NO_CLIMB_STEP)
+_ASIDE = ThreadPoolExecutor(1)
 
 
 Publish: TypeAlias = Callable[[Findings], list[Notice]]
@@ -72,7 +83,10 @@ class WritableStation:
         self.simulated: bool | None = None
         """None while it holds no sweep."""
         self._line_notices: tuple[Notice, ...] = ()
-        self._differences: tuple[Notice, ...] | None = ()
+        self.check: LineCheck | None = None
+        """What a wide sweep has shown of the line, which `line` then follows."""
+        self._is_check_due = False
+        self._checking: Future[LineCheck] | None = None
         self._work_out()
 
     @classmethod
@@ -190,6 +204,7 @@ class WritableStation:
     def save(self, step: str, taken: Acquisition) -> list[Notice]:
         """A sweep of the antenna. The folder's files are brought up to date, or warned of."""
         self.keep({step: taken})
+        self.findings.forget_sweeps()
         return self._publish(self.findings)
 
     def calibrate(self, standards: Mapping[str, Acquisition], load_ohm: float) -> None:
@@ -216,7 +231,9 @@ class WritableStation:
     def measure_line(self, ends: Mapping[str, Acquisition], length_m: float | None) -> None:
         open_end, short = (ends[step].corrected for step in LINE_STEPS)
         measure_line(open=open_end, short=short, length_m=length_m)  # It may refuse them.
-        self.keep(ends, feed=[], length_m=length_m, set_aside=self._aside([NO_CLIMB_STEP]))
+        self.keep(
+            ends, feed=[], length_m=length_m, set_aside=self._aside([NO_CLIMB_STEP, UNPLUGGED_STEP])
+        )
         self._line_changed()
 
     def infer_line(self, taken: Acquisition, known: Knowledge) -> None:
@@ -225,7 +242,7 @@ class WritableStation:
             self.use_line(found.whole, "The line was found in the antenna's sweep.")
             return
         feed, length_m = [AUTO] * (2 if found.beyond else 1), known.length_m
-        aside = self._aside(LINE_STEPS)
+        aside = self._aside([*LINE_STEPS, UNPLUGGED_STEP])
         self.keep({NO_CLIMB_STEP: taken}, feed=feed, length_m=length_m, set_aside=aside)
         self._line_changed()
 
@@ -267,15 +284,42 @@ class WritableStation:
         """By the calibration that it names, whose load may have been put right since."""
         return replace(taken, corrected=self.session.correct(taken.raw))
 
-    def notices_for(self, sweep: Sweep, *, is_whole: bool) -> tuple[Notice, ...]:
-        """Holding the line against a sweep takes time, so that is done once for each line."""
-        if self._differences is None and self.line is not None and is_whole:
-            self._differences = tuple(check_line(sweep, self.line, **self.findings.errors).notices)
-        return (*self._line_notices, *(self._differences or ()))
+    @property
+    def line_notices(self) -> tuple[Notice, ...]:
+        return (*self._line_notices, *(self.check.notices if self.check else ()))
+
+    def hold_line_against(self, sweep: Sweep) -> None:
+        """That takes time, so it is done once for each line, and aside. See `take_check`."""
+        line = self.findings.stated_line if self._is_check_due and self.line else None
+        if line is not None and is_wide(sweep.frequency_hz):
+            work = partial(check_line, sweep, line, may_refine=True, **self.findings.errors)
+            self._is_check_due, self._checking = False, _ASIDE.submit(copy_context().run, work)
+
+    @property
+    def is_check_over(self) -> bool:
+        return self._checking is not None and self._checking.done()
+
+    def take_check(self, *, wait: bool = False) -> bool:
+        """Whether one has ended since the last call, and so the line may have changed."""
+        if self._checking is None or not (wait or self.is_check_over):
+            return False
+        self.check, self._checking = self._checking.result(), None
+        self.line = self.check.line
+        return True
 
     def check_line_again(self) -> None:
-        if not self.session.manifest.infers_line:
-            self._differences = None
+        """With the next wide sweep. One with the far end unplugged stays the best."""
+        self._is_check_due = not (
+            self.session.manifest.infers_line or self.session.has(UNPLUGGED_STEP)
+        )
+
+    def unplug(self, taken: Acquisition) -> None:
+        """A sweep of the line alone. With no line yet, one is found in it."""
+        changes = {} if self.line else {"feed": [AUTO]}
+        if changes or self.session.manifest.infers_line:
+            infer_knowing(taken.corrected, Knowledge(), **self.findings.errors)  # It may refuse.
+        self.keep({UNPLUGGED_STEP: taken}, **changes)
+        self._line_changed()
 
     def _trace_origin(self) -> None:
         drafted = (sweep.provenance for sweep in drafts(self.session).values())
@@ -289,14 +333,17 @@ class WritableStation:
     def _work_out(self) -> None:
         self.findings = findings = Findings(self.session)
         self.calibration = current_calibration(self.session)
-        self._differences = ()
+        self.check = self._checking = None
         self._trace_origin()
-        self.check_line_again()
+        self._is_check_due = not self.session.manifest.infers_line
         try:
-            self.line, found = findings.line, findings.found_line
+            self.line, found = findings.stated_line, findings.found_line
             notices = found.to_table().warnings if found else ()
             if isinstance(findings.inferred_line, Notice):
                 notices = (findings.inferred_line,)
+            if (saved := findings.sweep_of_line) is not None:
+                self.hold_line_against(saved)
+            self.check_line_again()
         except InputError as error:
             # A figure that was mistyped must not lock the user out of correcting it.
             self.line, notices = None, (Notice(error.code or "no-line-found", str(error)),)

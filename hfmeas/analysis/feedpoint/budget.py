@@ -29,6 +29,10 @@ from hfmeas.line.parts.tuner import SetTuner
 from .reading import Reading, measured_qualities
 from .transfer import Transfer
 
+_UNPLUG = (
+    "Sweep once with the line's far end unplugged "
+    f"({task_ref('run_station', folder='DIR', retake='unplugged')})."
+)
 _TOLERANCES = (Z0_TOLERANCE, LOSS_TOLERANCE, LENGTH_TOLERANCE)
 
 
@@ -56,7 +60,14 @@ def budget(transfer: Transfer) -> tuple[Contribution, ...]:
     return tuple(item for item in contributions if item.r_share + item.x_share > 0)
 
 
-def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: float) -> str:
+def advice(
+    contributions: tuple[Contribution, ...],
+    z0_ohm: float,
+    port_ohm: float,
+    *,
+    is_wide: bool,
+    is_inferred: bool,
+) -> str:
     """The one step that would narrow the intervals most."""
     if not contributions:
         return ""
@@ -64,10 +75,18 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
     for item in contributions:
         group = Z0_TOLERANCE if item.source in _TOLERANCES else item.source
         shares[group] = shares.get(group, 0) + (item.r_share + item.x_share) / 2
+    if is_inferred:
+        # One sweep of the line alone removes nearly all of these.
+        shares[LINE_PLANE] = sum(shares.pop(source, 0) for source in (LINE_PLANE, LINE_FIT))
     leader = max(shares, key=lambda source: shares[source])
     # A weak choke swells the misfit and the calibration's error as well as its own share.
     if leader in (LINE_MISFIT, CALIBRATION) and shares.get(COMMON_MODE, 0) > 0.1:
         leader = COMMON_MODE
+    if leader == Z0_TOLERANCE and not is_wide:
+        return (
+            f"Sweep all of HF once ({ref(start_hz='1.8MHz', stop_hz='30MHz')}), with the cable "
+            "named from the catalogue. That shows its true length, and a station keeps it."
+        )
     if leader == NOISE:
         excess = shares[NOISE] / max(1 - shares[NOISE], 1e-9)
         count = min(64, 2 ** math.ceil(math.log2(max(4 * excess, 4)) - 1e-9))
@@ -104,13 +123,10 @@ def advice(contributions: tuple[Contribution, ...], z0_ohm: float, port_ohm: flo
             f"({task_ref('measure_line', 'open_capacitance_f', 'short_inductance_h')})."
         ),
         LINE_SAMPLE: "Measure the whole line, or a longer sample of it.",
-        LINE_PLANE: (
-            "Sweep higher, which shows better where the line ends; or measure the line open and "
-            f"shorted ({task_ref('measure_line')})."
-        ),
+        LINE_PLANE: _UNPLUG,
         Z0_TOLERANCE: (
-            f"Measure the line ({task_ref('measure_line')}) instead of using nominal figures; or "
-            f"at least its whole length with a tape, and give {ref('length_tolerance')}."
+            f"{_UNPLUG} Or measure its whole length with a tape, and give "
+            f"{ref('length_tolerance')}."
         ),
     }[leader]
 

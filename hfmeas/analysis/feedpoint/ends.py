@@ -20,7 +20,7 @@ from .budget import advice, budget, left_out
 from .checks import feedpoint_notices, level_notices
 from .figures_of_merit import Block
 from .parts import part_losses
-from .reading import Reading, antenna_reading, shack_reading
+from .reading import Reading, antenna_reading, measured_qualities, shack_reading
 from .resonances import find_resonances
 from .result import Feedpoint
 from .transfer import Transfer
@@ -112,7 +112,15 @@ def _analyse(
         gamma_error=reading.errors.gamma_error,
         resonances=find_resonances(frequency_hz, gamma, z0_ohm, noise),
         budget=contributions,
-        advice=worded(advice(contributions, float(z0_ohm[len(sweep) // 2]), reading.reference_ohm)),
+        advice=worded(
+            advice(
+                contributions,
+                float(z0_ohm[len(sweep) // 2]),
+                reading.reference_ohm,
+                is_wide=frequency_hz[-1] > 2 * frequency_hz[0],
+                is_inferred=any(quality.plane_sigmas_s for quality in measured_qualities(line)),
+            )
+        ),
         intervals_leave_out=left_out(line, reading),
         parts=part_losses(line, frequency_hz, values["impedance_ohm"]),
         warnings=tuple(dict.fromkeys(notices)),

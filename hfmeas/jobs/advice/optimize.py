@@ -126,7 +126,7 @@ class OptimizeRequest(
             **self.errors,
         )
         result = Result(self._with_arm(found.to_table(), arms_m), [optimization_view(found)])
-        result = result.citing(sweep, line=given.line).after([*given.notices, *trimming])
+        result = given.behind(result.after(trimming), sweep)
         return replace(result, product=replace(found, _table=result.table))
 
     def _with_arm(self, table: Table, arms_m: Mapping[str, float]) -> Table:

@@ -53,7 +53,10 @@ class TuneRequest(Reported[Table], EitherEnd, ThroughFeed, WithTuner, UsualPower
             asked.both_ends(replace(given, sweep=sweep), at_antenna=at_antenna) if given else sweep
         )
         result = asked._match(load, asked.errors_or_exact if at_antenna else asked.errors)
-        return result.citing(sweep, line=given.line if given else None).after([*notices, *trimming])
+        result = result.after(trimming)
+        return (
+            given.behind(result, sweep) if given else result.citing(sweep, line=None).after(notices)
+        )
 
     def _match(self, load: Sweep | Feedpoint, errors: Mapping[str, Any]) -> Result:
         table = analysis.tune(

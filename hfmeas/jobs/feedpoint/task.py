@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from hfmeas.analysis.feedpoint import ends
 from hfmeas.analysis.feedpoint.deembed import deembed
@@ -74,10 +75,15 @@ class FeedpointRequest(
         return result.citing(sweep, line=line).after(given.notices)
 
     def in_hand(
-        self, sweep: Sweep, notices: Sequence[Notice] = (), facts: Sequence[tuple[str, str]] = ()
+        self,
+        sweep: Sweep,
+        notices: Sequence[Notice] = (),
+        facts: Sequence[tuple[str, str]] = (),
+        cable: Mapping[str, Any] | None = None,
     ) -> Result:
         """For a sweep that the caller holds. `facts` say more of where it is from."""
-        return self.result_of(replace(self.through_feed(GivenSweep(sweep, notices)), facts=facts))
+        given = self.through_feed(GivenSweep(sweep, notices))
+        return self.result_of(replace(given, facts=facts, cable=cable or given.cable))
 
 
 feedpoint = public_function(FeedpointRequest, "feedpoint")

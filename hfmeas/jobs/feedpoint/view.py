@@ -7,6 +7,7 @@ import numpy as np
 from hfmeas.core.table import Table
 from hfmeas.core.text.lengths import relabelled
 from hfmeas.core.text.rounding import roughly
+from hfmeas.jobs.lines.cable_view import with_cable
 from hfmeas.report.charts.figures import Curve, Figure, band_figures, frequency_figure, smith_figure
 from hfmeas.report.doubts import with_doubts
 from hfmeas.report.leads import delivered, swr_by_band
@@ -65,7 +66,7 @@ def feedpoint_view(
         lead=_lead(table),
         report_figures=lambda: _swr_on_each_band(table),
     )
-    return with_doubts(view, table.warnings)
+    return with_doubts(with_cable(view, summary.get("cable")), table.warnings)
 
 
 def _lead(table: Table) -> list[str]:

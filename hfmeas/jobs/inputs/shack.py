@@ -1,21 +1,28 @@
 """A sweep from the shack end together with its line, which the sweep may itself supply."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from hfmeas.analysis.feedpoint.ends import feedpoint, predict
 from hfmeas.analysis.feedpoint.result import Feedpoint
 from hfmeas.calibration.feed_overshoot import trimmed_to_feed
 from hfmeas.core.errors import Notice
 from hfmeas.core.sweep import Sweep
+from hfmeas.jobs.lines.cable_view import with_cable
 from hfmeas.jobs.requests.fields import Absent, Switch, positional, switch
+from hfmeas.jobs.result import Result
 from hfmeas.line.base import Line
 
-from .feed import Feed, LineField
-from .files import Files, FromFile, PartOf, points_asked_for
+from .feed import PART, Feed, LineField
+from .files import Files, FromFile, PartOf, points_asked_for, station_named
 from .frequencies import At
 from .sources import Errors, Source
+
+if TYPE_CHECKING:
+    from hfmeas.calibration.inference.refining import LineCheck
 
 # A sweep of fewer points cannot show a line, so the means to look are not even loaded.
 _FEWEST_TO_CHECK = 30
@@ -30,6 +37,17 @@ class ShackEnd:
     """What to say of a line that was inferred."""
     cable: Mapping[str, Any] | None = None
     """What a wide sweep shows of a line that was given."""
+
+    def behind(self, result: Result, sweep: Sweep | None = None) -> Result:
+        """With the source, and all that came up about the line."""
+        first, *others = result.views
+        table = (
+            replace(result.table, summary={**result.table.summary, "cable": self.cable})
+            if self.cable
+            else result.table
+        )
+        result = replace(result, table=table, views=[with_cable(first, self.cable), *others])
+        return result.citing(sweep or self.sweep, line=self.line).after(self.notices)
 
 
 class ThroughFeed(Errors, Feed, Files):
@@ -56,6 +74,8 @@ class ThroughFeed(Errors, Feed, Files):
             return surroundings.completed(*_whole_and_used(source), self.errors)
         line = self.built_line(at)
         whole, sweep, notices = _whole_and_used(source, line)
+        if not at_antenna and (own := self._stations_own_check(source)) is not None:
+            return ShackEnd(sweep, line, [*notices, *own.notices], cable=own.cable)
         if at_antenna or not self.check_line or len(whole) < _FEWEST_TO_CHECK:
             return ShackEnd(sweep, line, notices)
         from hfmeas.calibration.inference.refining import check_line
@@ -64,6 +84,16 @@ class ThroughFeed(Errors, Feed, Files):
         is_named = all(isinstance(part, str) for part in self.line[:1])
         check = check_line(whole, line, may_refine=is_named, **self.errors)
         return ShackEnd(sweep, check.line, [*notices, *check.notices], cable=check.cable)
+
+    def _stations_own_check(self, source: Source) -> LineCheck | None:
+        """If the sweep and the line are both one station's."""
+        station = station_named(source.source) if isinstance(source, FromFile) else None
+        is_own = station is not None and self.line == PART.repeated().read(station, "line")
+        return (
+            station.line_check
+            if station and is_own and not self.is_given("length_m", "calibration")
+            else None
+        )
 
     def both_ends(
         self, given: ShackEnd, *, at_antenna: bool, power_w: float | None = None

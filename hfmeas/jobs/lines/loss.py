@@ -15,11 +15,11 @@ from hfmeas.core.sweep import SweepLike
 from hfmeas.core.table import Table
 from hfmeas.core.text.references import ref
 from hfmeas.files.atomic import PathLike
-from hfmeas.jobs.inputs.connection import ADDRESS, Sources
-from hfmeas.jobs.inputs.files import SWEEP_OR_IMPEDANCE, file_or_impedance
+from hfmeas.jobs.inputs.connection import ADDRESS
+from hfmeas.jobs.inputs.feed import Feed
+from hfmeas.jobs.inputs.files import SWEEP_OR_IMPEDANCE, file_or_impedance, station_named
 from hfmeas.jobs.inputs.frequencies import Frequencies, one_frequency, wanted_rows
 from hfmeas.jobs.inputs.shared import line_length, line_velocity_factor
-from hfmeas.jobs.inputs.sources import Errors
 from hfmeas.jobs.meter.needles import Meter, parse_swr
 from hfmeas.jobs.origins import TYPED
 from hfmeas.jobs.requests.fields import Field, Number, Text, option
@@ -29,6 +29,7 @@ from hfmeas.jobs.requests.syntax import RESISTANCE, Syntax, quantity, size
 from hfmeas.jobs.result import Result
 from hfmeas.station.guided.operator import Operator
 
+from .cable import CableLoss
 from .figures import LineFigures
 from .view import loss_view
 
@@ -68,15 +69,20 @@ def _take_capacitance(given: Any, name: str) -> Capacitance:
     return Capacitance(quantity("C", units.CAPACITANCE).take(given, name))
 
 
+_FIGURES = ("z0_ohm", "length_m", "velocity_factor")
 _END = replace(SWEEP_OR_IMPEDANCE, metavar="READING", parse=_parse_end)
 _READINGS = "sweep, impedance, return loss (0.78dB) or SWR (22:1)"
 EndField: TypeAlias = Field[SweepLike | PathLike | complex | None, Any]
 
 
-class LineLossRequest(Reported[Table], Errors, Sources, Meter, Frequencies):
-    """Find a line's matched loss from its shorted or open end, or its Z0 from its capacitance."""
+class LineLossRequest(Reported[Table], CableLoss, Meter, Frequencies):
+    """Find a line's matched loss, and whether that is more than its due.
 
-    main_fields = ("short", "open", "z0_ohm", "length_m", "vna", "output")
+    Give the line's name with a wide sweep; or readings of its shorted or open end. Its capacitance
+    gives its Z0.
+    """
+
+    main_fields = ("line", "short", "open", "z0_ohm", "length_m", "vna", "output")
 
     short: EndField = option(_END, "--short", f"The short's {_READINGS}.")
     open: EndField = option(_END, "--open", f"The open's {_READINGS}.")
@@ -96,6 +102,24 @@ class LineLossRequest(Reported[Table], Errors, Sources, Meter, Frequencies):
     )
 
     def run(self, operator: Operator) -> Result:
+        if not (self.is_given("sweep", "line", "loss", "rlgc")):
+            if others := [name for name in self.given_of(Feed) if name not in _FIGURES]:
+                raise InputError(f"Leave out {ref(*others)}, or name the line with {ref('line')}.")
+            return self._from_ends(operator)
+        if others := [
+            *filter(self.is_given, ("return_loss_db", "capacitance_f", "detector")),
+            *self.given_of(Meter),
+        ]:
+            raise InputError(f"A verdict rests on a wide sweep: leave out {ref(*others)}.")
+        readings = [each for each in (self.sweep, self.open or self.short) if each is not None]
+        if len(readings) > 1 or any(isinstance(each, Scalar | complex) for each in readings):
+            raise InputError("A verdict rests on one wide sweep, with the antenna on or off.")
+        asked = self.changed(sweep=readings[0]) if readings else self
+        if not asked.has_feed and (station := station_named(asked.sweep)):
+            return asked.verdict_on(station.line(as_stated=True), operator)
+        return asked.verdict_on(asked.built_line(), operator)
+
+    def _from_ends(self, operator: Operator) -> Result:
         if self.capacitance_f is not None and self.z0_ohm is not None:
             raise InputError(
                 f"Give either {ref('z0_ohm')} or {ref('capacitance_f')}, which gives Z0."

@@ -47,7 +47,7 @@ class StationReport:
         a, b, tied = self.findings.wires
         return ImpedanceSymmetryRequest(a=a, b=b, tied=tied, **self.findings.errors).run(NOBODY)
 
-    def antenna(self, sweep: Sweep, *, check_line: bool = True) -> Result:
+    def antenna(self, sweep: Sweep) -> Result:
         """The feedpoint or, with no line, the reading itself."""
         findings = self.findings
         notices = [findings.inferred_line] if isinstance(findings.inferred_line, Notice) else []
@@ -56,10 +56,13 @@ class StationReport:
         request = FeedpointRequest(
             line=findings.line,
             power_w=self._manifest.power_w,
-            check_line=check_line,
+            check_line=False,
             **findings.errors,
         )
-        return request.in_hand(sweep, notices, [("Station", self._manifest.name)])
+        check = findings.line_check
+        notices += check.notices if check else ()
+        facts = [("Station", self._manifest.name)]
+        return request.in_hand(sweep, notices, facts, check.cable if check else None)
 
     def whole(self) -> Result:
         findings = self.findings

@@ -41,6 +41,7 @@ from hfmeas.station.guided.steps import (
     LINE_STEPS,
     NEVER_TRANSMIT,
     SYMMETRY_STEPS,
+    UNPLUGGED_STEP,
 )
 from hfmeas.station.store import create_session, starting_in
 
@@ -78,7 +79,7 @@ class RunStationRequest(
     symmetry: Switch = switch("--symmetry", "Also measure the balance.")
     balanced: Switch = switch("--balanced", "Two-wire line with no choke: three sweeps for each.")
     retake: Field[Any, tuple[str, ...]] = option(
-        text("STEP").repeated(), "--retake", "Sweep it again."
+        text("STEP").repeated(), "--retake", "Sweep it again; or `unplugged`, to sharpen the line."
     )
 
     def run(self, operator: Operator) -> Result:
@@ -131,6 +132,8 @@ class RunStationRequest(
         else:
             steps += [*LINE_STEPS * measures, "antenna", *SYMMETRY_STEPS * self.symmetry]
         resuming.check_retake(steps, self.retake)
+        if UNPLUGGED_STEP in self.retake:
+            steps.insert(len(CALIBRATION_STEPS) * calibrates, UNPLUGGED_STEP)
         # An analyzer that is not there should leave no folder behind.
         analyzer, settings, load_ohm = (
             held.enter_context(port.open()),
@@ -175,6 +178,7 @@ class RunStationRequest(
         if analyzer.origin.simulated and continuity.last_origin(session) is None:
             session.change(simulated=True)
         resuming.ensure_antenna_step(session, self.settings())
+        resuming.ensure_unplugged_step(session, self.retake)
         if resuming.lacking_steps(session, self.retake):
             operator.tell(
                 f"Going on with {session.manifest.name}, with the settings that it began with."

@@ -87,7 +87,7 @@ class StressRequest(
         given = asked.through_feed(source, at, at_antenna=at_antenna)
         ends = asked.both_ends(given, at_antenna=at_antenna, power_w=asked.watts)
         result = self._stress(ends, given.line)
-        return result.citing(given.sweep, line=given.line).after(given.notices)
+        return given.behind(result)
 
     def _stress(self, ends: Feedpoint, line: Line) -> Result:
         table = analysis.stress(

@@ -10,7 +10,7 @@ from hfmeas.live.controller import Controller
 from hfmeas.live.forms import FORMS, Form
 from hfmeas.live.tools import TOOLS, run_tool, span_for_faults
 from hfmeas.station.guided.courses import PROCEDURES, DraftCourse
-from hfmeas.station.guided.steps import NO_CLIMB_STEP, connection_of
+from hfmeas.station.guided.steps import NO_CLIMB_STEP, UNPLUGGED_STEP, connection_of
 from hfmeas.station.guided.wizard import Wizard
 from hfmeas.station.spans import WHOLE_SPAN
 from hfmeas.station.store import settings_record
@@ -123,6 +123,9 @@ def finish_if_complete(controller: Controller, wizard: Wizard[DraftCourse], last
         elif kind == "antenna":
             station.infer_line(taken[NO_CLIMB_STEP], course.known)
             controller.say("The line is found.")
+        elif kind == "unplugged":
+            station.unplug(taken[UNPLUGGED_STEP])
+            controller.say("The line is sharpened. Plug the antenna in again.")
         else:
             station.keep(taken)
     except InputError:

@@ -132,7 +132,8 @@ def _rounded(swr: float) -> str:
 def show(taken: Acquisition, station: WritableStation, *, is_past: bool = False) -> Shown:
     """A sweep that `is_past` gets no order to cut: that cut may have been made since."""
     page, sweep, errors = station.page, taken.corrected, station.findings.errors
-    notices = [*taken.warnings, *station.notices_for(sweep, is_whole=page.band == WHOLE_SPAN)]
+    station.hold_line_against(sweep)
+    notices = [*taken.warnings, *station.line_notices]
     if sweep.provenance.correction == "none":
         notices.append(_RAW)
     result = None
@@ -144,7 +145,7 @@ def show(taken: Acquisition, station: WritableStation, *, is_past: bool = False)
                 reference_ohm=page.reference_ohm,
                 check_line=False,
                 **errors,
-            ).in_hand(sweep, notices)
+            ).in_hand(sweep, notices, cable=station.check.cable if station.check else None)
         except InputError as error:
             notices.append(
                 Notice(error.code or "outside-line-span", f"{error} This is the shack end.")

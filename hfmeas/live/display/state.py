@@ -24,7 +24,7 @@ from hfmeas.report.page import PLOT_CONFIG, view_html, warnings_html
 from hfmeas.report.view import View
 from hfmeas.station.continuity import INSTRUMENT_CHANGED
 from hfmeas.station.guided.courses import PROCEDURES, DraftCourse, left_unfinished
-from hfmeas.station.guided.steps import INSTRUCTIONS, NEVER_TRANSMIT, connection_of
+from hfmeas.station.guided.steps import INSTRUCTIONS, NEVER_TRANSMIT, UNPLUGGED_STEP, connection_of
 from hfmeas.station.guided.wizard import Wizard
 from hfmeas.station.writing import WritableStation
 
@@ -32,7 +32,7 @@ from .charts import CHARTS, charts_of
 from .markers import marked, marker_rows, placed
 from .shown import Shown
 
-_TITLES = {"antenna": "Finding the line", "tdr": "Faults"}
+_TITLES = {"antenna": "Finding the line", "tdr": "Faults", "unplugged": "The line alone"}
 _STEP_NAMES = {"wire-a": "wire A", "wire-b": "wire B", "wires-tied": "both wires"}
 
 
@@ -277,7 +277,11 @@ def _step(controller: Controller, wizard: Wizard[DraftCourse]) -> dict[str, Any]
         "title": f"{title}, step {steps.index(step) + 1} of {len(steps)}",
         "instruction": instruction,
         "caution": NEVER_TRANSMIT,
-        "picture": picture(step, two_wire=page.two_wire, load_ohm=course.load_ohm),
+        "picture": picture(
+            connection_of(step) if step == UNPLUGGED_STEP else step,
+            two_wire=page.two_wire,
+            load_ohm=course.load_ohm,
+        ),
         "load": load,
         "doubt": doubt.message if doubt else "",
         "suspect": [doubt.step, name(doubt.step)] if doubt and doubt.step != step else None,

@@ -17,7 +17,14 @@ from hfmeas.station.store import sweeper_for
 
 from .dialogue import Dialogue
 from .operator import Operator
-from .steps import CALIBRATION_STEPS, LINE_STEPS, NO_CLIMB_STEP, SYMMETRY_STEPS, TWO_PORT_STEPS
+from .steps import (
+    CALIBRATION_STEPS,
+    LINE_STEPS,
+    NO_CLIMB_STEP,
+    SYMMETRY_STEPS,
+    TWO_PORT_STEPS,
+    UNPLUGGED_STEP,
+)
 from .wizard import Course, Wizard
 
 if TYPE_CHECKING:
@@ -29,6 +36,7 @@ PROCEDURES = {
     "calibration": CALIBRATION_STEPS,
     "line": LINE_STEPS,
     "antenna": (NO_CLIMB_STEP,),
+    "unplugged": (UNPLUGGED_STEP,),
     "tdr": ("tdr",),
     "symmetry": SYMMETRY_STEPS,
     "choke": TWO_PORT_STEPS,

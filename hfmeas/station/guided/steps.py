@@ -9,6 +9,8 @@ CALIBRATION_STEPS = ("cal-short", "cal-open", "cal-load")
 LINE_STEPS = ("open", "short")
 NO_CLIMB_STEP = "no-climb"
 """A sweep of the antenna that is kept to show the line, however the antenna changes later."""
+UNPLUGGED_STEP = "unplugged"
+"""One sweep of the line alone, which shows its end and its loss better than the antenna's does."""
 SYMMETRY_STEPS = ("wire-a", "wire-b", "wires-tied")
 # For each state of the far end, its steps in the order of SYMMETRY_STEPS.
 BALANCED_STEPS = {
@@ -61,6 +63,8 @@ INSTRUCTIONS = {
 
 def connection_of(step: str) -> str:
     """Several steps sweep the antenna: each of its bands, and the one that shows the line."""
+    if step == UNPLUGGED_STEP:
+        return "open"
     return "antenna" if step.startswith("antenna") or step == NO_CLIMB_STEP else step
 
 
