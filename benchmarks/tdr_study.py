@@ -1,8 +1,11 @@
 """How often `tdr`, with default settings, is right about random lines. Prints a Markdown table.
 
-The lines are chain matrices in plain numpy, with causal skin loss. Nothing of hfmeas models them.
+The lines are chain matrices in plain numpy, with causal skin loss, and the antennas of the second
+study come from nec2c. Nothing of hfmeas models them.
 
     uv run python benchmarks/tdr_study.py [LINES [SEED]]
+    uv run python benchmarks/tdr_study.py antennas [tuning | held-out]
+    uv run python benchmarks/tdr_study.py coarse
 """
 
 import sys
@@ -10,6 +13,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+from stations.tdr_feeds import COAX, feedpoints, measured, random_run
 
 from hfmeas import Sweep, tdr
 
@@ -20,6 +24,7 @@ HF_HZ = np.linspace(1.8e6, 30e6, 401)
 CABLES = [(50, 0.66, 4.5), (50, 0.66, 2.0), (50, 0.85, 1.3), (75, 0.82, 2.2), (420, 0.91, 0.5)]
 FAULTS = ("series R", "shunt R", "shunt C", "series L", "splice")
 ENDS = ("open", "short", "matched", "antenna")
+NOMINAL_FACTORS = {"RG-213": 0.66, "RG-58C/U": 0.66, "RG-8X": 0.82, "LMR-400": 0.85}
 
 
 @dataclass
@@ -37,7 +42,7 @@ class Station:
 
     def sweep(self, frequency_hz, rng):
         omega = 2 * np.pi * frequency_hz
-        ohm, place_m = self._load(frequency_hz), self.length_m
+        ohm, place_m = self.load_ohm(frequency_hz), self.length_m
         for at_m, kind, value in sorted(self.faults, reverse=True):
             width_m = value[1] if kind == "splice" else 0
             ohm = self._through(ohm, frequency_hz, self.z0_ohm, place_m - at_m - width_m)
@@ -61,7 +66,7 @@ class Station:
         a, b, c = np.cosh(angle), z0 * np.sinh(angle), np.sinh(angle) / z0
         return (a * ohm + b) / (c * ohm + a)
 
-    def _load(self, frequency_hz):
+    def load_ohm(self, frequency_hz):
         if self.end != "antenna":
             return {"open": 1e9, "short": 1e-6, "matched": self.z0_ohm}[self.end]
         ratio = frequency_hz / self.resonance_hz
@@ -140,7 +145,7 @@ def judged(station, result, truth, *, is_checked):
     return wrong
 
 
-def study(count, seed):
+def study(count=600, seed=3):
     rng, rows = np.random.default_rng(seed), {}
     for _ in range(count):
         station, sweep, stated, truth = random_case(rng)
@@ -165,14 +170,95 @@ def study(count, seed):
     return rows
 
 
-def main(count=600, seed=3):
+def ways_to_state(name, stated_m):
+    factor = NOMINAL_FACTORS[name]
+    return {
+        "name and length": {"line": f"{name}:{stated_m:.1f}m"},
+        "velocity factor and length": {"velocity_factor": factor, "length_m": stated_m},
+        "no length": {"velocity_factor": factor},
+    }
+
+
+def antenna_cases(half):
+    """Each antenna on sound coax, behind a fault, and on coax that is longer than stated."""
+    rng = np.random.default_rng(["tuning", "held-out"].index(half))
+    for feedpoint in feedpoints(half, rng):
+        hz = np.linspace(*feedpoint.span_hz, rng.choice([101, 201, 401]))
+        load_ohm = feedpoint.ohm(hz)
+        for case in ("sound", "one fault", "longer than stated"):
+            name = str(rng.choice(COAX))
+            gap_m = 1.5 * NOMINAL_FACTORS[name] * C / (hz[-1] - hz[0])
+            shortest_m = 5 if case == "sound" else gap_m + 10
+            run, faults = random_run(rng, name, rng.uniform(shortest_m, 40)), []
+            stated_m = run.length_m * rng.uniform(0.96, 1.04)
+            if case == "one fault":
+                at_m = rng.uniform(gap_m / 2, run.length_m - gap_m - 2)
+                faults = [random_fault(rng, 50, at_m, hz.mean())]
+            elif case == "longer than stated":
+                stated_m = rng.uniform(0.6, 0.85) * (run.length_m - gap_m)
+            station = Station(run.length_m, "antenna", faults, 50, run.cable.velocity_factor)
+            sweep = Sweep(hz, measured(rng, hz, run, load_ohm, *faults))
+            for way, stated in ways_to_state(name, stated_m).items():
+                if case != "longer than stated" or way == "name and length":
+                    yield feedpoint.family, case, way, station, sweep, stated
+
+
+def antenna_study(half="tuning"):
+    rows = {}
+    for _, case, way, station, sweep, stated in antenna_cases(half):
+        truth = case if case == "longer than stated" else "as stated"
+        result = tdr(sweep, **stated)
+        wrong = judged(station, result, truth, is_checked=way != "no length")
+        if any(notice.code == "step-too-coarse" for notice in result.warnings):
+            wrong.add("wrong warning")
+        rows.setdefault(f"{case}; {way}", Counter()).update(["lines", *(wrong or ["all right"])])
+    return rows
+
+
+def coarse_cases(count, seed):
+    """Sound coax of 1 to 100 m, swept to VHF or UHF with few points."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        name = str(rng.choice(COAX))
+        run = random_run(rng, name, np.exp(rng.uniform(0, np.log(100))))
+        stop_hz, points = rng.choice([100e6, 150e6, 300e6, 900e6]), rng.choice([51, 101, 101, 201])
+        hz = np.linspace(rng.choice([50e3, 1e6, stop_hz / points]), stop_hz, points)
+        end = Station(end=str(rng.choice(["open", "short", "antenna"])))
+        sweep = Sweep(hz, measured(rng, hz, run, end.load_ohm(hz)))
+        is_folded = run.length_m > run.cable.velocity_factor * C / (2 * (hz[1] - hz[0]))
+        ways = ways_to_state(name, run.length_m * rng.uniform(0.97, 1.03))
+        ways = {"name and length": ways["name and length"], "name": {"line": name}}
+        ways["velocity factor"] = {"velocity_factor": NOMINAL_FACTORS[name]}
+        for way, stated in ways.items():
+            yield f"{'folded' if is_folded else 'within range'}; {way}", run, end, sweep, stated
+
+
+def coarse_study(count=300, seed=3):
+    rows = {}
+    for name, run, _, sweep, stated in coarse_cases(count, seed):
+        result = tdr(sweep, **stated)
+        found_m, reach_m = result.summary["length_m"], result.summary["resolution_m"]
+        is_right = abs((found_m or np.inf) - run.length_m) < reach_m + 0.03 * run.length_m
+        is_warned = any(notice.code == "step-too-coarse" for notice in result.warnings)
+        words = ["warned"] * is_warned + ["right end"] * bool(is_right)
+        rows.setdefault(name, Counter()).update(["lines", *(words or ["silently wrong"])])
+    return rows
+
+
+def main(*arguments):
     columns = ["lines", "all right", "false fault", "missed fault", "wrong end", "wrong warning"]
+    if arguments[:1] == ("antennas",):
+        rows = antenna_study(*arguments[1:])
+    elif arguments[:1] == ("coarse",):
+        rows = coarse_study(*map(int, arguments[1:]))
+        columns = ["lines", "warned", "right end", "silently wrong"]
+    else:
+        rows = study(*map(int, arguments))
     print("| Case | " + " | ".join(name.capitalize() for name in columns) + " |")
     print("|---" * (1 + len(columns)) + "|")
-    rows = study(count, seed)
     for name in sorted(rows, key=lambda n: (n.startswith(("all", "of ", "with")), n)):
         print(f"| {name} | " + " | ".join(str(rows[name][key]) for key in columns) + " |")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])
