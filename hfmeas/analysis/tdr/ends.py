@@ -18,6 +18,10 @@ _STRONG = 0.6
 _RINGING_LOAD = 0.4
 # To a pulse, a wire antenna is a line of 700 Ω or more. Its tips echo later.
 _FEEDPOINT_ON_COAX, _FEEDPOINT_ON_TWO_WIRE = _STRONG, 0.25
+# A change to 93 Ω coax reflects 0.3, and a quarter wave of it 0.55.
+_LARGEST_STEP, _LARGEST_SPLICE = 0.33, 0.56
+# Behind faults that reflect more than this in all, an echo's shape is in doubt.
+_CLEAR_VIEW = 0.3
 
 
 class End(NamedTuple):
@@ -28,21 +32,53 @@ class End(NamedTuple):
 def find_end(direct: list[Echo], expected_s: tuple[float, float] | None, *, is_coax: bool) -> End:
     """`direct` are the echoes that are no multiples. `expected_s` bounds a sound line's delay."""
     if expected_s is None:
-        return End(_likeliest(direct, is_coax=is_coax), "unchecked")
+        return End(_likeliest(direct, direct, is_coax=is_coax), "unchecked")
     early = [echo for echo in direct if echo.delay_s < expected_s[0]]
     within = [echo for echo in direct if expected_s[0] <= echo.delay_s <= expected_s[1]]
     late = [echo for echo in direct if echo.delay_s > expected_s[1]]
     least_end = _FEEDPOINT_ON_COAX if is_coax else _FAINTEST_END
-    there, beyond = _first_clear(within, least_end), _likeliest(late, is_coax=is_coax)
+    there, beyond = _first_clear(within, least_end), _likeliest(late, direct, is_coax=is_coax)
     block = _first_clear(early, TOTAL)
     onward = [echo for echo in (there, beyond) if echo]
     if block and _size(block) >= TOTAL and not any(_gets_past(echo, block) for echo in onward):
         return End(block, "early")
+    if is_coax and (fed := _antenna_by(early, within, direct)):
+        return fed
     if there and _size(there) >= least_end:
         return End(there, "agrees")
-    if beyond and (not there or _is_total(beyond) or _size(there) < _FAINTEST_END):
+    if beyond and (not there or _outweighs(beyond, there, late)):
         return End(beyond, "late")
     return End(there, "agrees" if there else "no echo")
+
+
+def _antenna_by(early: list[Echo], within: list[Echo], direct: list[Echo]) -> End | None:
+    """The feedpoint, if it lies where the end should be or before that."""
+    first = next((echo for echo in early if _is_feedpoint(echo, direct)), None)
+    # A strong echo just at the stated end speaks for a fault of a kind that we do not know.
+    if first and not any(_size(echo) >= _STRONG for echo in within):
+        return End(first, "early")
+    there = next((echo for echo in within if _is_feedpoint(echo, direct)), None)
+    return End(there, "agrees") if there else None
+
+
+def _is_feedpoint(echo: Echo, direct: list[Echo]) -> bool:
+    """Whether it is too large for a splice and can be no part, so that the coax must end there."""
+    if echo.is_part or _size(echo) < _LARGEST_STEP:
+        return False
+    place = direct.index(echo)
+    is_clear = sum(map(_size, direct[:place])) < _CLEAR_VIEW
+    may_be_splice = not echo.kind.startswith("impedance") and _size(echo) < _LARGEST_SPLICE
+    return (is_clear and not may_be_splice) or not _goes_on(direct[place + 1 :])
+
+
+def _outweighs(beyond: Echo, there: Echo, late: list[Echo]) -> bool:
+    """Whether the line rather ends at `beyond`, with a fault just where its end should be."""
+    if _size(there) < _FAINTEST_END:
+        return _size(beyond) > 2 * _size(there)
+    # An antenna's ringing has several echoes of like size, and only then one that seems total.
+    between = late[: late.index(beyond)]
+    is_next = all(echo.reflection < beyond.reflection / 2 for echo in between)
+    return _is_total(beyond) and is_next and (there.is_part or _size(there) < _LARGEST_STEP)
 
 
 def _gets_past(echo: Echo, block: Echo) -> bool:
@@ -51,13 +87,15 @@ def _gets_past(echo: Echo, block: Echo) -> bool:
     return is_open_or_short or echo.reflection >= block.reflection / 5
 
 
-def _likeliest(echoes: list[Echo], *, is_coax: bool) -> Echo | None:
-    """The first strong echo with no open or short behind it, or else the last sizeable one."""
+def _likeliest(echoes: list[Echo], direct: list[Echo], *, is_coax: bool) -> Echo | None:
+    """The first feedpoint or strong echo with no open or short behind it; else the last sizeable."""
     feedpoint = _FEEDPOINT_ON_COAX if is_coax else _FEEDPOINT_ON_TWO_WIRE
     for place, echo in enumerate(echoes):
         may_be_antenna = _size(echo) >= (feedpoint if echo.kind == "impedance rises" else _STRONG)
         behind = echoes[place + 1 :]
         if _size(echo) >= OPAQUE or (may_be_antenna and not _goes_on(behind)):
+            return echo
+        if is_coax and _is_feedpoint(echo, direct):
             return echo
         if may_be_antenna and not is_coax and _opens_out(echo, behind):
             return echo

@@ -32,6 +32,34 @@ def impossible_velocity(factor: float | None) -> Notice:
     )
 
 
+def folded(shown_m: float, true_m: float) -> Notice:
+    return Notice(
+        "step-too-coarse",
+        f"This sweep has too few points for the line. The end's echo shows at "
+        f"{length_as(shown_m, '.1f')}, folded back from {length_as(true_m, '.1f')}, and a fault's "
+        "would fold back too. Use more points, or a lower stop frequency.",
+    )
+
+
+def may_be_folded(shown_m: float, further_m: list[float]) -> Notice:
+    places = " or ".join(length_as(place_m, ".1f") for place_m in further_m[:2])
+    return Notice(
+        "step-too-coarse",
+        f"This sweep may have too few points for the line. The echo at {length_as(shown_m, '.1f')} "
+        f"could be folded back from {places}{', or from further' * (len(further_m) > 2)}. "
+        "Use more points, or a lower stop frequency.",
+    )
+
+
+def antenna_early(found_m: float, stated_m: float) -> Notice:
+    return Notice(
+        "end-disagrees",
+        f"The line ends at {length_as(found_m, '.1f')}, not at {length_as(stated_m, '.1f')}. "
+        "An antenna seems to begin there, so the line is shorter or faster than stated; or else it "
+        "is damaged there. Check with the far end open or shorted.",
+    )
+
+
 def ends_early(found_m: float, stated_m: float, kind: str) -> Notice:
     cause = {"impedance rises": "cut", "impedance falls": "shorted"}.get(kind, "broken")
     return Notice(

@@ -18,6 +18,7 @@ import numpy as np
 from hfmeas.core.arrays import Complexes, Floats
 
 from .loss import LossShapes, is_dulled_beyond
+from .parts import can_be_part
 from .transform import Transform
 
 # Less than a fiftieth of a wave returns through a part that reflects this much.
@@ -52,6 +53,8 @@ class Echo:
     size: float | None
     is_step: bool
     """Whether it behaves as a change of Z0, not as a part in the line."""
+    is_part: bool
+    """Whether a resistor, a coil or a capacitor could give it, with any load behind."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +111,10 @@ def peeled_echoes(
         trials.insert(0, peeler.peel(less, model.steps))
         model = min([model, *trials], key=peeler.excess)
     return peeler.echoes(model)
+
+
+def kind_of_phase(reflection: complex) -> str:
+    return _KINDS[round(float(np.angle(reflection)) / (math.pi / 2)) % 4]
 
 
 class _Peeler:
@@ -222,7 +229,7 @@ class _Peeler:
         # L nepers of copper loss leave a lag of L/2 here, of dielectric loss none: take between.
         lag = -math.log(weights @ left + 1e-100) / 4
         own_turn = np.exp(1j * lag)
-        kind = _KINDS[round(float(np.angle(moments[0] * own_turn)) / (math.pi / 2)) % 4]
+        kind = kind_of_phase(moments[0] * own_turn)
         own = (level + slope * self._across) * own_turn
         own = own / np.maximum(np.abs(own) / _MOST_REFLECTED, 1)
         is_port = delay_s < self._transform.resolution_s / 2
@@ -247,17 +254,28 @@ class _Peeler:
 
     def echoes(self, model: _Model) -> list[Echo]:
         junctions = {junction.index: junction for junction in model.junctions}
-        echoes = []
+        parts, echoes = self._parts(model), []
         for index, (delay_s, received) in enumerate(zip(self.delay_s, self.received, strict=True)):
             junction = junctions.get(index)
             # Multiples from beyond the range fold back, ahead of the echoes that make them.
             if junction and not self._is_folded(junction, model):
                 kind, size = junction.kind, junction.size
             else:
-                kind, size = _KINDS[round(float(np.angle(received)) / (math.pi / 2)) % 4], None
-            is_step = index in model.steps
-            echoes.append(Echo(float(delay_s), float(abs(received)), kind, size, is_step))
+                kind, size = kind_of_phase(received), None
+            is_step, is_part = index in model.steps, index in parts
+            echoes.append(Echo(float(delay_s), float(abs(received)), kind, size, is_step, is_part))
         return echoes
+
+    def _parts(self, model: _Model) -> set[int]:
+        """The peaks that could be parts, each judged with the nearer ones taken off the sweep."""
+        parts, whole = set(), self._transform.gamma
+        for junction in model.junctions:
+            way = junction.way + 1e-100
+            if can_be_part(self._transform, junction.reflected / way, whole / way):
+                parts.add(junction.index)
+            onward = (whole - junction.reflected) / junction.passed
+            whole = onward / (1 + junction.from_behind * onward / way)
+        return parts
 
     def _is_folded(self, junction: _Junction, model: _Model) -> bool:
         others = [other for other in model.junctions if other is not junction]

@@ -1,7 +1,7 @@
 """Time-domain reflectometry: where along a line its echoes come from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from hfmeas.line.given import LineLike, as_line
 
 from . import notices
 from .ends import TOTAL, End, find_end
+from .folding import Fold, possible_fold, unfolded
 from .loss import possible_losses
 from .peeling import Echo, peeled_echoes
 from .stated import (
@@ -34,6 +35,8 @@ _LEAST_TWO_WIRE_OHM = 150
 _FAINTEST_ECHO = 0.01
 # A fainter echo counts only if it was this large before loss and other faults weakened it.
 _LEAST_HIDDEN_SIZE = 0.05
+# No cable is exactly as stated.
+_USUAL_AT_PORT = 0.05
 
 
 @dataclass(frozen=True)
@@ -93,13 +96,23 @@ def echoes_along(sweep: Sweep, stated: Stated, window: str) -> Table:
     port = [e for e in at_port if e.reflection < _usual_at_port(e, stated, is_coax=is_coax)]
     direct = [echo for echo in echoes if echo.size is not None and echo not in port]
     end = find_end(direct, expected_s, is_coax=is_coax)
-    end, velocity_factor, found = _velocity(end, stated, usual_factors)
+    stated_s, fold = stated.end_delays_s(usual_factors), None
+    if suspect := _suspect(end, echoes, port):
+        fold = possible_fold(transform, suspect, direct, stated_s, losses, is_coax=is_coax)
+    if fold and fold.is_settled:
+        last = unfolded(transform, fold, losses)
+        echoes, end = _moved(echoes, fold.echo, last), End(last, "unchecked")
+    is_too_long = bool(stated_s and sum(stated_s) / 2 > transform.range_s)
+    is_coarse = fold is not None or (is_too_long and end.check != "agrees")
+    end, velocity_factor, found = _velocity(
+        end, stated, usual_factors, is_placed=not is_coarse or bool(fold and fold.is_settled)
+    )
     warnings += found
     speed = velocity_factor * SPEED_OF_LIGHT
     stated_m = speed * stated.delay_s if stated.delay_s else stated.length_m
-    if stated_m and stated_m > speed * transform.range_s:
+    if is_coarse:
         end = End(end.echo, "unchecked")
-        warnings.append(notices.TOO_COARSE)
+        warnings.append(_coarse_notice(fold, speed))
 
     listed = [_listed(echo, _role(echo, end, port), speed) for echo in echoes]
     listed = [e for e in listed if e["reflection"] >= _FAINTEST_ECHO or e["role"] != "beyond"]
@@ -107,7 +120,8 @@ def echoes_along(sweep: Sweep, stated: Stated, window: str) -> Table:
     if stated_m:
         warnings += _end_notices(end, faults, speed, stated_m)
     last_s = max([echo["delay_s"] for echo in listed[-1:]] + [(stated_m or 0) / speed])
-    points = _points(transform, last_s, speed, reference_ohm)
+    reach_s = end.echo.delay_s + transform.resolution_s if end.echo else 0.0
+    points = _points(transform, last_s, reach_s, speed, reference_ohm)
     if np.isnan(points["step"][0]):
         warnings.append(notices.NO_STEP)
     summary = {
@@ -129,14 +143,38 @@ def echoes_along(sweep: Sweep, stated: Stated, window: str) -> Table:
     )
 
 
+def _suspect(end: End, echoes: list[Echo], port: list[Echo]) -> Echo | None:
+    """The echo that could be the far end, folded back. None if the end is where it should be."""
+    if end.check == "agrees":
+        return None
+    sized = [e for e in echoes if e.size and (e not in port or e.reflection > _USUAL_AT_PORT)]
+    return end.echo or max(sized, key=lambda echo: echo.reflection, default=None)
+
+
+def _moved(echoes: list[Echo], shown: Echo, true: Echo) -> list[Echo]:
+    """With the end at its true delay, and all that follows it moved as far."""
+    place, by_s = echoes.index(shown), true.delay_s - shown.delay_s
+    behind = [replace(echo, delay_s=echo.delay_s + by_s) for echo in echoes[place + 1 :]]
+    return [*echoes[:place], true, *behind]
+
+
+def _coarse_notice(fold: Fold | None, speed: float) -> Notice:
+    if fold is None:
+        return notices.TOO_COARSE
+    shown_m, further_m = speed * fold.echo.delay_s, [speed * delay_s for delay_s in fold.delays_s]
+    if fold.is_settled:
+        return notices.folded(shown_m, further_m[0])
+    return notices.may_be_folded(shown_m, further_m)
+
+
 def _usual_at_port(echo: Echo, stated: Stated, *, is_coax: bool) -> float:
     """The largest echo at the analyzer's own port that is no fault."""
     is_resistive = echo.kind.startswith("impedance")
     if not is_coax:
         # Window line lies well off its nominal Z0, and a few pF at its clips reflect much.
         return 0.25 if is_resistive else TOTAL
-    # Of coax of unknown Z0, 93 Ω reflects 0.3. No cable is exactly as stated.
-    return 0.33 if is_resistive and stated.z0_ohm is None else 0.05
+    # Of coax of unknown Z0, 93 Ω reflects 0.3.
+    return 0.33 if is_resistive and stated.z0_ohm is None else _USUAL_AT_PORT
 
 
 def _expected_s(
@@ -150,14 +188,14 @@ def _expected_s(
 
 
 def _velocity(
-    end: End, stated: Stated, usual_factors: tuple[float, float]
+    end: End, stated: Stated, usual_factors: tuple[float, float], *, is_placed: bool
 ) -> tuple[End, float, list[Notice]]:
     """A length that sets the velocity factor cannot also check the end."""
     if stated.velocity_factor:
         return end, stated.velocity_factor, []
     if stated.length_m is None:
         return end, SOLID_COAX_VELOCITY_FACTOR, [notices.ASSUMED]
-    if end.echo is None:
+    if end.echo is None or not is_placed:
         return end, SOLID_COAX_VELOCITY_FACTOR, [notices.ASSUMED]
     if not end.echo.delay_s:
         return end, SOLID_COAX_VELOCITY_FACTOR, [notices.impossible_velocity(None), notices.ASSUMED]
@@ -197,6 +235,8 @@ def _end_notices(
     end: End, faults: list[dict[str, Any]], speed: float, stated_m: float
 ) -> list[Notice]:
     if end.echo and end.check == "early":
+        if not end.echo.is_part and (end.echo.size or 0) < TOTAL:
+            return [notices.antenna_early(speed * end.echo.delay_s, stated_m)]
         return [notices.ends_early(speed * end.echo.delay_s, stated_m, end.echo.kind)]
     if end.echo and end.check == "late":
         return [notices.ends_late(speed * end.echo.delay_s, stated_m)]
@@ -206,20 +246,25 @@ def _end_notices(
 
 
 def _points(
-    transform: Transform, last_s: float, speed: float, reference_ohm: float
+    transform: Transform, last_s: float, reach_s: float, speed: float, reference_ohm: float
 ) -> dict[str, Floats]:
+    """Beyond the range, up to `reach_s`, the envelope repeats and the rest is unknown."""
     shown_s = 1.3 * last_s + 3 * transform.resolution_s if last_s else transform.range_s / 2
-    shown = slice(0, int(np.searchsorted(transform.delay_s, min(shown_s, transform.range_s))), 2)
-    impulse, step = transform.low_pass()
-    points = {
-        "delay_s": transform.delay_s,
-        "distance_m": speed * transform.delay_s,
-        "reflection": np.abs(transform.response),
+    shown_s = max(min(shown_s, transform.range_s), reach_s)
+    shown = np.arange(0, math.ceil(shown_s / transform.delay_s[1]), 2)
+    delay_s = shown * transform.delay_s[1]
+    impulse, step = (
+        np.where(delay_s < transform.range_s, curve.take(shown, mode="wrap"), np.nan)
+        for curve in transform.low_pass()
+    )
+    return {
+        "delay_s": delay_s,
+        "distance_m": speed * delay_s,
+        "reflection": np.abs(transform.response.take(shown, mode="wrap")),
         "impulse": impulse,
         "step": step,
         "impedance_ohm": np.where(np.abs(step) < 1, impedance_of(step, reference_ohm), np.nan),
     }
-    return {key: values[shown] for key, values in points.items()}
 
 
 def _reference(sweep: Sweep) -> float:

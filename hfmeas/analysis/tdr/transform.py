@@ -32,7 +32,7 @@ _MOST_PEAKS = 60
 
 
 class Transform:
-    """Delays are one way: half the echo's."""
+    """Delays are one way: half the echo's. The response repeats after `period_s`."""
 
     def __init__(self, sweep: Sweep, window: str) -> None:
         grid = sweep.frequency_hz
@@ -43,6 +43,7 @@ class Transform:
         self._coefficients, width = WINDOWS[window]
         self._size = 2 ** math.ceil(math.log2(_OVERSAMPLING * len(grid)))
         self.resolution_s = width / (2 * float(grid[-1] - grid[0]))
+        self.period_s = 1 / (2 * self._step_hz)
         self.range_s = 1 / (2 * float(np.diff(grid).max())) - 2 * self.resolution_s
         if self.range_s < self.resolution_s:
             raise InputError(

@@ -67,7 +67,9 @@ def tdr_view(table: Table) -> View:
     tables = (
         [[[f"Echo at {unit}", "From", "Received", "At its place", "Kind"], *rows]] if rows else []
     )
-    lead = _places(summary) + _verdict(summary, {notice.code for notice in table.warnings})
+    codes = {notice.code for notice in table.warnings}
+    doubt = ["The sweep is too coarse to be sure of any distance."] * ("step-too-coarse" in codes)
+    lead = doubt + _places(summary) + _verdict(summary, codes)
     notes = [proposal_note(summary)] if "proposed_points" in summary else []
 
     def figures() -> list[Figure]:
@@ -120,6 +122,8 @@ def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
     def if_no_fault(words: str) -> list[str]:
         return [] if summary["faults"] else [words]
 
+    if "step-too-coarse" in codes:
+        return ["The end cannot be checked with this sweep."]
     if check in ("early", "late"):
         return ["The line does not end where it should."]
     if check == "agrees":
@@ -129,8 +133,6 @@ def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
             "Nothing on the line echoes. A matched end is no fault, but leaves the length "
             "unchecked: open or short it for that."
         )
-    if "step-too-coarse" in codes:
-        return ["The end cannot be checked with this sweep."]
     notes = if_no_fault("No echo before the one that is taken for the end.")
     if summary["stated_length_m"] is None:
         return [
