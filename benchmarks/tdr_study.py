@@ -175,7 +175,8 @@ def ways_to_state(name, stated_m):
     return {
         "name and length": {"line": f"{name}:{stated_m:.1f}m"},
         "velocity factor and length": {"velocity_factor": factor, "length_m": stated_m},
-        "no length": {"velocity_factor": factor},
+        "name": {"line": name},
+        "velocity factor": {"velocity_factor": factor},
     }
 
 
@@ -208,7 +209,7 @@ def antenna_study(half="tuning"):
     for _, case, way, station, sweep, stated in antenna_cases(half):
         truth = case if case == "longer than stated" else "as stated"
         result = tdr(sweep, **stated)
-        wrong = judged(station, result, truth, is_checked=way != "no length")
+        wrong = judged(station, result, truth, is_checked="length" in way)
         if any(notice.code == "step-too-coarse" for notice in result.warnings):
             wrong.add("wrong warning")
         rows.setdefault(f"{case}; {way}", Counter()).update(["lines", *(wrong or ["all right"])])
@@ -227,8 +228,7 @@ def coarse_cases(count, seed):
         sweep = Sweep(hz, measured(rng, hz, run, end.load_ohm(hz)))
         is_folded = run.length_m > run.cable.velocity_factor * C / (2 * (hz[1] - hz[0]))
         ways = ways_to_state(name, run.length_m * rng.uniform(0.97, 1.03))
-        ways = {"name and length": ways["name and length"], "name": {"line": name}}
-        ways["velocity factor"] = {"velocity_factor": NOMINAL_FACTORS[name]}
+        del ways["velocity factor and length"]
         for way, stated in ways.items():
             yield f"{'folded' if is_folded else 'within range'}; {way}", run, end, sweep, stated
 

@@ -1,5 +1,6 @@
 """Which echo is the line's end, and whether it is where it should be."""
 
+from itertools import dropwhile
 from typing import Literal, NamedTuple
 
 from .peeling import LARGEST_SIZE, OPAQUE, Echo
@@ -22,6 +23,8 @@ _FEEDPOINT_ON_COAX, _FEEDPOINT_ON_TWO_WIRE = _STRONG, 0.25
 _LARGEST_STEP, _LARGEST_SPLICE = 0.33, 0.56
 # Behind faults that reflect more than this in all, an echo's shape is in doubt.
 _CLEAR_VIEW = 0.3
+# Ringing dies down, so the echo that starts it is hardly weaker than the next.
+_ALIKE = 0.8
 
 
 class End(NamedTuple):
@@ -32,7 +35,8 @@ class End(NamedTuple):
 def find_end(direct: list[Echo], expected_s: tuple[float, float] | None, *, is_coax: bool) -> End:
     """`direct` are the echoes that are no multiples. `expected_s` bounds a sound line's delay."""
     if expected_s is None:
-        return End(_likeliest(direct, direct, is_coax=is_coax), "unchecked")
+        likeliest = _likeliest(direct, direct, is_coax=is_coax)
+        return End(_onset(likeliest, direct) if likeliest and is_coax else likeliest, "unchecked")
     early = [echo for echo in direct if echo.delay_s < expected_s[0]]
     within = [echo for echo in direct if expected_s[0] <= echo.delay_s <= expected_s[1]]
     late = [echo for echo in direct if echo.delay_s > expected_s[1]]
@@ -40,10 +44,15 @@ def find_end(direct: list[Echo], expected_s: tuple[float, float] | None, *, is_c
     there, beyond = _first_clear(within, least_end), _likeliest(late, direct, is_coax=is_coax)
     block = _first_clear(early, TOTAL)
     onward = [echo for echo in (there, beyond) if echo]
-    if block and _size(block) >= TOTAL and not any(_gets_past(echo, block) for echo in onward):
-        return End(block, "early")
-    if is_coax and (fed := _antenna_by(early, within, direct)):
-        return fed
+    if block and (_size(block) < TOTAL or any(_gets_past(echo, block) for echo in onward)):
+        block = None
+    fed = _early_feedpoint(early, within, direct) if is_coax else None
+    if stops := [echo for echo in early if echo is block or echo is fed]:
+        return End(stops[0], "early")
+    if is_coax and there:
+        for echo in within[: within.index(there) + 1]:
+            if _is_feedpoint(echo, direct):
+                return End(echo, "agrees")
     if there and _size(there) >= least_end:
         return End(there, "agrees")
     if beyond and (not there or _outweighs(beyond, there, late)):
@@ -51,14 +60,14 @@ def find_end(direct: list[Echo], expected_s: tuple[float, float] | None, *, is_c
     return End(there, "agrees" if there else "no echo")
 
 
-def _antenna_by(early: list[Echo], within: list[Echo], direct: list[Echo]) -> End | None:
-    """The feedpoint, if it lies where the end should be or before that."""
+def _early_feedpoint(early: list[Echo], within: list[Echo], direct: list[Echo]) -> Echo | None:
     first = next((echo for echo in early if _is_feedpoint(echo, direct)), None)
-    # A strong echo just at the stated end speaks for a fault of a kind that we do not know.
-    if first and not any(_size(echo) >= _STRONG for echo in within):
-        return End(first, "early")
-    there = next((echo for echo in within if _is_feedpoint(echo, direct)), None)
-    return End(there, "agrees") if there else None
+    # With nothing behind it, such an echo is rather a fault in a matched line.
+    if first is None or first is direct[-1]:
+        return None
+    rings = any(echo.reflection > first.reflection / 3 for echo in early[early.index(first) + 1 :])
+    # Quiet line up to a strong echo at the stated end speaks for a fault of an unusual kind.
+    return first if rings or all(_size(echo) < _STRONG for echo in within) else None
 
 
 def _is_feedpoint(echo: Echo, direct: list[Echo]) -> bool:
@@ -68,7 +77,22 @@ def _is_feedpoint(echo: Echo, direct: list[Echo]) -> bool:
     place = direct.index(echo)
     is_clear = sum(map(_size, direct[:place])) < _CLEAR_VIEW
     may_be_splice = not echo.kind.startswith("impedance") and _size(echo) < _LARGEST_SPLICE
-    return (is_clear and not may_be_splice) or not _goes_on(direct[place + 1 :])
+    return (is_clear and not may_be_splice) or not _ends_cleanly(direct[place + 1 :])
+
+
+def _ends_cleanly(behind: list[Echo]) -> bool:
+    """Whether the line goes on to an open or a short, after which no ringing follows."""
+    if not _goes_on(behind):
+        return False
+    strong, *rest = dropwhile(lambda echo: _size(echo) < _STRONG, behind)
+    return all(echo.reflection < strong.reflection / 2 for echo in rest)
+
+
+def _is_before_antenna(echo: Echo, direct: list[Echo]) -> bool:
+    """Whether this is a part in the line, and the next sizeable echo that of a feedpoint."""
+    behind = direct[direct.index(echo) + 1 :]
+    following = next((other for other in behind if _size(other) >= _LARGEST_STEP), None)
+    return echo.is_part and _size(echo) < TOTAL and following is not None and not following.is_part
 
 
 def _outweighs(beyond: Echo, there: Echo, late: list[Echo]) -> bool:
@@ -88,11 +112,13 @@ def _gets_past(echo: Echo, block: Echo) -> bool:
 
 
 def _likeliest(echoes: list[Echo], direct: list[Echo], *, is_coax: bool) -> Echo | None:
-    """The first feedpoint or strong echo with no open or short behind it; else the last sizeable."""
+    """A feedpoint, or a strong echo with no open or short behind; else the last sizeable one."""
     feedpoint = _FEEDPOINT_ON_COAX if is_coax else _FEEDPOINT_ON_TWO_WIRE
     for place, echo in enumerate(echoes):
         may_be_antenna = _size(echo) >= (feedpoint if echo.kind == "impedance rises" else _STRONG)
         behind = echoes[place + 1 :]
+        if is_coax and _is_before_antenna(echo, direct):
+            continue
         if _size(echo) >= OPAQUE or (may_be_antenna and not _goes_on(behind)):
             return echo
         if is_coax and _is_feedpoint(echo, direct):
@@ -103,6 +129,17 @@ def _likeliest(echoes: list[Echo], direct: list[Echo], *, is_coax: bool) -> Echo
             return echo
     least = max([_FAINTEST_END, *(_size(echo) / 2 for echo in echoes)])
     return next((echo for echo in reversed(echoes) if _size(echo) >= least), None)
+
+
+def _onset(end: Echo, direct: list[Echo]) -> Echo:
+    """The first of a weak end's train: a broadband antenna returns several echoes, all alike."""
+    if _size(end) >= _STRONG:
+        return end
+    for echo in reversed(direct[: direct.index(end)]):
+        if echo.is_part or echo.is_step or echo.reflection < _ALIKE * end.reflection:
+            break
+        end = echo
+    return end
 
 
 def _first_clear(echoes: list[Echo], least_end: float) -> Echo | None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from hfmeas.core.arrays import Floats
 
+from .ends import End
 from .loss import LossShapes
 from .peeling import Echo, kind_of_phase
 from .transform import Transform
@@ -26,10 +27,14 @@ _LEAST_OF_COAX_NP_PER_S, _LEAST_OF_TWO_WIRE_NP_PER_S = 3.5e6, 0.5e6
 _SIZE_ERROR, _PHASE_ERROR = 0.02, 0.012
 # A cable's Z0 is off by up to this share, which turns the phase by as much.
 _Z0_ERROR = 0.06
+# The port's own echo, from a cable of the right Z0.
+_USUAL_AT_PORT = 0.05
 # Beside a lone echo, the others come to less than this share of it.
 _LONE = 0.1
 # An open or a short reflects at least this at the first point, or its phase says too little.
 _LEAST_AT_START = 0.5
+# An open behind 100 m of RG-58 still reflects this at 20 MHz. A matched load does not.
+_LEAST_AT_BOTTOM = 0.2
 
 
 class Fold(NamedTuple):
@@ -39,6 +44,14 @@ class Fold(NamedTuple):
     delays_s: list[float]
     is_settled: bool
     """Whether it lies at the first of them, and nowhere else."""
+
+
+def suspected_echo(end: End, echoes: list[Echo]) -> Echo | None:
+    """The echo that could be the far end, folded back. None if the end is where it should be."""
+    if end.check == "agrees":
+        return None
+    clear = [e for e in echoes if e.size and (e.delay_s or e.reflection > _USUAL_AT_PORT)]
+    return end.echo or max(clear, key=lambda echo: echo.reflection, default=None)
 
 
 def possible_fold(
@@ -59,6 +72,8 @@ def possible_fold(
         if as_stated := [delay_s for delay_s in delays_s[1:] if low_s <= delay_s <= high_s]:
             return Fold(echo, as_stated, is_strongest and len(as_stated) == 1)
 
+    if not _falls_off(transform):
+        return None
     least = _least_loss(transform, losses, is_coax=is_coax)
     nearer = sum(other.reflection for other in others if other.delay_s < echo.delay_s)
     fitting = [
@@ -77,6 +92,12 @@ def possible_fold(
     return Fold(echo, further, is_settled=False) if further else None
 
 
+def hides_its_end(transform: Transform) -> bool:
+    """Whether only the first few points reflect, as when a long line is swept far too high."""
+    is_short = transform.period_s < _LONGEST_USUAL_S
+    return is_short and abs(transform.gamma[0]) > _LEAST_AT_START and _falls_off(transform)
+
+
 def unfolded(transform: Transform, fold: Fold, losses: LossShapes) -> Echo:
     """The echo at its true delay, where it has another phase and has passed more line."""
     delay_s = fold.delays_s[0]
@@ -89,11 +110,25 @@ def unfolded(transform: Transform, fold: Fold, losses: LossShapes) -> Echo:
     return replace(fold.echo, delay_s=delay_s, kind=kind, size=size)
 
 
+def moved(echoes: list[Echo], shown: Echo, true: Echo) -> list[Echo]:
+    """With the end at its true delay, and all that follows it moved as far."""
+    place, by_s = echoes.index(shown), true.delay_s - shown.delay_s
+    behind = [replace(echo, delay_s=echo.delay_s + by_s) for echo in echoes[place + 1 :]]
+    return [*echoes[:place], true, *behind]
+
+
 def _least_loss(transform: Transform, losses: LossShapes, *, is_coax: bool) -> Floats:
     if losses.usual.any():
         return np.asarray(losses.possible[0])
     least = _LEAST_OF_COAX_NP_PER_S if is_coax else _LEAST_OF_TWO_WIRE_NP_PER_S
     return least * np.sqrt(transform.frequency_hz / 300e6)
+
+
+def _falls_off(transform: Transform) -> bool:
+    """Whether the sweep reflects much at its bottom and less higher up, as a far end makes it."""
+    seen = np.abs(transform.gamma)
+    bottom = seen[: len(seen) // 5].max()
+    return bool(bottom > _LEAST_AT_BOTTOM and bottom > seen[len(seen) // 2 :].mean())
 
 
 def _is_weak_enough(transform: Transform, loss_np: Floats, nearer: float) -> bool:

@@ -16,6 +16,11 @@ TOO_COARSE = Notice(
     "The line is longer than this sweep's range, so its far echoes fold back to near ones. "
     "Use more points.",
 )
+HIDDEN_END = Notice(
+    "step-too-coarse",
+    "Only the first few points of this sweep reflect, as on a long or very lossy line, and they "
+    "are too few to place its end. Use a lower stop frequency.",
+)
 NO_STEP = Notice(
     "no-step-response",
     "The sweep starts too high to give a step response or an impedance profile. "

@@ -12,9 +12,9 @@ from hfmeas.core.arrays import Complexes, Floats
 from .transform import Transform
 
 # Of a part's resistance, this share must show everywhere. The rest allows for errors in the loss.
-_LEAST_SHOWN = 0.6
-# Of the sweep, by weight. Resistors fall short on 1 % at most, and feedpoints on 15 % or more.
-_MOST_FALLING_SHORT = 0.1
+_LEAST_SHOWN = 0.75
+# Of the sweep, by weight. Resistors hardly ever fall short; lossy real antennas on a few per cent.
+_MOST_FALLING_SHORT = 0.01
 # Against Z0. Less than this is no evidence, and reflects under 0.1.
 _LEAST_RESISTANCE = 0.2
 # Of its echo in the middle of the sweep. A straight line through a large coil's leaves 0.45.
@@ -32,7 +32,8 @@ def _vanishes_at_dc(transform: Transform, own: Complexes) -> bool:
     """As the echo of a coil in series does, and that of a capacitor across the line."""
     first_hz, last_hz = transform.frequency_hz[[0, -1]]
     at_dc = own[0] - (own[-1] - own[0]) * first_hz / (last_hz - first_hz)
-    return bool(abs(at_dc) < _MOST_AT_DC * abs(transform.weights @ own))
+    middle = transform.weights @ own
+    return bool(abs(middle.imag) > abs(middle.real) and abs(at_dc) < _MOST_AT_DC * abs(middle))
 
 
 def _bounds_resistance(weights: Floats, own: Complexes, whole: Complexes) -> bool:

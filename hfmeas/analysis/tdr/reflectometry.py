@@ -1,7 +1,7 @@
 """Time-domain reflectometry: where along a line its echoes come from."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from hfmeas.line.given import LineLike, as_line
 
 from . import notices
 from .ends import TOTAL, End, find_end
-from .folding import Fold, possible_fold, unfolded
+from .folding import Fold, hides_its_end, moved, possible_fold, suspected_echo, unfolded
 from .loss import possible_losses
 from .peeling import Echo, peeled_echoes
 from .stated import (
@@ -35,8 +35,8 @@ _LEAST_TWO_WIRE_OHM = 150
 _FAINTEST_ECHO = 0.01
 # A fainter echo counts only if it was this large before loss and other faults weakened it.
 _LEAST_HIDDEN_SIZE = 0.05
-# No cable is exactly as stated.
-_USUAL_AT_PORT = 0.05
+# If it would have to be this large, nothing so far along the line made it.
+_MOST_HIDDEN_SIZE = 3
 
 
 @dataclass(frozen=True)
@@ -90,29 +90,30 @@ def echoes_along(sweep: Sweep, stated: Stated, window: str) -> Table:
     echoes = [
         echo
         for echo in peeled_echoes(transform, losses, expected_s)
-        if echo.reflection >= _FAINTEST_ECHO or (echo.size or 0) >= _LEAST_HIDDEN_SIZE
+        if echo.reflection >= _FAINTEST_ECHO
+        or _LEAST_HIDDEN_SIZE <= (echo.size or 0) <= _MOST_HIDDEN_SIZE
     ]
     at_port = [echo for echo in echoes if echo.delay_s < transform.resolution_s / 2]
     port = [e for e in at_port if e.reflection < _usual_at_port(e, stated, is_coax=is_coax)]
     direct = [echo for echo in echoes if echo.size is not None and echo not in port]
     end = find_end(direct, expected_s, is_coax=is_coax)
     stated_s, fold = stated.end_delays_s(usual_factors), None
-    if suspect := _suspect(end, echoes, port):
+    if suspect := suspected_echo(end, echoes):
         fold = possible_fold(transform, suspect, direct, stated_s, losses, is_coax=is_coax)
+    is_coarse = fold is not None or _is_beyond_range(transform, end, stated_s)
+    is_placed = not is_coarse
     if fold and fold.is_settled:
-        last = unfolded(transform, fold, losses)
-        echoes, end = _moved(echoes, fold.echo, last), End(last, "unchecked")
-    is_too_long = bool(stated_s and sum(stated_s) / 2 > transform.range_s)
-    is_coarse = fold is not None or (is_too_long and end.check != "agrees")
-    end, velocity_factor, found = _velocity(
-        end, stated, usual_factors, is_placed=not is_coarse or bool(fold and fold.is_settled)
-    )
+        last, is_placed = unfolded(transform, fold, losses), True
+        echoes, end = moved(echoes, fold.echo, last), End(last, "unchecked")
+    end, velocity_factor, found = _velocity(end, stated, usual_factors, is_placed=is_placed)
     warnings += found
     speed = velocity_factor * SPEED_OF_LIGHT
     stated_m = speed * stated.delay_s if stated.delay_s else stated.length_m
     if is_coarse:
         end = End(end.echo, "unchecked")
         warnings.append(_coarse_notice(fold, speed))
+    elif end.echo is None and hides_its_end(transform):
+        warnings.append(notices.HIDDEN_END)
 
     listed = [_listed(echo, _role(echo, end, port), speed) for echo in echoes]
     listed = [e for e in listed if e["reflection"] >= _FAINTEST_ECHO or e["role"] != "beyond"]
@@ -143,19 +144,8 @@ def echoes_along(sweep: Sweep, stated: Stated, window: str) -> Table:
     )
 
 
-def _suspect(end: End, echoes: list[Echo], port: list[Echo]) -> Echo | None:
-    """The echo that could be the far end, folded back. None if the end is where it should be."""
-    if end.check == "agrees":
-        return None
-    sized = [e for e in echoes if e.size and (e not in port or e.reflection > _USUAL_AT_PORT)]
-    return end.echo or max(sized, key=lambda echo: echo.reflection, default=None)
-
-
-def _moved(echoes: list[Echo], shown: Echo, true: Echo) -> list[Echo]:
-    """With the end at its true delay, and all that follows it moved as far."""
-    place, by_s = echoes.index(shown), true.delay_s - shown.delay_s
-    behind = [replace(echo, delay_s=echo.delay_s + by_s) for echo in echoes[place + 1 :]]
-    return [*echoes[:place], true, *behind]
+def _is_beyond_range(transform: Transform, end: End, stated_s: tuple[float, float] | None) -> bool:
+    return stated_s is not None and sum(stated_s) / 2 > transform.range_s and end.check != "agrees"
 
 
 def _coarse_notice(fold: Fold | None, speed: float) -> Notice:
@@ -173,8 +163,8 @@ def _usual_at_port(echo: Echo, stated: Stated, *, is_coax: bool) -> float:
     if not is_coax:
         # Window line lies well off its nominal Z0, and a few pF at its clips reflect much.
         return 0.25 if is_resistive else TOTAL
-    # Of coax of unknown Z0, 93 Ω reflects 0.3.
-    return 0.33 if is_resistive and stated.z0_ohm is None else _USUAL_AT_PORT
+    # Of coax of unknown Z0, 93 Ω reflects 0.3. No cable is exactly as stated.
+    return 0.33 if is_resistive and stated.z0_ohm is None else 0.05
 
 
 def _expected_s(
