@@ -31,7 +31,7 @@ def test_a_folded_end_is_put_in_its_place_and_warned_of(cli, end, options):
     assert (summary["length_m"], summary["faults"]) == (pytest.approx(15, abs=0.2), [])
     assert summary["end"] == {"open": "impedance rises", "short": "impedance falls"}[end]
     assert codes(result) == {"step-too-coarse"}
-    assert "too coarse" in cli(f"tdr line.s1p {options}").out
+    assert "in doubt" in cli(f"tdr line.s1p {options}").out
 
 
 def test_where_nothing_settles_it_the_rivals_are_named():

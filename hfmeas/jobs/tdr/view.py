@@ -67,9 +67,7 @@ def tdr_view(table: Table) -> View:
     tables = (
         [[[f"Echo at {unit}", "From", "Received", "At its place", "Kind"], *rows]] if rows else []
     )
-    codes = {notice.code for notice in table.warnings}
-    doubt = ["The sweep is too coarse to be sure of any distance."] * ("step-too-coarse" in codes)
-    lead = doubt + _places(summary) + _verdict(summary, codes)
+    lead = _places(summary) + _verdict(summary, {notice.code for notice in table.warnings})
     notes = [proposal_note(summary)] if "proposed_points" in summary else []
 
     def figures() -> list[Figure]:
