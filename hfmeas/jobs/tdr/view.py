@@ -120,6 +120,8 @@ def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
     def if_no_fault(words: str) -> list[str]:
         return [] if summary["faults"] else [words]
 
+    if "step-too-coarse" in codes:
+        return ["The end cannot be checked with this sweep."]
     if check in ("early", "late"):
         return ["The line does not end where it should."]
     if check == "agrees":
@@ -129,8 +131,6 @@ def _verdict(summary: Mapping[str, Any], codes: set[str]) -> list[str]:
             "Nothing on the line echoes. A matched end is no fault, but leaves the length "
             "unchecked: open or short it for that."
         )
-    if "step-too-coarse" in codes:
-        return ["The end cannot be checked with this sweep."]
     notes = if_no_fault("No echo before the one that is taken for the end.")
     if summary["stated_length_m"] is None:
         return [
