@@ -204,3 +204,9 @@ def a_dipole_over_soil(monkeypatch):
     pytest.importorskip("momwire")
     monkeypatch.setenv("MOMWIRE_SOMM_CACHE", "0")
     return f"{DIPOLE} --ground average"
+
+
+@TABLE.of("line-lossy")
+def an_open_cable_with_three_times_its_loss():
+    cable = replace(CABLES["RG-213"], copper_factor=3 * CABLES["RG-213"].copper_factor)
+    return f"line loss {stored(read_through([Run(cable, 20)], 1e9 + 0j * HF))} --line RG-213:20m"

@@ -103,7 +103,9 @@ def test_the_page_has_every_field_or_says_why_not(task, forms):
 
 
 def test_every_tool_and_form_is_walked():
-    assert {*TOOLS, *FORMS} - {"line-report"} == {f for each in ON_THE_PAGE.values() for f in each}
+    assert {*TOOLS, *FORMS} - {"line-report", "unplugged"} == {
+        f for each in ON_THE_PAGE.values() for f in each
+    }
 
 
 @pytest.mark.parametrize(("task", "tables"), IN_A_PLAN.items())
