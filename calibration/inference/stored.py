@@ -13,7 +13,7 @@ from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import TERMS
 from hfmeas.line.measured.quality import Quality
 
-from .fitting.losses import most_loss_factor
+from .fitting.losses import most_added_loss
 from .fitting.search import Solutions
 from .fitting.solution import Solution
 from .fitting.unknowns import CALIBRATION, DELAY, LINE, NAMES, Z0
@@ -86,7 +86,9 @@ def _most_skin(found: Solutions) -> float:
     logs = np.log([solution.values[place] for solution in found.solutions])
     sigmas = [solution.sigma_of("skin_ohm_per_s") for solution in found.solutions]
     best = found.best
-    most = best.values[place] * most_loss_factor(best.path, best.problem.prior.sigma[0])
+    by_skin = best.problem.points.skin.real * best.delay_s / (2 * best.values[Z0])
+    added = most_added_loss(best.path, best.problem.prior.sigma[0])
+    most = best.values[place] + np.min(added / by_skin)
     return min(math.exp(_bounds(logs, sigmas, found.weights)[1]), float(most))
 
 

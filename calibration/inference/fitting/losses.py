@@ -28,6 +28,8 @@ _HIGHEST_START_HZ = 2.5e6
 _TERMINATED = 6.0
 # What the ferrite of a balun puts across its input.
 _CORE_OHM = 1500.0
+# In standard deviations: the least of some hundred points lies so low by chance.
+_BEYOND_ERROR = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +69,17 @@ class LossEvidence:
         return np.column_stack([self.at_least_zero.T, self.at_low_end])
 
     def misfits(self, path: Path) -> Floats:
-        rows = path.absorbed @ self._weights
+        """Of a path with one set."""
+        rows = path.absorbed[0] @ self._weights
+        off = float(rows[-1]) - self.expected
         # The least of many points lies low by chance, so it is allowed one deviation.
-        rows[:, :-1] = np.minimum(rows[:, :-1] + 1, 0)
-        off = rows[:, -1] - self.expected
+        rows = np.minimum(rows + 1, 0)
         # A lossy antenna is no rarity, so that side has a long tail.
-        rows[:, -1] = np.where(off > 0, np.sqrt(4 * np.log1p(off**2 / 4)), off)
+        rows[-1] = 2 * math.sqrt(math.log1p(off * off / 4)) if off > 0 else off
         return np.asarray(rows)
 
     def jacobian(self, path: Path, misfits: Floats) -> Floats:
-        """Of the `misfits` of a path with one set, with a row for each unknown."""
+        """Of the `misfits`, with a row for each unknown."""
         slopes = (misfits < 0).astype(float)
         if misfits[-1] > 0:
             off = path.absorbed[0] @ self.at_low_end - self.expected
@@ -84,12 +87,11 @@ class LossEvidence:
         return path.absorbed_jacobian(self._weights) * slopes
 
 
-def most_loss_factor(path: Path, gamma_error: float) -> float:
-    """By how much the line's loss may grow before the antenna would have to give power back."""
-    loss = path.propagation.real[0]
-    error = 2 * path.gain[0] * np.exp(2 * loss) * np.hypot(path.points.noise, gamma_error)
-    room = -np.log1p(-np.minimum(path.absorbed[0] + 3 * error, 0.999)) / 4
-    return float(1 + np.min(room / loss))
+def most_added_loss(path: Path, gamma_error: float) -> Floats:
+    """In nepers at each point: with more, the antenna would have to give power back."""
+    growth = 2 * path.gain[0] * np.exp(2 * path.propagation.real[0])
+    error = growth * np.hypot(path.points.noise, gamma_error)
+    return np.asarray(-np.log1p(-np.minimum(path.absorbed[0] + _BEYOND_ERROR * error, 0.999)) / 4)
 
 
 def _through_core(antenna_ohm: Complexes, z0_ohm: Complexes) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -43,6 +44,10 @@ _BENEFIT_OF_DOUBT = 15.0
 # An edge or a bare wire that is this far behind the best in log evidence, after one round, does not
 # catch up. Other fronts have more freedom, and come nearer their best in that round.
 _HOPELESS, _HOPELESS_IF_FREE = 60.0, 25.0
+# Nor does one that is this far behind after two.
+_GIVEN_UP = 15.0
+# In resolutions. Starts that lie closer together lead to the same solution.
+_NEARBY = 0.1
 # A wire on 600 ohm line still returns 0.1. Less than this is a flaw of the line, and not its end.
 _FAINTEST_FRONT = 0.06
 # In standard deviations of each unknown.
@@ -57,6 +62,8 @@ _STRONG_BEHIND, _BEFORE_PEAK = (0.4, 1.5), 0.1
 CONTRADICTED = 3.5
 # In resolutions: how long before a front the echoes may seem to begin.
 _EDGE_BEFORE = 0.45
+
+Start: TypeAlias = tuple[float, Sizes]
 
 
 def edges(points: Points, errors: ReadingErrors, port: PortPriors) -> list[Solution]:
@@ -108,30 +115,28 @@ class FrontSearch:
         self._priors = {**calibration_priors(errors), **port.priors, **(known or {})}
         sizes = np.abs(path.echo[0])
         is_resonant = np.max(sizes - np.minimum.accumulate(sizes)) > _MOST_RISE * sizes.max()
-        self._fronts = [
-            front
-            for front in fronts(values[Z0])
-            if not (is_resonant and front.kind in ("open", "short"))
-        ]
+        kinds = fronts(values[Z0])
+        ruled_out = ("wire", "open", "short") if is_resonant else ("wire",)
+        self._wires = [front for front in kinds if front.kind == "wire"]
+        self._others = [front for front in kinds if front.kind not in ruled_out]
 
-    def first_round(self, front: Front, delay_s: float, sizes: Sizes) -> Solution:
+    def first_round(
+        self, front: Front, delay_s: float, sizes: Sizes, guide: Solution | None = None
+    ) -> Solution:
+        """From `delay_s` or, which is quicker, from the line that a `guide` has found."""
         line = line_priors(self._values[Z0], delay_s, 1 / self._points.span_hz)
         prior = JointPrior.of({**line, **self._priors, **front.priors})
-        values = self._values.copy()
-        values[DELAY], values[-len(FRONT) :] = delay_s, prior.typical[-len(FRONT) :]
+        values = (guide.values if guide else self._values).copy()
+        values[DELAY] = guide.delay_s if guide else delay_s
+        values[-len(FRONT) :] = prior.typical[-len(FRONT) :]
         problem = Problem(self._points, self._window, self._gain, prior, front, self._losses)
         return problem.at(prior.deviations(values), sizes, as_start=True).improved(roughly=True)
 
-    def among(self, starts: Sequence[tuple[float, Sizes]]) -> Solutions | None:
+    def among(self, starts: Sequence[Start]) -> Solutions | None:
         """`starts` holds a delay and sizes for each edge, the likeliest first."""
         # What hides in a line's unevenness is a wire's faint echo.
-        tried = [
-            self.first_round(front, *start)
-            for start in starts
-            for front in self._fronts
-            if front.kind == "wire"
-        ]
-        return self._with_others(tried, starts[0])
+        wires = [self.first_round(front, *start) for start in starts for front in self._wires]
+        return self._with_others(wires, starts[0])
 
     def near(self, delay: Prior) -> Solutions | None:
         """From where the echoes begin, or None unless a line of that delay may end there."""
@@ -142,12 +147,11 @@ class FrontSearch:
         if not is_at_edge and not (delay_s < strong_s and abs(strong_s - delay.typical) < reach_s):
             return None
         self._values, start = edge.values, (delay_s, edge.choice.sizes)
-        wires = [front for front in self._fronts if front.kind == "wire"]
+        wires = [self.first_round(front, *start) for front in self._wires]
         # A bare wire that fits at the very place leaves no room for another kind of front.
-        tried = _hopeful(self._from(start, wires))
-        if any(is_plainly_bare(s) and _has_lasted(s) for s in tried):
-            return _settled(tried)
-        return self._with_others(tried, start)
+        if any(is_plainly_bare(wire) and _has_lasted(wire) for wire in wires):
+            return _settled(wires)
+        return self._with_others(wires, start)
 
     def _edge(self) -> Solution:
         line = line_priors(self._values[Z0], self._values[DELAY], 0.0) | {"surge_ohm": Prior(1.0)}
@@ -157,29 +161,30 @@ class FrontSearch:
         choice = max(choices, key=lambda choice: choice.log_evidence)
         return Solution(problem, rough.deviations, rough.linear, choice).improved(roughly=True)
 
-    def _with_others(self, wires: list[Solution], start: tuple[float, Sizes]) -> Solutions | None:
-        others = [front for front in self._fronts if front.kind != "wire"]
-        plain = [front for front in others if len(front.slowness_s) == 1]
-        tried = wires + self._from(start, plain)
+    def _with_others(self, wires: list[Solution], start: Start) -> Solutions | None:
+        plain = [front for front in self._others if len(front.slowness_s) == 1]
+        guides = [wire for wire in _hopeful(wires, _GIVEN_UP) if is_plainly_bare(wire)]
+        guide = max(guides, key=lambda wire: wire.choice.log_evidence, default=None)
+        tried = wires + [self.first_round(front, *start, guide) for front in plain]
         if not any(map(is_plainly_bare, tried)):
-            tried += self._from(start, [front for front in others if front not in plain])
-            tried += self._at_strong_echo(start[0], others)
-        return _settled(_hopeful(tried))
+            (edge_s, sizes), span_hz = start, self._points.span_hz
+            tried += [
+                self.first_round(front, edge_s - slowness_s, sizes)
+                for front in self._others
+                for slowness_s in front.slowness_s
+                if front not in plain and (not slowness_s or abs(slowness_s) * span_hz > _NEARBY)
+            ]
+            tried += self._at_strong_echo(edge_s, tried)
+        return _settled(tried)
 
-    def _from(self, start: tuple[float, Sizes], kinds: Sequence[Front]) -> list[Solution]:
-        delay_s, sizes = start
-        return [
-            self.first_round(front, delay_s - slowness_s, sizes)
-            for front in kinds
-            for slowness_s in front.slowness_s
-        ]
-
-    def _at_strong_echo(self, edge_s: float, kinds: Sequence[Front]) -> list[Solution]:
+    def _at_strong_echo(self, edge_s: float, tried: list[Solution]) -> list[Solution]:
+        """The fronts that have not found their way there from the edge."""
         strong_s, span_hz = self._points.strong_echo[0] / 2, self._points.span_hz
         if not _STRONG_BEHIND[0] < (strong_s - edge_s) * span_hz < _STRONG_BEHIND[1]:
             return []
         delay_s, sizes = strong_s - _BEFORE_PEAK / span_hz, Sizes(len(UNEVEN) - 2, 0)
-        return [self.first_round(front, delay_s, sizes) for front in kinds]
+        there = [one.front for one in tried if (delay_s - one.delay_s) * span_hz < _NEARBY]
+        return [self.first_round(f, delay_s, sizes) for f in self._others if f not in there]
 
 
 def _has_lasted(solution: Solution) -> bool:
@@ -189,21 +194,24 @@ def _has_lasted(solution: Solution) -> bool:
 
 
 def _settled(tried: list[Solution]) -> Solutions | None:
-    settled = [solution for solution in map(Solution.settled, tried) if _is_an_end(solution)]
+    hopeful = [
+        solution
+        for solution in _hopeful(tried, _HOPELESS)
+        if solution.front.is_bare or solution in _hopeful(tried, _HOPELESS_IF_FREE)
+    ]
+    settled, least = [], -math.inf
+    for start in _distinct(hopeful):
+        if _is_an_end(solution := start.settled(least)):
+            settled.append(solution)
+            least = max(least, solution.log_evidence - _GIVEN_UP)
     return Solutions(_distinct(settled)) if settled else None
 
 
-def _hopeful(tried: list[Solution]) -> list[Solution]:
-    tried = [solution for solution in tried if _is_an_end(solution)]
-    best = max((solution.choice.log_evidence for solution in tried), default=0.0)
-    return _distinct(
-        [
-            solution
-            for solution in tried
-            if best - solution.choice.log_evidence
-            < (_HOPELESS if solution.front.is_bare else _HOPELESS_IF_FREE)
-        ]
-    )
+def _hopeful(tried: list[Solution], behind: float) -> list[Solution]:
+    """Those ends of a line that are less far behind the best, in log evidence."""
+    ends = [solution for solution in tried if _is_an_end(solution)]
+    least = max((solution.choice.log_evidence for solution in ends), default=0.0) - behind
+    return [solution for solution in ends if solution.choice.log_evidence > least]
 
 
 def _distinct(solutions: list[Solution]) -> list[Solution]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.arrays import Floats
 
 from .losses import LossEvidence
 from .model import Path
@@ -23,20 +23,19 @@ _MOST_ROUNDS, _MOST_STEPS = 3, 8
 _LEAST_GAIN, _LEAST_PROMISE = 0.2, 0.03
 # The same two, for a descent that is only to show which fronts are worth settling.
 _ROUGH_GAIN, _ROUGH_PROMISE = 1.0, 0.5
-# Shorter steps are tried only if the whole one keeps less than this share of its promise.
-_KEPT_SHARE = 0.4
-_SHORTER_STEPS = np.array([0.5, 0.2, 0.05])[:, np.newaxis]
+# A step that keeps less than this share of its promise is cut, up to so many times, and each time
+# to no less than this share.
+_KEPT_SHARE, _MOST_CUTS, _DEEPEST_CUT = 0.15, 3, 0.2
 # A front that is not yet in place misses much. It must not hide in the ringing meanwhile.
 _MISSED_AT_FIRST, _QUIET_RESOLUTIONS = 2, 1.2
 
 
 class Trial(NamedTuple):
-    """The model at some sets of deviations. Each array has a row for each set."""
+    """The model at some deviations. `misfits` are whitened, after they were multiplied by `scale`."""
 
     deviations: Floats
     path: Path
-    left: Complexes
-    scale: Floats
+    scale: float
     misfits: Floats
 
 
@@ -55,18 +54,18 @@ class Problem:
     losses: LossEvidence | None = None
 
     def trial(self, deviations: Floats) -> Trial:
-        path = Path(self.points, self.prior.values(deviations))
+        path = Path(self.points, self.prior.values(deviations)[np.newaxis])
         left = path.echo - path.front_echo if self.front else path.echo
         # Else the unknowns would gain by merely shrinking the noise.
-        scale = np.exp(np.log(self.gain / path.gain).sum(axis=1, keepdims=True) / len(self.gain))
-        rows = self.window.whitened(left * scale)
+        scale = float(np.exp(np.log(self.gain / path.gain).sum() / len(self.gain)))
+        misfits = self.window.whitened(left[0] * scale)
         if self.losses:
-            rows = np.concatenate([rows, self.losses.misfits(path)], axis=1)
-        return Trial(deviations, path, left, scale, rows)
+            misfits = np.concatenate([misfits, self.losses.misfits(path)])
+        return Trial(deviations, path, scale, misfits)
 
     def linearised(self, trial: Trial) -> Linear:
-        """About a trial of one set: the misfit is about target − deviations @ jacobian."""
-        path, (deviations,), (misfits,) = trial.path, trial.deviations, trial.misfits
+        """Near the trial, the misfit is about target − deviations @ jacobian."""
+        deviations, path, _, misfits = trial
         slopes, count = self.prior.slopes(deviations)[:, np.newaxis], 2 * len(self.gain)
         rows = path.front_jacobian - path.echo_jacobian if self.front else -path.echo_jacobian
         jacobian = np.empty((len(NAMES), len(misfits)))
@@ -78,12 +77,12 @@ class Problem:
         return Linear(self.window, jacobian, misfits + deviations @ jacobian)
 
     def at(self, deviations: Floats, sizes: Sizes, *, as_start: bool = False) -> Solution:
-        linear = self.linearised(self.trial(deviations[np.newaxis]))
+        linear = self.linearised(self.trial(deviations))
         return self.chosen(deviations, linear, sizes, as_start=as_start)
 
     def resumed(self, deviations: Floats, choice: LikeliestEdge) -> Solution:
         """A start with another solution's echoes, which must have the same cells."""
-        return Solution(self, deviations, self.linearised(self.trial(deviations[np.newaxis])), choice)
+        return Solution(self, deviations, self.linearised(self.trial(deviations)), choice)
 
     def chosen(
         self, deviations: Floats, linear: Linear, sizes: Sizes, *, as_start: bool = False
@@ -112,38 +111,41 @@ class Solution:
         problem, deviations, linear = self.problem, self.deviations, self.linear
         cells, root = problem.window.cells, self._root
 
-        def costs(tried: Floats, misfits: Floats) -> Floats:
-            hidden = misfits[:, : cells.shape[1]] @ cells.T @ root.T
-            total = _squares(misfits) - _squares(hidden) + _squares(tried)
-            return np.where(np.isnan(total), np.inf, total)
+        def cost_of(tried: Floats, misfits: Floats) -> float:
+            hidden = root @ (cells @ misfits[: cells.shape[1]])
+            total = float(misfits @ misfits - hidden @ hidden + tried @ tried)
+            return math.inf if math.isnan(total) else total
 
-        here = deviations[np.newaxis]
-        cost = costs(here, linear.target - here @ linear.jacobian)[0]
+        cost = cost_of(deviations, linear.target - deviations @ linear.jacobian)
         for _ in range(_MOST_STEPS):
             gram, downhill = linear.normal_equations(deviations, root)
             step = np.linalg.solve(gram, downhill)
-            promise = step @ downhill
+            promise, length = float(step @ downhill), 1.0
             if not promise > (_ROUGH_PROMISE if roughly else _LEAST_PROMISE):
                 break
-            trial = problem.trial((deviations + step)[np.newaxis])
-            gain = cost - costs(trial.deviations, trial.misfits)[0]
-            if gain < _KEPT_SHARE * promise:
-                shorter = problem.trial(deviations + _SHORTER_STEPS * step)
-                gains = cost - costs(shorter.deviations, shorter.misfits)
-                if gains.max() > gain:
-                    trial, gain = problem.trial(shorter.deviations[[gains.argmax()]]), gains.max()
+            for _ in range(_MOST_CUTS + 1):
+                trial = problem.trial(deviations + length * step)
+                gain = cost - cost_of(trial.deviations, trial.misfits)
+                if gain > _KEPT_SHARE * promise * length:
+                    break
+                # To the lowest point of the parabola that has the promised slope.
+                length *= max(promise * length / (2 * promise * length - gain), _DEEPEST_CUT)
             if not gain > 0:
                 break
-            deviations, linear, cost = trial.deviations[0], problem.linearised(trial), cost - gain
-            if gain < (_ROUGH_GAIN if roughly else _LEAST_GAIN):
+            deviations, linear, cost = trial.deviations, problem.linearised(trial), cost - gain
+            if gain < (_ROUGH_GAIN if roughly and length == 1 else _LEAST_GAIN):
                 break
         solution = problem.chosen(deviations, linear, self.choice.sizes)
         return self if solution.choice is self.choice else solution
 
-    def settled(self) -> Solution:
+    def settled(self, least: float = -math.inf) -> Solution:
+        """It is given up if its log evidence stays below `least`."""
         solution = self
         for _ in range(_MOST_ROUNDS):
-            last, solution = solution.choice, solution.improved()
+            is_behind = solution.choice.log_evidence < least
+            last, solution = solution.choice, solution.improved(roughly=is_behind)
+            if solution.choice.log_evidence < least:
+                break
             if (last.sizes, last.edge_s) == (solution.choice.sizes, solution.choice.edge_s):
                 break
         return solution
@@ -220,7 +222,3 @@ class Solution:
         unknowns, count = len(self.deviations), cells.shape[1]
         left = (self.linear.target - mean[:unknowns] @ self.linear.jacobian)[:count]
         return math.sqrt(np.mean((left - mean[unknowns:] @ cells) ** 2))
-
-
-def _squares(rows: Floats) -> Floats:
-    return np.asarray(np.einsum("kn,kn->k", rows, rows))
