@@ -58,7 +58,8 @@ def stations(count: int, *, named: bool) -> list[str]:
 
 def released_python(folder: Path) -> list[str]:
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
     # With this NumPy, so that only our own code differs.
     own = ["--no-dev", "--python", sys.executable, "--with", f"numpy=={np.__version__}"]
     return ["uv", "run", "--quiet", "--project", str(folder), *own, "python"]
@@ -82,11 +83,15 @@ def main() -> None:
         subprocess.Popen([*released_python(Path(folder)), __file__, "--serve"], **pipes) as old,
         subprocess.Popen([sys.executable, __file__, "--serve"], **pipes) as new,
     ):
-        print(f"| Given | {RELEASE} | Now | Faster | On ladder line, coax | Target |\n{'|---' * 6}|")
+        print(
+            f"| Given | {RELEASE} | Now | Faster | On ladder line, coax | Target |\n{'|---' * 6}|"
+        )
         for label, target in TARGETS.items():
             rows = stations(args.count, named=label != "nothing known")
             # The first station is run twice: once for the imports.
-            times_s = np.array([[took_s(s, row) for s in (old, new)] for row in [rows[0], *rows]])[1:]
+            times_s = np.array([[took_s(s, row) for s in (old, new)] for row in [rows[0], *rows]])[
+                1:
+            ]
             old_ms, new_ms = 1e3 * times_s.mean(axis=0)
             kinds = ", ".join(f"{np.divide(*times_s[k::2].sum(axis=0)):.1f}" for k in (0, 1))
             cells = f"{old_ms:.0f} ms | {new_ms:.0f} ms | {old_ms / new_ms:.1f} times | {kinds}"

@@ -191,20 +191,54 @@ def report_wire_feeders(pool: ProcessPoolExecutor) -> None:
     )
 
 
+def choke_codes(seed: int, choked: bool) -> set[str]:
+    """Of a doublet on the simulator's two-wire line, which has both modes."""
+    rng = np.random.default_rng(seed)
+    line = {
+        "z0_ohm": float(rng.choice([300, 400, 450, 600])),
+        "velocity_factor": rng.uniform(0.86, 0.96),
+        "length_m": rng.uniform(8, 35),
+    }
+    common = {"unbalance": float(rng.choice([0, 0.05, 0.2])), "choked": choked}
+    bench = hfmeas.SimulatedBench(
+        {"line": [line], "antenna": {"arm_length_m": rng.uniform(7, 28)}, "common_mode": common}
+    )
+    bench.connect("antenna")
+    grid = np.linspace(0.5e6, 60e6, 601) if seed % 2 else np.linspace(1.8e6, 30e6, 401)
+    try:
+        found = hfmeas.infer_line(hfmeas.Sweep(grid, bench.read(grid, corrected=True)[0]))
+    except hfmeas.InputError as error:
+        return {error.code}
+    return {notice.code for notice in found.warnings}
+
+
+def report_chokes(pool: ProcessPoolExecutor, seeds: range) -> None:
+    _head("Ladder line", "`weak-choke`", "No warning")
+    for label, choked in (("with no choke", False), ("with a choke of 6 kΩ", True)):
+        codes = list(pool.map(choke_codes, seeds, [choked] * len(seeds)))
+        named, silent = sum("weak-choke" in one for one in codes), codes.count(set())
+        print(f"| {label} | {named} of {len(codes)} | {silent} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=240, help="lines for each row")
     parser.add_argument("--offset", type=int, default=1000, help="the first seed")
-    parser.add_argument("--only", choices=["accuracy", "checks", "wires"], help="run one part")
+    parser.add_argument(
+        "--only", choices=["accuracy", "checks", "chokes", "wires"], help="one part"
+    )
     parser.add_argument("--verbose", action="store_true", help="a row for each antenna")
+    parser.add_argument("--jobs", type=int, help="processes; by default, one for each core")
     args = parser.parse_args()
     seeds = range(args.offset, args.offset + args.count)
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(args.jobs) as pool:
         list(pool.map(wire_ohm, WIDE, [np.array([1e6])] * len(WIDE)))  # Each is solved once.
         if args.only in (None, "accuracy"):
             report_accuracy(pool, seeds, verbose=args.verbose)
         if args.only in (None, "checks"):
             report_checks(pool, seeds[: args.count // 2])
+        if args.only in (None, "chokes"):
+            report_chokes(pool, seeds[: args.count // 4])
         if args.only in (None, "wires"):
             report_wire_feeders(pool)
 

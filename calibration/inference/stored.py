@@ -13,7 +13,7 @@ from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.model import TERMS
 from hfmeas.line.measured.quality import Quality
 
-from .fitting.losses import most_added_loss
+from .fitting.losses import most_added_skin
 from .fitting.search import Solutions
 from .fitting.solution import Solution
 from .fitting.unknowns import CALIBRATION, DELAY, LINE, NAMES, Z0
@@ -27,6 +27,11 @@ _EDGE_SIGMA = 0.08
 _CIRCUIT_SIGMA = 0.025
 # The smaller a step is than this, the more line its strays pass for.
 _PLAIN_STEP = 0.35
+# On coax, a plug or a switch returns this much, and an antenna hardly ever so little.
+_PLUG_STEP = 0.1
+# The whole loss may be the line's if it follows a cable's law, within this factor, at this share of
+# the points. An antenna that radiates well leaves it far sooner.
+_AS_A_CABLE, _WIDELY = 1.3, 0.33
 
 
 def as_line(found: Solutions, quality: Quality, length_m: float | None) -> FittedLine:
@@ -78,18 +83,19 @@ def as_line(found: Solutions, quality: Quality, length_m: float | None) -> Fitte
 def _most_skin(found: Solutions) -> float:
     """The upper 95 % bound of the conductors' loss, over all readings.
 
-    Behind an antenna that draws little current at the low end, such as a whip, it is known only to
-    a factor. A symmetric interval would stop far short of a thin cable. But no line loses more than
-    the whole does.
+    Behind an antenna that draws little current at the low end, it is known only to a factor. A
+    symmetric interval would stop far short of a thin cable. But no line loses more than the whole.
     """
-    place = NAMES.index("skin_ohm_per_s")
+    best, place = found.best, NAMES.index("skin_ohm_per_s")
+    allowed = best.values[place] + most_added_skin(best.path, best.problem.prior.sigma[0])
+    # A loaded whip returns nearly all, at most frequencies. A wire's front then fits as well, and
+    # claims a part of the line's loss for itself.
+    is_all_line = np.quantile(allowed, _WIDELY) < _AS_A_CABLE * allowed.min()
+    if is_all_line and best.front.kind not in ("open", "short"):
+        return float(allowed.min())
     logs = np.log([solution.values[place] for solution in found.solutions])
     sigmas = [solution.sigma_of("skin_ohm_per_s") for solution in found.solutions]
-    best = found.best
-    by_skin = best.problem.points.skin.real * best.delay_s / (2 * best.values[Z0])
-    added = most_added_loss(best.path, best.problem.prior.sigma[0])
-    most = best.values[place] + np.min(added / by_skin)
-    return min(math.exp(_bounds(logs, sigmas, found.weights)[1]), float(most))
+    return min(math.exp(_bounds(logs, sigmas, found.weights)[1]), float(allowed.min()))
 
 
 def _bounds(means: Floats, sigmas: Sequence[float], weights: Floats) -> tuple[float, float]:
@@ -119,7 +125,8 @@ def _line_values(solution: Solution) -> tuple[Floats, Floats]:
 def is_unclear(solution: Solution) -> bool:
     """Whether no kind of front fits, or the antenna rings before its front is over."""
     is_poor = solution.choice.sizes.missed == len(MISSED) - 1 and solution.front.kind != "wire"
-    return solution.choice.hides_front or is_poor
+    is_plug = solution.front_size < _PLUG_STEP and solution.values[Z0] < HIGHEST_COAX_OHM
+    return bool(solution.choice.hides_front or is_poor or is_plug)
 
 
 def _doubt_of_front_s(solution: Solution) -> float:
@@ -135,12 +142,19 @@ def _doubt_of_front_s(solution: Solution) -> float:
     return 0.0
 
 
+def _doubt_by_prior_s(solution: Solution) -> float:
+    """However unclear the front, the delay is known as well as a stated length gives it."""
+    return float(solution.problem.prior.sigma[DELAY] * math.hypot(1, solution.deviations[DELAY]))
+
+
 def delay_sigmas(found: Solutions) -> tuple[float, float]:
     """Downward and upward, from the 95 % bounds over all kinds of front."""
     delays_s = np.array([solution.delay_s for solution in found.solutions])
     sigmas_s = [math.hypot(s.delay_sigma_s, _doubt_of_front_s(s)) for s in found.solutions]
     if found.drifts_s is not None:
-        sigmas_s = np.maximum(sigmas_s, np.abs(found.drifts_s).max(axis=1) / COVERAGE_FACTOR).tolist()
+        drifts_s = np.abs(found.drifts_s).max(axis=1) / COVERAGE_FACTOR
+        sigmas_s = np.maximum(sigmas_s, drifts_s).tolist()
+    sigmas_s = list(map(min, sigmas_s, map(_doubt_by_prior_s, found.solutions)))
     low_s, high_s = _bounds(delays_s, sigmas_s, found.weights)
     own_s, delay_s = sigmas_s[found.solutions.index(found.best)], found.best.values[DELAY]
     return (

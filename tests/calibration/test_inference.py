@@ -4,12 +4,19 @@ from functools import cache
 
 import numpy as np
 import pytest
+import real_spans
 from stations import antennas
 from stations.analyzer import broadcasters, gaussian, reflection
 from stations.lines import CABLES, Pigtail, Run, Transformer, input_ohm, on_wall, path_abcd
 
 import hfmeas
-from support.sweeps import codes, column, impedances, write_bench_files
+from hfmeas.calibration.inference.fitting.model import Path
+from hfmeas.calibration.inference.fitting.search import search_near
+from hfmeas.calibration.inference.fitting.survey import read_points
+from hfmeas.calibration.inference.fitting.unknowns import NAMES, Prior, about
+from hfmeas.calibration.inference.suitability import working_points
+from hfmeas.core.checks.sweeps import errors_of
+from support.sweeps import codes, column, impedances, swept, write_bench_files
 from support.tools import program
 
 WIDE, HF = np.linspace(0.5e6, 60e6, 601), np.linspace(1.8e6, 30e6, 401)
@@ -237,3 +244,111 @@ def test_a_guided_run_offers_it_first_and_keeps_a_sweep_that_cannot_show_the_lin
 def test_a_sweep_with_gain_is_warned_of():
     sweep = hfmeas.Sweep(HF, 1.3 * np.exp(-2j * np.pi * HF * 200e-9))
     assert "reflection-above-one" in codes(hfmeas.infer_line(sweep))
+
+
+def near(sweep, z0_ohm, delay_s):
+    errors = errors_of(sweep, None, None)
+    priors = {"z0_ohm": about(z0_ohm, 1.02), "delay_s": Prior(delay_s, 0.03 * delay_s)}
+    with np.errstate(all="ignore"):
+        return search_near(working_points(read_points(sweep, None, errors)), errors, priors)
+
+
+@pytest.mark.parametrize(
+    ("z0_ohm", "stretch", "fits"),
+    [(50, 0.96, True), (50, 1.04, True), (50, 0.8, False), (50, 1.25, False), (75, 1, False)],
+)
+def test_the_quick_search_finds_only_a_line_that_is_there(z0_ohm, stretch, fits):
+    delay_s = truth(COAX, 15e6)["delay_s"]
+    found = near(shack([COAX]), z0_ohm, stretch * delay_s)
+    assert (found is not None) == fits
+    if fits:
+        assert found.best.delay_s == pytest.approx(delay_s, rel=0.01)
+
+
+def test_the_jacobians_are_those_of_the_model():
+    sweep = shack([COAX])
+    points = read_points(sweep, None, errors_of(sweep, None, None)).thinned(40)
+    line = [51, 1e-7, 2e7, 2e6, 3e-4, 3e-8, 3e-12]
+    values = np.array([*[0.01] * 7, *line, 300, 0.1, 1e-9, 2e-11, 1e-7, 3e-11, 1e5])
+    path, weights = Path(points, values[np.newaxis]), np.eye(len(points.s11))
+    up, down = (Path(points, values * (1 + by * np.eye(len(NAMES)))) for by in (1e-5, -1e-5))
+    for of, jacobian in (
+        (lambda path: path.echo, path.echo_jacobian),
+        (lambda path: path.front_echo, path.front_jacobian),
+        (lambda path: path.absorbed, path.absorbed_jacobian(weights)),
+        (lambda path: np.log(path.gain).mean(axis=1), path.gain_jacobian),
+    ):
+        assert pytest.approx((of(up) - of(down)) / 2e-5, abs=1e-5) == (jacobian.T * values).T
+
+
+def behind_a_plug(grid):
+    """A broadband antenna's faint front, some way behind a lump in the cable."""
+    balun = Transformer(9, 30e-6, 2000, 60e-9, 4e-12)
+    parts = [Run(COAX.cable, 4), Pigtail(30e-9, 0), Run(COAX.cable, 8), balun]
+    return shack(parts, grid=grid)
+
+
+@pytest.mark.parametrize("span_mhz", [(3.5, 30), (3.5, 24), (7, 30), (5, 25)])
+def test_a_lump_in_the_cable_is_not_taken_for_its_end(span_mhz):
+    found = hfmeas.infer_line(behind_a_plug(1e6 * np.linspace(*span_mhz, 401)))
+    summary, delay_s = found.summary, truth(Run(COAX.cable, 12), 15e6)["delay_s"]
+    assert summary["delay_low_s"] < delay_s < summary["delay_high_s"]
+
+
+def test_a_stated_length_settles_rival_readings():
+    sweep = behind_a_plug(np.linspace(7e6, 30e6, 401))
+    known = {"length_m": 12, "velocity_factor": 0.66, "tolerances": hfmeas.Tolerances(length=0.02)}
+    alone, told = hfmeas.infer_line(sweep), hfmeas.infer_line(sweep, **known)
+    widths_s = [one.summary["delay_high_s"] - one.summary["delay_low_s"] for one in (alone, told)]
+    assert widths_s[1] < 0.7 * widths_s[0]
+    assert told.delay_s == pytest.approx(truth(Run(COAX.cable, 12), 15e6)["delay_s"], rel=0.03)
+    assert "line-differs" not in codes(told)
+
+
+@pytest.mark.parametrize("choked", [False, True])
+@pytest.mark.parametrize(
+    ("z0_ohm", "length_m", "arm_m", "grid"),
+    [(450, 18, 20, HF), (600, 27, 13, WIDE), (300, 12, 17, HF)],
+)
+def test_ladder_line_with_no_choke_is_warned_of(z0_ohm, length_m, arm_m, grid, choked):
+    bench = hfmeas.SimulatedBench(
+        {
+            "line": [{"z0_ohm": z0_ohm, "length_m": length_m}],
+            "antenna": {"arm_length_m": arm_m},
+            "common_mode": {"unbalance": 0.05, "choked": choked},
+        }
+    )
+    assert ("weak-choke" in codes(hfmeas.infer_line(swept(bench, "antenna", grid)))) != choked
+
+
+@pytest.mark.parametrize(
+    ("cable", "length_m", "whip_m", "resonance_hz"),
+    [("RG-58C/U", 5, 2.4, 7.1e6), ("RG-174", 6, 1.8, 10.1e6), ("RG-8X", 9, 2.7, 3.7e6)],
+)
+def test_the_loss_behind_a_loaded_whip_is_inside_its_interval(
+    cli, cable, length_m, whip_m, resonance_hz
+):
+    def wire_ohm(hz):
+        angle = 2 * np.pi * hz * whip_m / 3e8
+        return 8 + 10 * angle**2 - 380j / np.tan(angle * (1 - 0.02j))
+
+    def whip_ohm(hz):
+        return wire_ohm(hz) - wire_ohm(resonance_hz).imag * hz / resonance_hz * (1j + 1 / 200)
+
+    run, grid = Run(CABLES[cable], length_m), np.linspace(1e6, 30e6, 401)
+    result = cli.json("feedpoint --line auto --band 20m", stored(shack([run], whip_ohm, grid)))
+    at_hz = column(result, "frequency_hz")
+    abcd, ohm = path_abcd([run], at_hz), whip_ohm(at_hz)
+    current = abcd[:, 1, 0] * ohm + abcd[:, 1, 1]
+    loss_db = 10 * np.log10(np.abs(current) ** 2 * input_ohm(abcd, ohm).real / ohm.real)
+    assert not np.any(loss_db > column(result, "total_loss_high_db"))
+    assert not np.any(loss_db < column(result, "total_loss_low_db"))
+
+
+@pytest.mark.parametrize("station", real_spans.STATIONS)
+def test_parts_of_a_real_sweep_agree(real_data, station):
+    found = real_spans.readings(real_data, station)
+    silent = [reading for reading in found if not reading.codes]
+    assert len(silent) >= len(found) / 2
+    assert real_spans.shared([reading.delay_ns for reading in silent])
+    assert real_spans.shared([reading.loss_db for reading in silent])

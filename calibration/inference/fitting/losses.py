@@ -16,6 +16,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.line.base import HIGHEST_COAX_OHM
 
 from .model import Path
+from .unknowns import NAMES
 
 _ZONES = 8
 # Of the line's own loss: how far it may stray from the model's few terms.
@@ -87,11 +88,14 @@ class LossEvidence:
         return path.absorbed_jacobian(self._weights) * slopes
 
 
-def most_added_loss(path: Path, gamma_error: float) -> Floats:
-    """In nepers at each point: with more, the antenna would have to give power back."""
-    growth = 2 * path.gain[0] * np.exp(2 * path.propagation.real[0])
-    error = growth * np.hypot(path.points.noise, gamma_error)
-    return np.asarray(-np.log1p(-np.minimum(path.absorbed[0] + _BEYOND_ERROR * error, 0.999)) / 4)
+def most_added_skin(path: Path, gamma_error: float) -> Floats:
+    """At each point, in `skin_ohm_per_s`: with more, the antenna would have to give power back."""
+    absorbed, growth = path.absorbed[0], 2 * path.gain[0] * np.exp(2 * path.propagation.real[0])
+    room = absorbed + _BEYOND_ERROR * growth * np.hypot(path.points.noise, gamma_error)
+    # The logarithm of what returns is all but linear in the loss.
+    slope = -path.absorbed_jacobian(np.eye(len(room)))[NAMES.index("skin_ohm_per_s")]
+    added = -np.log1p(-np.minimum(room, 0.999)) * (1 - absorbed) / slope
+    return np.where(slope > 0, np.maximum(added, 0), np.finfo(np.float32).max)
 
 
 def _through_core(antenna_ohm: Complexes, z0_ohm: Complexes) -> Floats:

@@ -57,5 +57,7 @@ def _part_of(problem: Problem, which: slice) -> Problem:
     """It keeps the whole's cells, so that only the points differ."""
     points, gain = problem.points.picked(which), problem.gain[which]
     whole = problem.window
-    window = Window(points, gain * points.noise, whole.end_s, whole.size, whole.rough_s, whole.cell_s)
+    window = Window(
+        points, gain * points.noise, whole.end_s, whole.size, whole.rough_s, whole.cell_s
+    )
     return Problem(points, window, gain, problem.prior)

@@ -136,7 +136,7 @@ class FrontSearch:
         """`starts` holds a delay and sizes for each edge, the likeliest first."""
         # What hides in a line's unevenness is a wire's faint echo.
         wires = [self.first_round(front, *start) for start in starts for front in self._wires]
-        return self._with_others(wires, starts[0])
+        return self._with_others(wires, *starts)
 
     def near(self, delay: Prior) -> Solutions | None:
         """From where the echoes begin, or None unless a line of that delay may end there."""
@@ -155,13 +155,15 @@ class FrontSearch:
 
     def _edge(self) -> Solution:
         line = line_priors(self._values[Z0], self._values[DELAY], 0.0) | {"surge_ohm": Prior(1.0)}
-        problem = Problem(self._points, self._window, self._gain, JointPrior.of(line | self._priors))
+        problem = Problem(
+            self._points, self._window, self._gain, JointPrior.of(line | self._priors)
+        )
         rough = problem.at(np.zeros(len(NAMES)), Sizes(len(UNEVEN) - 1, 0)).improved(roughly=True)
         choices = (rough.linear.choice(Sizes(uneven, 0), math.inf) for uneven in range(len(UNEVEN)))
         choice = max(choices, key=lambda choice: choice.log_evidence)
         return Solution(problem, rough.deviations, rough.linear, choice).improved(roughly=True)
 
-    def _with_others(self, wires: list[Solution], start: Start) -> Solutions | None:
+    def _with_others(self, wires: list[Solution], start: Start, *later: Start) -> Solutions | None:
         plain = [front for front in self._others if len(front.slowness_s) == 1]
         guides = [wire for wire in _hopeful(wires, _GIVEN_UP) if is_plainly_bare(wire)]
         guide = max(guides, key=lambda wire: wire.choice.log_evidence, default=None)
@@ -174,17 +176,17 @@ class FrontSearch:
                 for slowness_s in front.slowness_s
                 if front not in plain and (not slowness_s or abs(slowness_s) * span_hz > _NEARBY)
             ]
-            tried += self._at_strong_echo(edge_s, tried)
+            # The first edge may be a plug's, and the line's end at a later one or a strong echo.
+            for place in [*later, *self._at_strong_echo(edge_s)]:
+                there = [s.front for s in tried if abs(place[0] - s.delay_s) * span_hz < _NEARBY]
+                tried += [self.first_round(f, *place) for f in self._others if f not in there]
         return _settled(tried)
 
-    def _at_strong_echo(self, edge_s: float, tried: list[Solution]) -> list[Solution]:
-        """The fronts that have not found their way there from the edge."""
+    def _at_strong_echo(self, edge_s: float) -> list[Start]:
         strong_s, span_hz = self._points.strong_echo[0] / 2, self._points.span_hz
         if not _STRONG_BEHIND[0] < (strong_s - edge_s) * span_hz < _STRONG_BEHIND[1]:
             return []
-        delay_s, sizes = strong_s - _BEFORE_PEAK / span_hz, Sizes(len(UNEVEN) - 2, 0)
-        there = [one.front for one in tried if (delay_s - one.delay_s) * span_hz < _NEARBY]
-        return [self.first_round(f, delay_s, sizes) for f in self._others if f not in there]
+        return [(strong_s - _BEFORE_PEAK / span_hz, Sizes(len(UNEVEN) - 2, 0))]
 
 
 def _has_lasted(solution: Solution) -> bool:

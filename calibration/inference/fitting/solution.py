@@ -31,7 +31,7 @@ _MISSED_AT_FIRST, _QUIET_RESOLUTIONS = 2, 1.2
 
 
 class Trial(NamedTuple):
-    """The model at some deviations. `misfits` are whitened, after they were multiplied by `scale`."""
+    """The model at some deviations. `misfits` are multiplied by `scale`, and whitened."""
 
     deviations: Floats
     path: Path

@@ -89,7 +89,7 @@ class Window:
         return (rows.astype(np.complex64).view(np.float32) @ self._whitening).astype(float)
 
     def echo_root(self, variances: Floats) -> Floats:
-        """R, where a whitened residual r costs |r|² − |R · cells · r|² with its likeliest echoes."""
+        """R, where a whitened residual r costs |r|² − |R cells r|² with its likeliest echoes."""
         return _lower_inverse(np.linalg.cholesky(self.gram + np.diag(1 / variances)))
 
 
