@@ -85,7 +85,10 @@ class LossEvidence:
         if misfits[-1] > 0:
             off = path.absorbed[0] @ self.at_low_end - self.expected
             slopes[-1] = off / (1 + off**2 / 4) / misfits[-1]
-        return path.absorbed_jacobian(self._weights) * slopes
+        rows = np.zeros((len(NAMES), len(slopes)))
+        if (used := slopes != 0).any():
+            rows[:, used] = path.absorbed_jacobian(self._weights[:, used] * slopes[used])
+        return rows
 
 
 def most_added_skin(path: Path, gamma_error: float) -> Floats:

@@ -146,8 +146,9 @@ class Path:
         common = -4 * np.conj((voltage - drop) / (voltage + drop)) / (voltage + drop) ** 2
         by_gamma = common * (2 * z0_ohm.real / z0_ohm)
         by_propagation = 2 * by_gamma * (voltage - 1)
-        rows = self.echo_jacobian * (by_gamma / self._round_trip)
         log_ratio = (log_z0 * z0_ohm).real / z0_ohm.real - log_z0
-        rows[_PER_LENGTH] += propagation * by_propagation - log_ratio * (common * voltage * drop)
-        rows[DELAY] = by_propagation * z0_ohm * self._shunt
-        return np.asarray(np.ascontiguousarray(rows.real) @ weights)
+        by_line = propagation * by_propagation - log_ratio * (common * voltage * drop)
+        rows = (self.echo_jacobian @ ((by_gamma / self._round_trip).T * weights)).real
+        rows[_PER_LENGTH] += by_line.real @ weights
+        rows[DELAY] = (by_propagation * z0_ohm * self._shunt).real @ weights
+        return np.asarray(rows)

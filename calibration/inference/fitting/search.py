@@ -147,11 +147,12 @@ class FrontSearch:
         if not is_at_edge and not (delay_s < strong_s and abs(strong_s - delay.typical) < reach_s):
             return None
         self._values, start = edge.values, (delay_s, edge.choice.sizes)
-        wires = [self.first_round(front, *start) for front in self._wires]
+        dipole, vertical, with_fittings = self._wires
+        wires = [self.first_round(front, *start) for front in (dipole, with_fittings)]
         # A bare wire that fits at the very place leaves no room for another kind of front.
-        if any(is_plainly_bare(wire) and _has_lasted(wire) for wire in wires):
-            return _settled(wires)
-        return self._with_others(wires, start)
+        if not _is_sure(wires[0]):
+            wires.append(self.first_round(vertical, *start))
+        return _settled(wires) if any(map(_is_sure, wires)) else self._with_others(wires, start)
 
     def _edge(self) -> Solution:
         line = line_priors(self._values[Z0], self._values[DELAY], 0.0) | {"surge_ohm": Prior(1.0)}
@@ -170,11 +171,13 @@ class FrontSearch:
         tried = wires + [self.first_round(front, *start, guide) for front in plain]
         if not any(map(is_plainly_bare, tried)):
             (edge_s, sizes), span_hz = start, self._points.span_hz
+            # A known delay leads each front to its place.
+            apart_s = math.inf if "delay_s" in self._priors else _NEARBY / span_hz
             tried += [
                 self.first_round(front, edge_s - slowness_s, sizes)
                 for front in self._others
                 for slowness_s in front.slowness_s
-                if front not in plain and (not slowness_s or abs(slowness_s) * span_hz > _NEARBY)
+                if front not in plain and (not slowness_s or abs(slowness_s) > apart_s)
             ]
             # The first edge may be a plug's, and the line's end at a later one or a strong echo.
             for place in [*later, *self._at_strong_echo(edge_s)]:
@@ -189,10 +192,11 @@ class FrontSearch:
         return [(strong_s - _BEFORE_PEAK / span_hz, Sizes(len(UNEVEN) - 2, 0))]
 
 
-def _has_lasted(solution: Solution) -> bool:
-    """Whether the front held for long enough to be told from another kind, as a wire's does."""
+def _is_sure(solution: Solution) -> bool:
+    """Whether a bare front is quite usual, and held for long enough to be told from others."""
     is_long = (solution.choice.edge_s - 2 * solution.delay_s) * solution.problem.points.span_hz > 1
-    return bool(is_long and np.abs(solution.deviations[-len(FRONT) :]).max() < _VERY_ORDINARY)
+    is_usual = np.abs(solution.deviations[-len(FRONT) :]).max() < _VERY_ORDINARY
+    return bool(is_long and is_usual and is_plainly_bare(solution))
 
 
 def _settled(tried: list[Solution]) -> Solutions | None:

@@ -41,11 +41,10 @@ class Sizes(NamedTuple):
     uneven: int
     missed: int
 
-    def neighbours(self) -> list["Sizes"]:
-        near = [
-            Sizes(self.uneven + u, self.missed + m) for u, m in ((1, 0), (-1, 0), (0, 1), (0, -1))
-        ]
-        return [s for s in near if 0 <= s.uneven < len(UNEVEN) and 0 <= s.missed < len(MISSED)]
+    def moved(self, uneven: int, missed: int) -> "Sizes | None":
+        uneven, missed = self.uneven + uneven, self.missed + missed
+        is_inside = 0 <= uneven < len(UNEVEN) and 0 <= missed < len(MISSED)
+        return Sizes(uneven, missed) if is_inside else None
 
 
 class LikeliestEdge(NamedTuple):
@@ -175,13 +174,16 @@ class Linear:
         )
 
     def best_choice(self, sizes: Sizes, front_s: float) -> LikeliestEdge:
-        """Uphill from `sizes`."""
-        while True:
-            near = [self.choice(one, front_s) for one in (sizes, *sizes.neighbours())]
-            best = max(near, key=lambda choice: choice.log_evidence)
-            if best.sizes == sizes:
-                return best
-            sizes = best.sizes
+        """Uphill from `sizes`, keeping to a direction for as long as it rises."""
+        best, last = self.choice(sizes, front_s), None
+        while best is not last:
+            last = best
+            for step in ((0, -1), (0, 1), (-1, 0), (1, 0)):
+                while onward := best.sizes.moved(*step):
+                    if not (tried := self.choice(onward, front_s)).log_evidence > best.log_evidence:
+                        break
+                    best = tried
+        return best
 
     def posterior(self, choice: LikeliestEdge) -> tuple[Floats, Floats]:
         """The mean and the covariance of the unknowns and then the cells."""
