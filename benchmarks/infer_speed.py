@@ -58,7 +58,8 @@ def stations(count: int, *, named: bool) -> list[str]:
 
 def released_python(folder: Path) -> list[str]:
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
     # With this NumPy, so that only our own code differs.
     own = ["--no-dev", "--python", sys.executable, "--with", f"numpy=={np.__version__}"]
     return ["uv", "run", "--quiet", "--project", str(folder), *own, "python"]
