@@ -33,6 +33,8 @@ from .suitability import is_wide, working_points
 
 # Of Γ, at the top of the sweep. Strays at the port that return less need not be taken out.
 _SLIGHT_STRAYS = 0.015
+# A shorter line is not seen apart from the port.
+_LEAST_RESOLUTIONS = 0.3
 # About 6 cm of coax, as in a plug.
 _SLIGHT_DELAY_S = 0.3e-9
 # Of Γ: an open or a short stays above this all along the sweep.
@@ -139,13 +141,14 @@ class _Check:
     def _search(self) -> tuple[Solutions | None, list[Notice]]:
         """What may be relied on, and a notice if that is plainly not the line that was given."""
         priors = self.expected.priors
-        if (near := search_near(self.points, self.errors, priors)) is not None:
+        is_visible = self.expected.delay_s * self.points.span_hz > _LEAST_RESOLUTIONS
+        if is_visible and (near := search_near(self.points, self.errors, priors)) is not None:
             return near, differences(near, self.expected)
         found = first_plane_behind_any_port(self.points, self.errors)
         if found is None or is_uneven(found.best):
             return None, []
         differs = [] if found.has_rough_port else differences(found, self.expected)
-        if z0_differs(found.best, self.expected):
+        if z0_differs(found.best, self.expected) or not (is_visible or differs):
             return None, differs
         return (found, differs) if differs else (found.knowing(priors), [])
 

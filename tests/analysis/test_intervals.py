@@ -139,7 +139,7 @@ def test_the_budget_names_the_dominant_source_and_the_remedy():
     for line, gamma_error, source, words in (
         (measured, 1e-4, "noise", "Average"),
         (measured, 0.005, "calibration", "nearer 450 ohm through a transformer"),
-        (nominal, 1e-4, "line-electrical-length", "Measure the line"),
+        (nominal, 1e-4, "line-electrical-length", "far end unplugged"),
     ):
         result = feedpoint(sweep, line, gamma_error=gamma_error)
         assert (result.budget[0].source, words in result.advice) == (source, True)

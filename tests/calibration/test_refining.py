@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from stations.coax_parts import propagation
 from stations.coax_stations import station
-from stations.lines import CABLES, Run, input_ohm, path_abcd, propagation
+from stations.lines import CABLES, Run, input_ohm, path_abcd
 
 import hfmeas
 from support.antennas import swept
@@ -114,7 +115,6 @@ def test_line_loss_gives_the_verdict_from_either_kind_of_sweep(cli, dipole_ohm):
 
 BENCH = """
 [[line]]
-kind = "coax"
 z0_ohm = 50
 velocity_factor = 0.66
 length_m = 21.5

@@ -9,7 +9,7 @@ import hfmeas
 
 NOT_NEEDED = {
     *("rich", "scipy", "skrf", "pandas", "plotly", "openpyxl"),
-    *("hfmeas.jobs.lines", "hfmeas.calibration.line", "hfmeas.instruments"),
+    *("hfmeas.jobs.lines.measure", "hfmeas.calibration.line.fit", "hfmeas.instruments"),
     *("hfmeas.analysis.advice", "hfmeas.analysis.dipole"),
 }
 SCRIPT = """

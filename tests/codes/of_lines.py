@@ -1,5 +1,7 @@
 """Provocations: measuring a line, finding it in a sweep, and taking it off."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from codes.provoking import Provocations, read_through, stored

@@ -201,7 +201,7 @@ def test_a_plan_takes_every_tolerance(cli):
         + "".join(f'{key}_tolerance = "{n}%"\n' for n, key in enumerate(("z0", "vf", "loss"), 1))
     )
     assert hfmeas.run_plan("plan.toml", output="out").summary["verdict"] == "pass"
-    line = hfmeas.open_station("out").line()
+    line = hfmeas.open_station("out").line(as_stated=True)
     stated = line.tolerances
     assert (stated.z0, stated.velocity_factor, stated.loss) == (0.01, 0.02, 0.03)
     assert "wet" in line.name

@@ -51,7 +51,9 @@ class User:
         self.waits()
 
     def chooses(self, label, option):
-        self.page.get_by_label(label).filter(visible=True).select_option(label=option)
+        self.page.get_by_label(label).and_(self.page.locator("select:visible")).select_option(
+            label=option
+        )
         self.waits()
 
     def waits(self):
@@ -342,7 +344,10 @@ def test_fields_that_the_requests_add(browser, tmp_path):
         page.close()
     (folder,) = (tmp_path / "hfmeas-live").iterdir()
     station = open_station(folder)
-    assert (station.line().tolerances.length, station.manifest.gamma_noise) == (0.01, 0.003)
+    assert (station.line(as_stated=True).tolerances.length, station.manifest.gamma_noise) == (
+        0.01,
+        0.003,
+    )
 
 
 def test_an_end_fed_is_recognised_confirmed_and_trimmed_for_two_bands(browser, tmp_path):

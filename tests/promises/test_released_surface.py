@@ -14,7 +14,7 @@ from support.paths import ROOT
 from support.sweeps import COAX, write_bench_files
 
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
-SOUND_LINE = "tdr antenna.s1p --vf 0.9 --length 18m"
+SOUND_LINES = ("tdr antenna.s1p --vf 0.9 --length 18m", "tdr open.s1p --z0 50 --vf 0.9")
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -95,8 +95,9 @@ def keys_with_a_true_fault():
 
 def test_json_keys(released, cli):
     now = surface.json_keys(released["json_keys"])
-    # The release found a fault on this sound line. The keys of a true one stand in for it.
-    now[SOUND_LINE] = {*now[SOUND_LINE], *keys_with_a_true_fault()}
+    # The release found a fault on these sound lines. The keys of a true one stand in for it.
+    true_fault = keys_with_a_true_fault()
+    now |= {line: {*now[line], *true_fault} for line in SOUND_LINES if line in now}
     lost = {line: set(keys) - set(now[line]) for line, keys in released["json_keys"].items()}
     assert {line: keys for line, keys in lost.items() if keys} == {}
 
