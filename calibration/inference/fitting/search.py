@@ -60,8 +60,8 @@ _MOST_RISE = 0.3
 _STRONG_BEHIND, _BEFORE_PEAK = (0.4, 1.5), 0.1
 # In standard deviations. Beyond this a statement is taken to be mistaken.
 CONTRADICTED = 3.5
-# In resolutions: how long before a front the echoes may seem to begin.
-_EDGE_BEFORE = 0.45
+# In resolutions: how long before a front the echoes may seem to begin, at most and as a rule.
+_EDGE_BEFORE, _WIRE_BEHIND = 0.45, 0.15
 
 Start: TypeAlias = tuple[float, Sizes]
 
@@ -148,10 +148,11 @@ class FrontSearch:
             return None
         self._values, start = edge.values, (delay_s, edge.choice.sizes)
         dipole, vertical, with_fittings = self._wires
-        wires = [self.first_round(front, *start) for front in (dipole, with_fittings)]
+        wires = [self.first_round(dipole, delay_s + _WIRE_BEHIND / span_hz, edge.choice.sizes)]
+        wires.append(self.first_round(with_fittings, *start))
         # A bare wire that fits at the very place leaves no room for another kind of front.
         if not _is_sure(wires[0]):
-            wires.append(self.first_round(vertical, *start))
+            wires.append(self.first_round(vertical, delay_s + _WIRE_BEHIND / span_hz, start[1]))
         return _settled(wires) if any(map(_is_sure, wires)) else self._with_others(wires, start)
 
     def _edge(self) -> Solution:

@@ -32,7 +32,7 @@ from hfmeas.station.guided.operator import Operator
 from .inference_view import inference_view
 from .surroundings import as_of
 
-_POINTS_TO_COMPARE = 200
+_POINTS_TO_COMPARE = 100
 
 
 class LineHints(Feed, heading="Feedline"):
