@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfmeas.core.errors import Notice
-from hfmeas.core.text.references import ref
+from hfmeas.core.text.references import ref, task_ref
 from hfmeas.core.uncertainty import COVERAGE_FACTOR
 from hfmeas.line.base import HIGHEST_COAX_OHM, Line
 from hfmeas.line.chain import Chain
@@ -29,6 +29,8 @@ _PLAINLY, _BEYOND_TOLERANCE = 2.6, 1.3
 _GROSS = 0.3
 # Lines in a row whose Z0 agrees this well are one to the sweep.
 _ALIKE = 0.12
+# Of the line's delay. A step nearer to its end may be the antenna's own, on a line paced wrongly.
+_WELL_BEFORE = 0.8
 
 
 class Expected(NamedTuple):
@@ -107,7 +109,7 @@ def phase_delay_s(solution: Solution) -> float:
     return float(solution.path.propagation[0, middle].imag / omega)
 
 
-def _delay_off_s(solution: Solution, expected: Expected) -> float:
+def delay_off_s(solution: Solution, expected: Expected) -> float:
     """By how much the delay lies above or below all that the line allows."""
     off_s = phase_delay_s(solution) - expected.delay_s
     allowed_s = _ENDS_S + _BEYOND_TOLERANCE * (
@@ -118,7 +120,7 @@ def _delay_off_s(solution: Solution, expected: Expected) -> float:
 
 def differences(found: Solutions, expected: Expected, *, is_followed: bool = False) -> list[Notice]:
     """Only what is plain is said. With `is_followed`, the results rest on the sweep's own line."""
-    best, off_s = found.best, _delay_off_s(found.best, expected)
+    best, off_s = found.best, delay_off_s(found.best, expected)
     nearer_s, farther_s = delay_sigmas(found)
     doubt_s = _PLAINLY * (nearer_s if off_s > 0 else farther_s)
     if is_unclear(best) or best.front.kind in ("flat", "network"):
@@ -146,5 +148,18 @@ def differences(found: Solutions, expected: Expected, *, is_followed: bool = Fal
         f"The sweep itself shows a line of {best.values[Z0]:.3g} ohm and {delay_s * 1e9:.1f} ns, "
         f"but the one given has {expected.z0_ohm:.3g} ohm and {expected.delay_s * 1e9:.1f} ns. "
         f"{outcome} The cause may be {'; or '.join(causes)}. Check the line{remedy}."
+    )
+    return [Notice(DIFFERS, message)]
+
+
+def step_on_the_way(solution: Solution, expected: Expected) -> list[Notice]:
+    """A notice if the sweep's first step lies well before the line's stated end."""
+    share = phase_delay_s(solution) / expected.delay_s
+    if share > _WELL_BEFORE:
+        return []
+    message = (
+        f"The sweep shows a step of the impedance about {share:.0%} of the way along the line. "
+        "The results take the line as given, without it. The cause may be a splice, a switch, or a "
+        f"wet or crushed stretch: look for it with {task_ref('tdr')}."
     )
     return [Notice(DIFFERS, message)]

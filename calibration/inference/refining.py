@@ -21,7 +21,7 @@ from hfmeas.line.nominal.datasheet import DatasheetLine
 
 from ..line.figures import line_summary
 from .cable import Cable
-from .comparison import Expected, differences, expected_of, z0_differs
+from .comparison import Expected, delay_off_s, differences, expected_of, step_on_the_way, z0_differs
 from .envelope import End
 from .fitting.search import Solutions, first_plane_behind_any_port, is_uneven, search_near
 from .fitting.solution import Solution
@@ -109,10 +109,7 @@ class _Check:
         if not (is_named and found and seen and figures):
             return self._only_checked(figures, cable, differs)
         assert isinstance(first, DatasheetLine)
-        lengths_m = [
-            first.length_m * figures[f"delay{end}_s"] / expected.delay_s
-            for end in ("", "_low", "_high")
-        ]
+        lengths_m = _lengths_m(first, figures, expected)
         if (
             is_kept := not differs
             and _agrees(found, seen, figures, expected)
@@ -150,7 +147,13 @@ class _Check:
         differs = [] if found.has_rough_port else differences(found, self.expected)
         if z0_differs(found.best, self.expected) or not (is_visible or differs):
             return None, differs
-        return (found, differs) if differs else (found.knowing(priors), [])
+        if differs:
+            return found, differs
+        found = found.knowing(priors)
+        if delay_off_s(found.best, self.expected):
+            # This step is neither the stated end, nor plainly the true one.
+            return None, step_on_the_way(found.best, self.expected)
+        return found, []
 
     def _end(self, found: Solutions | None) -> End:
         has_part = isinstance(self.line, Chain) and len(self.line.parts) > len(self.line.lines)
@@ -186,6 +189,14 @@ class _Check:
         return LineCheck(
             line, [*cable.notices(), *differs], cable.summary(self.sweep) | {"is_moved": False}
         )
+
+
+def _lengths_m(named: DatasheetLine, figures: dict[str, Any], expected: Expected) -> list[float]:
+    """The length and its bounds, which allow for the cable's velocity factor."""
+    best, low, high = (figures[f"delay{end}_s"] for end in ("", "_low", "_high"))
+    doubt_s = best * named.tolerances.velocity_factor
+    delays_s = best, best - math.hypot(best - low, doubt_s), best + math.hypot(high - best, doubt_s)
+    return [float(named.length_m * delay_s / expected.delay_s) for delay_s in delays_s]
 
 
 def _keeps_all_power(solution: Solution) -> bool:

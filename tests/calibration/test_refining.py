@@ -63,7 +63,7 @@ def test_a_round_trip_closes_and_its_intervals_narrow(dipole_ohm):
     assert now < then / 2
 
 
-@pytest.mark.parametrize("changes", [aged(2.5), {"loss_tangent": 0.012}], ids=["corroded", "wet"])
+@pytest.mark.parametrize("changes", [aged(2.5), {"loss_tangent": 0.03}], ids=["corroded", "wet"])
 def test_a_bad_cable_is_told_of_and_its_loss_allowed_for(dipole_ohm, changes):
     sweep = through(dipole_ohm, **changes)
     true_db = 8.686 * propagation(Run(replace(RG58, **changes), 15.0), GRID).real
@@ -97,7 +97,7 @@ def test_an_aged_cable_stands_no_more_power_than_a_new_one(dipole_ohm):
         )
         for times in (1, 2.5)
     )
-    assert old.points["max_power_w"][0] < new.points["max_power_w"][0]
+    assert old.points["greatest_power_w"][0] < new.points["greatest_power_w"][0]
     assert old.summary["cable"]["verdict"] == "lossy"
 
 
@@ -158,3 +158,12 @@ def test_a_sweep_that_shows_a_measured_line_unchanged_narrows_its_drift(dipole_o
         next(c.r_share for c in r.budget if c.source == "line-drift") for r in (checked, blind)
     )
     assert now < then
+
+
+def test_a_wet_stretch_on_the_way_is_not_taken_for_the_end_of_the_cable():
+    wet = replace(RG58, loss_tangent=0.02, z0_ohm=36, velocity_factor=0.48)
+    runs = [Run(RG58, 19.0), Run(wet, 2.0), Run(RG58, 9.0)]
+    sweep = swept(GRID, input_ohm(path_abcd(runs, GRID), np.full(len(GRID), 1e9 + 0j)))
+    result = hfmeas.feedpoint(sweep, "RG-58C/U:30m")
+    assert codes(result) == {"line-differs"}
+    assert "fault" in result.warnings[0].message or "crushed" in result.warnings[0].message

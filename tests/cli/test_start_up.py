@@ -40,4 +40,4 @@ def test_feedpoint_loads_no_heavy_module(tmp_path):
     )
     loaded = set(done.stdout.splitlines()[-1].split())
     assert "hfmeas.jobs.feedpoint.task" in loaded
-    assert not loaded & NOT_NEEDED
+    assert loaded & NOT_NEEDED == set()

@@ -29,9 +29,10 @@ from hfmeas.line.parts.tuner import SetTuner
 from .reading import Reading, measured_qualities
 from .transfer import Transfer
 
+# To word a task's fields would import it, which the main job should not wait for.
 _UNPLUG = (
-    "Sweep once with the line's far end unplugged "
-    f"({task_ref('run_station', folder='DIR', retake='unplugged')})."
+    "Sweep once with the line's far end unplugged: "
+    f'have {task_ref("run_station")} retake the step "unplugged".'
 )
 _TOLERANCES = (Z0_TOLERANCE, LOSS_TOLERANCE, LENGTH_TOLERANCE)
 

@@ -31,7 +31,7 @@ def verdict(cable: Summary) -> str:
     if cable["verdict"] == "lossy":
         return f"The line seems to lose {ratio:.1f} times its due."
     if cable["verdict"] == "sound":
-        return f"The line is as good as new: it loses {low:.1f} to {high:.1f} times its due."
+        return f"The line loses no more than a new one: {low:.1f} to {high:.1f} times its due."
     return (
         f"This sweep cannot tell whether the line is sound: it loses {low:.1f} to {high:.1f} "
         "times its due."
@@ -48,6 +48,8 @@ def cable_facts(cable: Summary) -> list[tuple[str, str]]:
 
 def _what_moved(cable: Summary) -> list[str]:
     moved, stated_m = [], cable["stated_length_m"]
+    if abs(cable["z0_ohm"] / cable["stated_z0_ohm"] - 1) > _NOTABLE_Z0:
+        moved.append(f"a Z0 of {cable['z0_ohm']:.3g} ohm, not {cable['stated_z0_ohm']:.3g}")
     off_m = cable["length_m"] - stated_m
     if (
         abs(off_m) > _JUMPER_M[0]
@@ -58,8 +60,6 @@ def _what_moved(cable: Summary) -> list[str]:
             f"{format_length(abs(off_m), 2)} {'longer' if off_m > 0 else 'shorter'} than "
             f"stated{why}"
         )
-    if abs(cable["z0_ohm"] / cable["stated_z0_ohm"] - 1) > _NOTABLE_Z0:
-        moved.append(f"a Z0 of {cable['z0_ohm']:.3g} ohm, not {cable['stated_z0_ohm']:.3g}")
     return moved
 
 
@@ -73,4 +73,6 @@ def cost_tables(cable: Summary) -> list[Rows]:
         ]
         for row in cable["bands"]
     ]
-    return [[["Band", "Matched loss dB", "Due dB", "Power that it costs"], *rows]] if rows else []
+    table = [["Band", "Matched loss dB", "Due dB", "Power that it costs"], *rows]
+    shown = 4 if cable["verdict"] == "lossy" else 3
+    return [[row[:shown] for row in table]] if rows else []
