@@ -23,9 +23,9 @@ _MOST_ROUNDS, _MOST_STEPS = 3, 8
 _LEAST_GAIN, _LEAST_PROMISE = 0.2, 0.03
 # The same two, for a descent that is only to show which fronts are worth settling.
 _ROUGH_GAIN, _ROUGH_PROMISE = 1.0, 0.5
-# A step that keeps less than this share of its promise is cut, up to so many times, and each time
-# to no less than this share.
-_KEPT_SHARE, _MOST_CUTS, _DEEPEST_CUT = 0.15, 3, 0.2
+# A step that keeps less than the first share of its promise is damped and tried again, up to so
+# many times. After one that keeps the second, the damping is eased.
+_KEPT_SHARE, _WELL_KEPT_SHARE, _MOST_CUTS = 0.15, 0.6, 3
 # A front that is not yet in place misses much. It must not hide in the ringing meanwhile.
 _MISSED_AT_FIRST, _QUIET_RESOLUTIONS = 2, 1.2
 
@@ -107,7 +107,7 @@ class Solution:
     choice: LikeliestEdge
 
     def improved(self, *, roughly: bool = False) -> Solution:
-        """Gauss-Newton with the echoes' sizes and edge held, and then a new choice of those."""
+        """Levenberg-Marquardt with the echoes' sizes and edge held, then a new choice of those."""
         problem, deviations, linear = self.problem, self.deviations, self.linear
         cells, root = problem.window.cells, self._root
 
@@ -117,24 +117,29 @@ class Solution:
             return math.inf if math.isnan(total) else total
 
         cost = cost_of(deviations, linear.target - deviations @ linear.jacobian)
+        damping, eye = 0.0, np.eye(len(deviations))
         for _ in range(_MOST_STEPS):
             gram, downhill = linear.normal_equations(deviations, root)
             step = np.linalg.solve(gram, downhill)
-            promise, length = float(step @ downhill), 1.0
-            if not promise > (_ROUGH_PROMISE if roughly else _LEAST_PROMISE):
+            if not step @ downhill > (_ROUGH_PROMISE if roughly else _LEAST_PROMISE):
                 break
             for _ in range(_MOST_CUTS + 1):
-                trial = problem.trial(deviations + length * step)
+                if damping:
+                    step = np.linalg.solve(gram + damping * eye, downhill)
+                promise = float(step @ downhill + damping * step @ step)
+                trial = problem.trial(deviations + step)
                 gain = cost - cost_of(trial.deviations, trial.misfits)
-                if gain > _KEPT_SHARE * promise * length:
+                if gain > _KEPT_SHARE * promise:
                     break
-                # To the lowest point of the parabola that has the promised slope.
-                length *= max(promise * length / (2 * promise * length - gain), _DEEPEST_CUT)
+                # At least as stiff as the misfit is along this step, so the next is under half.
+                damping = max(4 * damping, 1.5 * promise / float(step @ step))
             if not gain > 0:
                 break
             deviations, linear, cost = trial.deviations, problem.linearised(trial), cost - gain
-            if gain < (_ROUGH_GAIN if roughly and length == 1 else _LEAST_GAIN):
+            if gain < (_ROUGH_GAIN if roughly and not damping else _LEAST_GAIN):
                 break
+            if gain > _WELL_KEPT_SHARE * promise:
+                damping = damping / 5 if damping > 1 else 0.0
         solution = problem.chosen(deviations, linear, self.choice.sizes)
         return self if solution.choice is self.choice else solution
 
