@@ -19,11 +19,16 @@ from support.tools import program
 @pytest.mark.parametrize("family", trim_study.FAMILIES)
 def test_no_cut_is_too_much_and_two_land_a_named_kind(family):
     program("nec2c")
-    (station,) = stations(family, "tuning", 1)
-    stated, unstated = (trim_cuts.trimmed(station, m, trim_study.advise) for m in trim_cuts.MODES)
-    assert (stated.refusal, unstated.refusal) == (None, None)
-    assert not any(cut.passed and cut.ordered_m < 0 for cut in (*stated.cuts, *unstated.cuts))
-    assert stated.landed(2)
+    stated, unstated = (
+        [trim_cuts.trimmed(one, mode, trim_study.advise) for one in stations(family, "tuning", 2)]
+        for mode in trim_cuts.MODES
+    )
+    for run in (*stated, *unstated):
+        assert run.refusal is None
+        assert not any(cut.passed and cut.ordered_m < 0 for cut in run.cuts)
+    # In the study, one station in 25 needs a third cut.
+    assert any(run.landed(2) for run in stated)
+    assert all(abs(run.cuts[-1].hung_miss) < 2 * trim_cuts.LANDED for run in stated)
 
 
 def shortened(grid, tip_m):
