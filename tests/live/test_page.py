@@ -368,3 +368,29 @@ def test_an_end_fed_is_recognised_confirmed_and_trimmed_for_two_bands(browser, t
     (folder,) = (tmp_path / "hfmeas-live").iterdir()
     station = open_station(folder)
     assert (station.kind, station.manifest.region, problems) == ("end-fed", 1, [])
+
+
+def test_a_named_cable_is_refined_behind_the_page_and_judged_unplugged(browser, tmp_path):
+    (tmp_path / "b.toml").write_text(
+        "[[line]]\nz0_ohm = 50\nvelocity_factor = 0.66\nlength_m = 21.5\nloss_db_per_100m = 5.0\n"
+    )
+    with serving("--vna", "sim:nanovna-h4?bench=b.toml", folder=tmp_path) as address:
+        page = tab(browser, address, problems := [], SIZES["laptop"])
+        user = User(page, None, "laptop")
+        user.types("Line length", "20")
+        user.chooses("or take it as", "RG-213")
+        user.opens("Antenna")
+        user.sees("body", "times its due")
+        user.looks("lossy-cable")
+        user.opens("Tools")
+        user.presses("Line's loss")
+        user.presses("Measure")
+        user.looks("unplug")
+        page.locator("#step-sweep").click()
+        user.sees("#tool-result", "longer than stated: a jumper?")
+        user.sees("#tool-result", "Power that it costs")
+        user.looks("tool-loss")
+        page.close()
+    (folder,) = (tmp_path / "hfmeas-live").iterdir()
+    assert open_station(folder).line().length_m == pytest.approx(21.5, abs=0.2)
+    assert problems == []
