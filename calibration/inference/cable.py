@@ -94,9 +94,13 @@ class Cable:
         message = (
             f"The line seems to lose {ratio:.1f} times its due, which "
             "also makes the SWR look better than it is. Look for water or corrosion under its "
-            f"jacket and in its plugs. {other} can look the same: to be sure, sweep once with the "
-            "line's far end unplugged."
+            "jacket and in its plugs."
         )
+        if self.end != "open":
+            message += (
+                f" {other} can look the same: to be sure, sweep once with the line's far end "
+                "unplugged."
+            )
         return [Notice(LOSSY, message)]
 
     def summary(self, sweep: Sweep) -> dict[str, Any]:
@@ -105,7 +109,10 @@ class Cable:
         return {"verdict": self.verdict, **ratios, "bands": self._bands(sweep)}
 
     def _bands(self, sweep: Sweep) -> list[dict[str, Any]]:
-        """`power_lost` is the share by which less reaches the antenna than with the due loss."""
+        """`power_lost` is the share by which less reaches the antenna than with the due loss.
+
+        If the far end is unplugged, that is for a matched antenna.
+        """
         grid, rows = sweep.frequency_hz, []
         for band in (band for band in BANDS if grid[0] <= band.typical_hz <= grid[-1]):
             place = int(np.abs(grid - band.typical_hz).argmin())
@@ -114,6 +121,7 @@ class Cable:
             z0_ohm = self.lines[0].z0_at(at_hz)[0]
             gain, due_gain = 10 ** (loss_db / 10), 10 ** (due_db / 10)
             reflected = min(abs((ohm - z0_ohm) / (ohm + z0_ohm) * gain) ** 2, 0.999)
+            reflected = 0.0 if self.end == "open" else reflected
             lost = 1 - (due_gain - reflected / due_gain) / (gain - reflected / gain)
             rows.append(
                 {

@@ -110,6 +110,8 @@ def test_line_loss_gives_the_verdict_from_either_kind_of_sweep(cli, dipole_ohm):
         assert result["summary"]["cable"]["verdict"] == "lossy"
         (row,) = (row for row in result["points"] if row["band"] == "40 m")
         assert row["matched_loss_db"] == pytest.approx(true_db, rel=0.12)
+    assert row["power_lost"] == pytest.approx(1 - 10 ** (-true_db / 20), rel=0.25)
+    assert "unplugged" not in result["warnings"][0]["message"]
     assert "over an octave" in cli.error("line loss antenna.s1p --line RG-58C/U:15m --start 28MHz")
 
 
