@@ -59,7 +59,7 @@ class Path:
 
     @cached_property
     def _log_s(self) -> Complexes:
-        return np.log(self.points.frequency_hz / _SURGE_AT_HZ) + 0.5j * math.pi
+        return np.asarray(np.log(self.points.frequency_hz / _SURGE_AT_HZ) + 0.5j * math.pi)
 
     @cached_property
     def front_echo(self) -> Complexes:
@@ -111,7 +111,7 @@ class Path:
         rows[_PER_LENGTH] = self._line_jacobians[0] @ self.echo[0]
         rows[_PORT_H] = (by_voltage * s) @ self._port.current[0]
         rows[_PORT_F] = (by_current * s) @ self._start.voltage[0]
-        return rows.real / len(s)
+        return np.asarray(rows.real / len(s))
 
     @cached_property
     def front_jacobian(self) -> Complexes:

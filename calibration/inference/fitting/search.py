@@ -136,7 +136,7 @@ class FrontSearch:
         """`starts` holds a delay and sizes for each edge, the likeliest first."""
         # What hides in a line's unevenness is a wire's faint echo.
         wires = [self.first_round(front, *start) for start in starts for front in self._wires]
-        return self._with_others(wires, *starts)
+        return self._with_fittings(self._with_others(wires, *starts))
 
     def near(self, delay: Prior) -> Solutions | None:
         """From where the echoes begin, or None unless a line of that delay may end there."""
@@ -153,7 +153,19 @@ class FrontSearch:
         # A bare wire that fits at the very place leaves no room for another kind of front.
         if not _is_sure(wires[0]):
             wires.append(self.first_round(vertical, delay_s + _WIRE_BEHIND / span_hz, start[1]))
-        return _settled(wires) if any(map(_is_sure, wires)) else self._with_others(wires, start)
+        found = _settled(wires) if any(map(_is_sure, wires)) else self._with_others(wires, start)
+        return self._with_fittings(found)
+
+    def _with_fittings(self, found: Solutions | None) -> Solutions | None:
+        """A wire with fittings sets a bare one's interval, but may have lost its way."""
+        if found is None or not (found.best.front.kind == "wire" and found.best.front.is_bare):
+            return found
+        best, front = found.best, self._wires[-1]
+        least = best.log_evidence - _GIVEN_UP
+        if any(s.front is front and s.log_evidence > least for s in found.solutions):
+            return found
+        again = self.first_round(front, best.delay_s, best.choice.sizes, best).settled(least)
+        return Solutions(_distinct([*found.solutions, again])) if _is_an_end(again) else found
 
     def _edge(self) -> Solution:
         line = line_priors(self._values[Z0], self._values[DELAY], 0.0) | {"surge_ohm": Prior(1.0)}
@@ -217,7 +229,9 @@ def _settled(tried: list[Solution]) -> Solutions | None:
 def _hopeful(tried: list[Solution], behind: float) -> list[Solution]:
     """Those ends of a line that are less far behind the best, in log evidence."""
     ends = [solution for solution in tried if _is_an_end(solution)]
-    least = max((solution.choice.log_evidence for solution in ends), default=0.0) - behind
+    # A descent that is far from done promises more than it will keep, and must not set the bar.
+    bars = (min(end.choice.log_evidence, end.log_evidence + _HOPELESS) for end in ends)
+    least = max(bars, default=0.0) - behind
     return [solution for solution in ends if solution.choice.log_evidence > least]
 
 

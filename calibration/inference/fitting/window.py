@@ -131,7 +131,7 @@ class Linear:
             matrix[:size, :size], matrix[size:-1, size:-1] = gram, gram[again, again]
             matrix[size:-1, :size], matrix[:size, size:-1] = gram[again], gram[:, again]
             # A last row that holds the pull comes out of the factoring already solved.
-            last = [self._pull, self._pull[again], [2 * self.target @ self.target + 1]]
+            last = [self._pull, self._pull[again], np.array([2 * self.target @ self.target + 1])]
             matrix[-1] = matrix[:, -1] = np.concatenate(last)
         return self._ringing[count]
 
