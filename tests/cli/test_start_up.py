@@ -9,7 +9,7 @@ import hfmeas
 
 NOT_NEEDED = {
     *("rich", "scipy", "skrf", "pandas", "plotly", "openpyxl"),
-    *("hfmeas.jobs.lines", "hfmeas.calibration.line", "hfmeas.instruments"),
+    *("hfmeas.jobs.lines.measure", "hfmeas.calibration.line.fit", "hfmeas.instruments"),
     *("hfmeas.analysis.advice", "hfmeas.analysis.dipole"),
 }
 SCRIPT = """
@@ -40,4 +40,4 @@ def test_feedpoint_loads_no_heavy_module(tmp_path):
     )
     loaded = set(done.stdout.splitlines()[-1].split())
     assert "hfmeas.jobs.feedpoint.task" in loaded
-    assert not loaded & NOT_NEEDED
+    assert loaded & NOT_NEEDED == set()

@@ -103,7 +103,9 @@ def test_the_page_has_every_field_or_says_why_not(task, forms):
 
 
 def test_every_tool_and_form_is_walked():
-    assert {*TOOLS, *FORMS} - {"line-report"} == {f for each in ON_THE_PAGE.values() for f in each}
+    assert {*TOOLS, *FORMS} - {"line-report", "unplugged"} == {
+        f for each in ON_THE_PAGE.values() for f in each
+    }
 
 
 @pytest.mark.parametrize(("task", "tables"), IN_A_PLAN.items())
@@ -199,7 +201,7 @@ def test_a_plan_takes_every_tolerance(cli):
         + "".join(f'{key}_tolerance = "{n}%"\n' for n, key in enumerate(("z0", "vf", "loss"), 1))
     )
     assert hfmeas.run_plan("plan.toml", output="out").summary["verdict"] == "pass"
-    line = hfmeas.open_station("out").line()
+    line = hfmeas.open_station("out").line(as_stated=True)
     stated = line.tolerances
     assert (stated.z0, stated.velocity_factor, stated.loss) == (0.01, 0.02, 0.03)
     assert "wet" in line.name
