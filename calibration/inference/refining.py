@@ -160,7 +160,7 @@ class _Check:
         if found is None or has_part:
             return "wound"
         kind = found.best.front.kind
-        if kind in ("open", "short") and _keeps_all_power(found.best):
+        if kind in ("open", "short", "wire") and _keeps_all_power(found.best):
             return "open"
         return _ENDS[kind]
 
@@ -200,7 +200,7 @@ def _lengths_m(named: DatasheetLine, figures: dict[str, Any], expected: Expected
 
 
 def _keeps_all_power(solution: Solution) -> bool:
-    """A whip's front is an open too, but it resonates."""
+    """A bare end and a wire can have like fronts, but the wire resonates."""
     return bool(np.abs(solution.path.antenna.reflection(solution.path.z0_ohm)).min() > _TOTAL)
 
 
