@@ -16,7 +16,7 @@ from .network import WireNetwork, differential_admittance, measured_network
 from .ranking import badness
 
 _LEFT_OUT = "the test leads, and any change of the ground or of the common-mode path between sweeps"
-_IMPEDANCES = ("a_ground", "b_ground", "across", "differential", "common")
+_IMPEDANCES = ("a_ground", "b_ground", "across", "differential", "common", "t_a", "t_b", "t_ground")
 
 
 def impedance_symmetry(
@@ -47,7 +47,7 @@ def impedance_symmetry(
 
 
 def _figures(network: Complexes, reference_ohm: float) -> Complexes:
-    """The five impedances, the imbalance, and Scd against `reference_ohm` on each wire."""
+    """The `_IMPEDANCES`, the imbalance, and Scd against `reference_ohm` on each wire."""
     a, b, across = network
     y_a, y_b, y_across = (
         (a + across) * reference_ohm,
@@ -56,8 +56,9 @@ def _figures(network: Complexes, reference_ohm: float) -> Complexes:
     )
     conversion = (y_b - y_a) / ((1 + y_a) * (1 + y_b) - y_across**2)
     floating = differential_admittance(network)
+    tee = np.array([b, a, across]) / (a * b + (a + b) * across)
     return np.array(
-        [1 / a, 1 / b, 1 / across, 1 / floating, 1 / (a + b), (a - b) / (a + b), conversion]
+        [1 / a, 1 / b, 1 / across, 1 / floating, 1 / (a + b), *tee, (a - b) / (a + b), conversion]
     )
 
 
@@ -70,10 +71,10 @@ def symmetry_table(network: WireNetwork, limit: float, reference_ohm: float) -> 
         for name, value, sigma in zip(_IMPEDANCES, values, sigmas, strict=False):
             for key, part in ((f"{name}_r_ohm", value.real), (f"{name}_x_ohm", value.imag)):
                 points[key], intervals[key] = part, Interval.around(part, sigma)
-        points["imbalance"] = np.abs(values[5])
-        intervals["imbalance"] = Interval.around(points["imbalance"], sigmas[5], least=0)
-        conversion = Interval.around(np.abs(values[6]), sigmas[6], least=0)
-        points["mode_conversion_db"] = 20 * np.log10(np.abs(values[6]))
+        points["imbalance"] = np.abs(values[-2])
+        intervals["imbalance"] = Interval.around(points["imbalance"], sigmas[-2], least=0)
+        conversion = Interval.around(np.abs(values[-1]), sigmas[-1], least=0)
+        points["mode_conversion_db"] = 20 * np.log10(np.abs(values[-1]))
         intervals["mode_conversion_db"] = Interval(
             *20 * np.log10([conversion.low, conversion.high])
         )

@@ -1,4 +1,4 @@
-"""How much heat a line stands: by its maker's rating, or else by its conductor."""
+"""How much heat a line stands: by its maker's rating, by those of like cables, or by its wire."""
 
 import math
 from typing import Literal, NamedTuple
@@ -7,20 +7,27 @@ import numpy as np
 
 from hfmeas.core.arrays import Floats, floats
 
-from .base import Run, State
+from .base import HIGHEST_COAX_OHM, Run, State
 from .heat import Losses, hottest_position
 from .nominal.conductors import MATERIALS, wire_impedance
+from .nominal.datasheet import DatasheetLine
 
 _COPPER = MATERIALS["copper"]
 # Schau allows 25 A/mm² in the skin, and works it out at 1.9 MHz. A conductor's temperature follows
 # the heat per surface, so that is what is held at other frequencies. Makers' ratings do the same.
 _RULE_A_PER_M2, _RULE_HZ = 25e6, 1.9e6
+# A fit to the catalogue's rated cables: the heat allowed in solid coax with a shield of 5 mm, the
+# power of the diameter with which it grows, and how its logarithm falls with the velocity factor.
+_LIKE_W_PER_M, _LIKE_SHIELD_M, _LIKE_GROWTH, _LIKE_FOAM = 12.6, 5e-3, 0.45, -0.88
+_SOLID_VELOCITY_FACTOR = 0.66
+LIKE_CABLES_RANGE = 1 / 2.5, 1.7
+"""Makers' ratings lie within these multiples of that fit."""
 
 
 class HeatLimit(NamedTuple):
     """The heat that `losses` make may nowhere exceed `allowed_w_per_m`."""
 
-    basis: Literal["rating", "conductor"]
+    basis: Literal["rating", "like-cables", "conductor"]
     losses: Losses
     allowed_w_per_m: Floats
 
@@ -54,6 +61,19 @@ def rated_limit(run: Run, frequency_hz: Floats) -> HeatLimit | None:
         return None
     allowed = np.interp(np.log(frequency_hz), np.log(rated_hz), heat)
     return HeatLimit("rating", Losses.per_metre(run), allowed)
+
+
+def like_cables_limit(run: Run, frequency_hz: Floats) -> HeatLimit | None:
+    """For a named coax with no rating: what rated ones of its size and dielectric stand."""
+    line = run.line.as_rated
+    if not (isinstance(line, DatasheetLine) and line.name and line.conductor_diameter_m):
+        return None
+    if line.z0_ohm > HIGHEST_COAX_OHM or not line.matched_loss_db_at(frequency_hz).all():
+        return None
+    shield_m = line.conductor_diameter_m * math.exp(line.z0_ohm / line.velocity_factor / 60)
+    foam = math.exp(_LIKE_FOAM * (line.velocity_factor - _SOLID_VELOCITY_FACTOR))
+    allowed = _LIKE_W_PER_M * (shield_m / _LIKE_SHIELD_M) ** _LIKE_GROWTH * foam
+    return HeatLimit("like-cables", Losses.per_metre(run), np.full(len(frequency_hz), allowed))
 
 
 def conductor_limit(run: Run, frequency_hz: Floats, diameter_m: float) -> HeatLimit:

@@ -39,6 +39,8 @@ def test_m7_three_measurements_give_the_network_back(cli, third):
     result = cli.json(f"{M7} {third} -o page.html")
     expected = {"a_ground": 20 - 800j, "b_ground": 30 - 600j, "across": 100 + 200j}
     expected |= {"differential": 135.897 + 220.513j, "common": 13.468 - 342.910j}
+    # N15
+    expected |= {"t_a": 78.97 + 125.13j, "t_b": 56.92 + 95.38j, "t_ground": -19.63 - 397.05j}
     for name, impedance in expected.items():
         assert impedances(result, f"{name}_")[0] == pytest.approx(impedance, abs=0.05)
     assert codes(result) == set()

@@ -135,10 +135,38 @@ def test_every_rating_comes_back_and_the_conductors_rule_errs_mostly_low():
         mhz, watts = np.array(entry.power_rating_w).T
         matched = (1e6 * mhz, line.z0_at(1e6 * mhz))
         assert stressed(line, *matched).points["safe_power_by_heat_w"] == pytest.approx(watts)
-        by_rule = stressed(replace(line, power_ratings=None), *matched).points
+        by_rule = stressed(replace(line, power_ratings=None, name=""), *matched).points
         shares += list(by_rule["safe_power_by_heat_w"] / watts)
     # The figures of docs/power.md.
     assert np.percentile(shares, [0, 50, 100]) == pytest.approx([0.09, 0.54, 1.13], abs=0.01)
+
+
+def test_an_unrated_cable_is_scaled_from_rated_ones():
+    rated = [entry for entry in entries() if entry.power_rating_w]
+    sizes, heats = [], []
+    for entry in rated:
+        line = entry.line(1)
+        mhz, watts = np.array(entry.power_rating_w).T
+        unrated = replace(line, power_ratings=None)
+        found = stressed(unrated, 1e6 * mhz, line.z0_at(1e6 * mhz))
+        assert found.summary["heat_limit_from"] == ["like-cables"]
+        assert (found.points["safe_power_by_heat_low_w"] < watts).all(), entry.name
+        sizes.append([1, np.log(entry.shield_mm), entry.velocity_factor])
+        heats.append(np.log(2 * line.propagation_at(1e6 * mhz).real * watts).mean())
+    sizes, heats = np.array(sizes), np.array(heats)
+    misses = [
+        sizes[one] @ np.linalg.lstsq(np.delete(sizes, one, 0), np.delete(heats, one), rcond=None)[0]
+        - heats[one]
+        for one in range(len(rated))
+    ]
+    # The figure of docs/power.md.
+    assert (np.abs(misses) < np.log(1.5)).sum() == 19
+
+    thin, thick = (
+        stressed(catalogue_line(name, length_m=10), 10e6, 50).summary["greatest_power_w"]
+        for name in ("RG-174", "RG-58C/U")
+    )
+    assert thick > 2 * thin
 
 
 def test_the_greatest_power_is_that_of_the_worst_point():

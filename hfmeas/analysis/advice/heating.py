@@ -11,7 +11,7 @@ from hfmeas.core.text.references import ref
 from hfmeas.core.uncertainty import Interval
 from hfmeas.line.base import Run, State
 from hfmeas.line.heat import Heat, Losses, hottest_position, whole_heat
-from hfmeas.line.heat_limit import HeatLimit, conductor_limit, rated_limit
+from hfmeas.line.heat_limit import HeatLimit, conductor_limit, like_cables_limit, rated_limit
 from hfmeas.line.nominal.datasheet import DatasheetLine, require_positive
 
 
@@ -104,5 +104,8 @@ def heat_limits(
         sizes |= dict.fromkeys(meant, conductor_diameter_m)
     for index, size in sizes.items():
         if size is not None:
-            limits[index] = conductor_limit(runs[index], frequency_hz, size)
+            run = runs[index]
+            is_own = size == run.line.conductor_diameter_m
+            like = like_cables_limit(run, frequency_hz) if is_own else None
+            limits[index] = like or conductor_limit(run, frequency_hz, size)
     return limits

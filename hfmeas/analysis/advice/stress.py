@@ -17,7 +17,7 @@ from hfmeas.line.base import Line, Run, State
 from hfmeas.line.chain import Chain
 from hfmeas.line.given import LineLike, as_line
 from hfmeas.line.heat import Losses
-from hfmeas.line.heat_limit import HeatLimit, skin_depth_m
+from hfmeas.line.heat_limit import LIKE_CABLES_RANGE, HeatLimit, skin_depth_m
 from hfmeas.line.standing_wave import peak
 
 from .heating import heat_columns, heat_limits, heat_spread, spread, with_loss_error
@@ -28,7 +28,10 @@ _PROFILE_POINTS = 801
 _LEFT_OUT = "the error of the power and of the ratings"
 _PER_WATT = ("antenna_power_w",)
 _PER_ROOT_WATT = ("max_voltage_v", "max_current_a")
-_BY_CONDUCTOR = " Without a maker's rating, that is a rough and mostly low estimate."
+_ESTIMATES = {
+    "conductor": " Without a maker's rating, that is a rough and mostly low estimate.",
+    "like-cables": " Without a maker's rating, that is an estimate from cables of its size.",
+}
 
 
 def stress(
@@ -49,8 +52,9 @@ def stress(
     instead. The voltage limit is each line's own unless given. The summary has the profile along
     the feed at the frequency of the highest voltage.
 
-    The limit for heat is each line's rating, or else follows from its conductor, whose diameter
-    may be given. `duty_cycle` is the mean power over that given; it eases this limit alone.
+    The limit for heat is each line's rating, or that of like cables, or else follows from its
+    conductor, whose diameter may be given. `duty_cycle` is the mean power over that given; it eases
+    this limit alone.
     """
     line = as_line(line)
     if not isinstance(result, Feedpoint):
@@ -111,11 +115,13 @@ def stress(
         bases = sorted({limit.basis for limit in thermal if limit})
         if bases:
             headroom, current_a = _thermal_margins(runs, thermal, antenna)
+            least, most = LIKE_CABLES_RANGE if "like-cables" in bases else (1, 1)
+            # More loss lowers a conductor's limit. A rating holds whatever the loss is.
+            highest = by_heat.high if "conductor" in bases else by_level.high
             limits["heat"] = PowerLimit(
                 input_w * headroom / duty_cycle,
-                # More loss lowers a conductor's limit. A rating holds whatever the loss is.
-                Interval(by_level.low, by_heat.high if "conductor" in bases else by_level.high),
-                _BY_CONDUCTOR if "conductor" in bases else "",
+                Interval(by_level.low / most, highest / least),
+                next((_ESTIMATES[basis] for basis in bases if basis in _ESTIMATES), ""),
             )
             points |= {"heat_limit_current_a": current_a}
         points["skin_depth_m"] = skin_depth_m(frequency_hz)

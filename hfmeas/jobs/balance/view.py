@@ -35,6 +35,7 @@ def impedance_symmetry_view(table: Table) -> View:
     points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
     modes = {"Diff.": "differential", "Common": "common"}
     network = {"A-ground": "a_ground", "B-ground": "b_ground", "A-B": "across"}
+    tee = {"T: A": "t_a", "T: B": "t_b", "T: ground": "t_ground"}
     has_choke = "imbalance_verdict" in summary
     key = "imbalance_verdict" if has_choke else "verdict"
     verdict = {
@@ -48,7 +49,7 @@ def impedance_symmetry_view(table: Table) -> View:
             for name, branch in group.items()
             for part in "rx"
         }
-        for group in (modes, network)
+        for group in (modes, network, tee)
     ]
 
     def figures() -> list[Figure]:

@@ -30,7 +30,11 @@ _UNCHECKED = {
     "parts": "the baluns or other parts",
     "frequencies": "some frequencies",
 }
-_HEAT_BASES = {"rating": "the maker's rating", "conductor": "estimated from the conductor"}
+_HEAT_BASES = {
+    "rating": "the maker's rating",
+    "like-cables": "estimated from like cables",
+    "conductor": "estimated from the conductor",
+}
 
 
 def _in_shown_unit(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,11 +51,14 @@ def _in_shown_unit(values: Mapping[str, Any]) -> dict[str, Any]:
 def _lead(table: Table) -> list[str]:
     points, summary, grid = table.points, table.summary, table.points["frequency_hz"]
     places, said = places_of(grid), []
+    is_estimate = summary["binding_limit"] == "heat" and summary["heat_limit_from"] != ["rating"]
     if "greatest_power_w" in points:
         low, high = bounds(points, "greatest_power_w")
         is_over, may_be_over = high < points["input_power_w"], low < points["input_power_w"]
         if is_over.any():
-            said.append(sentence("this power is too much for the line", where(is_over, places)))
+            verb = "is probably" if is_estimate else "is"
+            claim = f"this power {verb} too much for the line"
+            said.append(sentence(claim, where(is_over, places)))
         for inside in places.values():
             may_be_over[inside] &= not is_over[inside].any()
         if (may_be_over & ~is_over).any():
@@ -62,7 +69,7 @@ def _lead(table: Table) -> list[str]:
         watts = amount_of(points, "greatest_power_w", "W", at=grid.searchsorted(worst_hz))
         said.append(
             f"At {format_frequency(worst_hz)}, the power that reaches its "
-            f"{summary['binding_limit']} limit is {watts}."
+            f"{summary['binding_limit']} limit is {'estimated to be ' * is_estimate}{watts}."
         )
     if unchecked := summary["limits_not_checked"]:
         missing = listed(_UNCHECKED.get(name, name) for name in unchecked)
