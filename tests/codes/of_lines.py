@@ -143,7 +143,7 @@ def a_g5rv():
 
 @TABLE.of("plane-unsure")
 def a_tuner_at_the_feedpoint():
-    tuner = [Pigtail(1e-6, 200e-12), Pigtail(2e-6, 100e-12)]
+    tuner = [Pigtail(0.4e-6, 47e-12), Pigtail(1e-6, 100e-12)]
     return hfmeas.infer_line(read_through([COAX, *tuner], wire_ohm(HF)))
 
 

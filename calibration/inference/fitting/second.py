@@ -53,7 +53,9 @@ def second_line(first: Solutions, errors: ReadingErrors) -> Solutions | None:
         return None
     values, kind = dict(zip(NAMES, second.best.values, strict=True)), second.best.front.kind
     # A wire passes for a line with an open end, and a loop for one with a short.
-    is_wire = kind == "wire" and _LOWEST_WIRE_OHM < values["surge_ohm"] < _HIGHEST_WIRE_OHM
+    # A flat front counts as a wire's only if it is too high for any line.
+    lowest_ohm = _LOWEST_WIRE_OHM if kind == "wire" else _HIGHEST_OHM
+    is_wire = kind in ("wire", "flat") and lowest_ohm < values["surge_ohm"] < _HIGHEST_WIRE_OHM
     is_antenna = is_wire or values["z0_ohm"] < HIGHEST_COAX_OHM
     is_line = is_usual_line(values["z0_ohm"]) and values["z0_ohm"] < _HIGHEST_OHM
     return second if is_antenna and is_line else None
