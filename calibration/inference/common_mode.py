@@ -10,6 +10,8 @@ import math
 import numpy as np
 
 from hfmeas.core.arrays import Complexes, Floats
+from hfmeas.core.errors import Notice
+from hfmeas.core.text.references import task_ref
 from hfmeas.line.base import HIGHEST_COAX_OHM
 
 from .fitting.solution import Solution
@@ -30,6 +32,18 @@ _ROUND_TRIPS, _MOST_LEFT = 3.5, 0.018
 _MOST_LEFT_BELOW, _PASSING_S = 0.042, 60e-9
 # Later times of a period hold the side lobes of the next one's front.
 _OF_PERIOD = 0.6
+
+
+def common_mode_notices(solution: Solution) -> list[Notice]:
+    if not shows_common_mode(solution):
+        return []
+    message = (
+        "The feeder seems to ring together with the antenna, as it does with common-mode "
+        "current through a weak choke, or none. Z0 then comes out about a fifth too low, and "
+        "the antenna's impedance can be far outside its intervals. Put a choke at the "
+        f"analyzer, or do without one: {task_ref('run_station', 'balanced')}"
+    )
+    return [Notice("weak-choke", message)]
 
 
 def shows_common_mode(solution: Solution) -> bool:

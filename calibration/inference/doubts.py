@@ -3,7 +3,7 @@
 from hfmeas.core.errors import Notice
 from hfmeas.core.text.references import ref, task_ref
 
-from .common_mode import shows_common_mode
+from .common_mode import common_mode_notices
 from .fitting.search import Solutions, is_uneven
 from .fitting.solution import Solution
 from .fitting.unknowns import NAMES, Z0
@@ -50,14 +50,7 @@ def doubts_about(found: Solutions, *, is_z0_expected: bool) -> list[Notice]:
             f"give the line's {ref('z0_ohm')}."
         )
         doubts.append(Notice("transformer-suspected", message))
-    if shows_common_mode(solution):
-        message = (
-            "The feeder seems to ring together with the antenna, as it does with common-mode "
-            "current through a weak choke, or none. Z0 then comes out about a fifth too low, and "
-            "the antenna's impedance can be far outside its intervals. Put a choke at the "
-            f"analyzer, or do without one: {task_ref('run_station', 'balanced')}"
-        )
-        doubts.append(Notice("weak-choke", message))
+    doubts += common_mode_notices(solution)
     if is_uneven(solution) or found.has_rough_port:
         place = "along the line" if is_uneven(solution) else "the line's shack end"
         message = (

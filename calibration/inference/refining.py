@@ -21,6 +21,7 @@ from hfmeas.line.nominal.datasheet import DatasheetLine
 
 from ..line.figures import line_summary
 from .cable import Cable
+from .common_mode import common_mode_notices
 from .comparison import Expected, delay_off_s, differences, expected_of, step_on_the_way, z0_differs
 from .envelope import End
 from .fitting.search import Solutions, first_plane_behind_any_port, is_uneven, search_near
@@ -99,6 +100,9 @@ class _Check:
         found, differs = self._search()
         if differs and (found is None or is_unclear(found.best)):
             return LineCheck(self.line, differs)
+        if found is not None and (ringing := common_mode_notices(found.best)):
+            # What the sweep shows is then not the line.
+            return LineCheck(self.line, ringing)
         seen = None if found is None else as_line(found, self.quality, None)
         figures = None if seen is None else line_summary(seen, expected.centre_hz)
         stretch = 1.0 if figures is None else figures["delay_s"] / expected.delay_s

@@ -318,7 +318,10 @@ def test_ladder_line_with_no_choke_is_warned_of(z0_ohm, length_m, arm_m, grid, c
             "common_mode": {"unbalance": 0.05, "choked": choked},
         }
     )
-    assert ("weak-choke" in codes(hfmeas.infer_line(swept(bench, "antenna", grid)))) != choked
+    sweep = swept(bench, "antenna", grid)
+    assert ("weak-choke" in codes(hfmeas.infer_line(sweep))) != choked
+    if z0_ohm == 450:
+        assert ("weak-choke" in codes(hfmeas.feedpoint(sweep, f"window-450:{length_m}m"))) != choked
 
 
 @pytest.mark.parametrize(

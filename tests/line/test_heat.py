@@ -151,7 +151,8 @@ def test_an_unrated_cable_is_scaled_from_rated_ones():
         found = stressed(unrated, 1e6 * mhz, line.z0_at(1e6 * mhz))
         assert found.summary["heat_limit_from"] == ["like-cables"]
         assert (found.points["safe_power_by_heat_low_w"] < watts).all(), entry.name
-        sizes.append([1, np.log(entry.shield_mm), entry.velocity_factor])
+        log_shield = np.log(entry.conductor_mm) + entry.z0_ohm / entry.velocity_factor / 60
+        sizes.append([1, log_shield, entry.velocity_factor])
         heats.append(np.log(2 * line.propagation_at(1e6 * mhz).real * watts).mean())
     sizes, heats = np.array(sizes), np.array(heats)
     misses = [
