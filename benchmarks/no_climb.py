@@ -145,7 +145,7 @@ def is_flagged(station: unclimbed.Unclimbed, flaw: str) -> bool:
 
 
 def report_checks(pool: ProcessPoolExecutor, seeds: range) -> None:
-    _head("The line that is given", "`line-differs` on ladder line", "on coax")
+    _head("The line that is given", "A warning on ladder line", "on coax")
     flaws = {
         "from the catalogue, and right": (True, False),
         "measured, and right": (True, False),

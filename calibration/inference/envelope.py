@@ -16,7 +16,7 @@ from hfmeas.line.base import Line
 
 from .fitting.survey import Points
 
-End: TypeAlias = Literal["open", "wire", "step", "wound"]
+End: TypeAlias = Literal["open", "wire", "wire-on-ladder", "step", "wound"]
 """What the line ends at: nothing, bare wire, a plain step, or a winding on a core."""
 
 # What such an end takes at least in an octave, as dB of matched loss; the spread of its logarithm
@@ -24,6 +24,8 @@ End: TypeAlias = Literal["open", "wire", "step", "wound"]
 _ABSORBED = {
     "open": (0.01, 0.6, 0.5),
     "wire": (0.045, 0.7, 0.5),
+    # A high impedance takes more in proportion to the line's Z0.
+    "wire-on-ladder": (0.35, 0.7, 0.5),
     "step": (0.12, 0.8, 0.3),
     "wound": (0.22, 0.7, 0.1),
 }

@@ -12,7 +12,7 @@ from hfmeas.core.checks.sweeps import errors_of
 from hfmeas.core.errors import InputError, Notice
 from hfmeas.core.sweep import Sweep
 from hfmeas.core.uncertainty import ReadingErrors
-from hfmeas.line.base import Line
+from hfmeas.line.base import HIGHEST_COAX_OHM, Line
 from hfmeas.line.chain import Chain
 from hfmeas.line.measured.fitted import FittedLine
 from hfmeas.line.measured.quality import Quality
@@ -166,7 +166,8 @@ class _Check:
         kind = found.best.front.kind
         if kind in ("open", "short", "wire") and _keeps_all_power(found.best):
             return "open"
-        return _ENDS[kind]
+        is_ladder = self.expected.z0_ohm > HIGHEST_COAX_OHM
+        return "wire-on-ladder" if is_ladder and _ENDS[kind] != "wound" else _ENDS[kind]
 
     def _only_checked(
         self, figures: dict[str, Any] | None, cable: Cable | None, differs: list[Notice]
