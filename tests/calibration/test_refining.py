@@ -169,3 +169,8 @@ def test_a_wet_stretch_on_the_way_is_not_taken_for_the_end_of_the_cable():
     result = hfmeas.feedpoint(sweep, "RG-58C/U:30m")
     assert codes(result) == {"line-differs"}
     assert "fault" in result.warnings[0].message or "crushed" in result.warnings[0].message
+
+
+def test_no_wide_sweep_is_advised_for_one_band_of_a_wide_sweep(dipole_ohm):
+    line = hfmeas.catalogue_line("RG-58C/U", length_m=15)
+    assert "unplugged" in hfmeas.feedpoint(through(dipole_ohm), line, band="20m").advice

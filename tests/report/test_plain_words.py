@@ -145,3 +145,14 @@ def test_the_environment_can_ask_for_feet(cli, monkeypatch):
     assert "dB/100 ft" in cli("line list RG-213").out
     monkeypatch.setenv("HFMEAS_FEET", "0")
     assert "dB/100 m" in cli("line list RG-213").out
+
+
+def test_the_watts_reach_a_transformer_whose_loss_is_not_known(cli):
+    feed = "feedpoint --z 50 --at 7.1MHz --line RG-58C/U:20m"
+    alone, bare, stated = (
+        " ".join(cli(f"{feed} {unun}").out.split())
+        for unun in ("", "--line unun:49", "--line unun:49,q=3")
+    )
+    watts = alone[alone.index("At 7.1 MHz") : alone.index("the antenna.")]
+    assert f"{watts}the transformer. Its own loss is not known" in bare
+    assert "reach the antenna" in stated

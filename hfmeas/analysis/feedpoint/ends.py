@@ -38,16 +38,18 @@ def feedpoint(
     gamma_noise: float | None = None,
     gamma_error: float | None = None,
     same_calibration: bool | None = None,
+    is_line_checked: bool = False,
 ) -> Feedpoint:
     """The antenna behind `line`, from a corrected sweep at the shack end.
 
     Z_A = Z0 (Z_in − Z0 tanh γl)/(Z0 − Z_in tanh γl), and the loss is 10 log(P_in/P_A), exactly.
     `power_w` is the net power into the line. `same_calibration` says whether a measured line
     shares this sweep's calibration; by default the sweeps' own records decide.
+    `is_line_checked` says that a wide sweep was held against the line, so that none is advised.
     """
     sweep, line = as_sweep(sweep), as_line(line)
     read, line, reading = shack_reading(sweep, line, gamma_noise, gamma_error, same_calibration)
-    return _analyse(read, line, reading, power_w, reference_ohm)
+    return _analyse(read, line, reading, power_w, reference_ohm, is_line_checked)
 
 
 def predict(
@@ -67,7 +69,12 @@ def predict(
 
 
 def _analyse(
-    sweep: Sweep, line: Line, reading: Reading, power_w: float | None, reference_ohm: float
+    sweep: Sweep,
+    line: Line,
+    reading: Reading,
+    power_w: float | None,
+    reference_ohm: float,
+    is_line_checked: bool = False,
 ) -> Feedpoint:
     require_positive(reference_ohm=reference_ohm, power_w=first_known(power_w, 1.0))
     frequency_hz = line_frequencies(sweep.frequency_hz)
@@ -117,7 +124,7 @@ def _analyse(
                 contributions,
                 float(z0_ohm[len(sweep) // 2]),
                 reading.reference_ohm,
-                is_wide=frequency_hz[-1] > 2 * frequency_hz[0],
+                is_wide=is_line_checked or frequency_hz[-1] > 2 * frequency_hz[0],
                 is_inferred=any(quality.plane_sigmas_s for quality in measured_qualities(line)),
             )
         ),

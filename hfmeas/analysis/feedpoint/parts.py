@@ -8,6 +8,7 @@ from hfmeas.core.arrays import Complexes, Floats
 from hfmeas.core.text.display import described, range_words
 from hfmeas.line.base import Line, State
 from hfmeas.line.chain import Chain
+from hfmeas.line.parts.baluns import Balun
 from hfmeas.line.parts.reactive import line_name
 
 
@@ -19,6 +20,8 @@ class PartLoss:
     loss_db: Floats
     swr_line: Floats | None
     """Of a line: at its own antenna end, against its own Z0."""
+    is_loss_known: bool = True
+    """False for a transformer whose core is left out."""
 
     def __repr__(self) -> str:
         return described(self, self.name, range_words(self.loss_db, "dB"))
@@ -39,6 +42,7 @@ def part_losses(line: Line, frequency_hz: Floats, antenna_ohm: Complexes) -> tup
         into, out = before.power(), beyond.power()
         with np.errstate(all="ignore"):
             loss_db = np.where((into > 0) & (out > 0), 10 * np.log10(into / out), np.nan)
-        losses.append(PartLoss(name, loss_db, swr))
+        is_known = not isinstance(part, Balun) or part.is_loss_known
+        losses.append(PartLoss(name, loss_db, swr, is_known))
         beyond = before
     return tuple(reversed(losses))

@@ -121,6 +121,9 @@ class Feedpoint(ShownInNotebooks):
             summary["cable"] = dict(self.cable)
         if self.parts:
             summary["parts"] = [part.name for part in self.parts]
+            summary["parts_of_unknown_loss"] = [
+                number for number, part in enumerate(self.parts, 1) if not part.is_loss_known
+            ]
         present = {key: column for key, column in points.items() if column is not None}
         kind = "predict" if self.is_predicted else "feedpoint"
         return Table(summary, present, self.warnings, kind=kind).resting_on(self.data_kind)

@@ -12,7 +12,7 @@ from hfmeas.report.charts.figures import Curve, Figure, band_figures, frequency_
 from hfmeas.report.doubts import with_doubts
 from hfmeas.report.leads import delivered, swr_by_band
 from hfmeas.report.view import Cell, View, column, left_out_notes, overview
-from hfmeas.report.wording import bounds, places_of
+from hfmeas.report.wording import Places, bounds, places_of
 
 _MOST_RESONANCES = 8
 
@@ -73,8 +73,21 @@ def _lead(table: Table) -> list[str]:
     points, places = table.points, places_of(table.points["frequency_hz"])
     subject = f"the SWR in the shack, against {table.summary['reference_ohm']:g} ohm,"
     return [
-        *delivered(bounds(points, "total_loss_db"), places),
+        *_watts_delivered(table, places),
         *swr_by_band(*bounds(points, "input_swr"), places, subject),
+    ]
+
+
+def _watts_delivered(table: Table, places: Places) -> list[str]:
+    low_db, high_db = bounds(table.points, "total_loss_db")
+    unknown = table.summary.get("parts_of_unknown_loss")
+    if not unknown:
+        return delivered((low_db, high_db), places)
+    numbers = range(unknown[0], len(table.summary["parts"]) + 1)
+    beyond_db = np.nan_to_num(sum(table.points[f"part_{number}_loss_db"] for number in numbers))
+    return [
+        *delivered((low_db - beyond_db, high_db - beyond_db), places, goal="reach the transformer"),
+        "Its own loss is not known, and is left out. A ferrite core can take a quarter or more.",
     ]
 
 

@@ -37,6 +37,11 @@ class Balun(Part):
     def name(self) -> str:
         return f"{type(self).__name__.lower()} 1:{self.ratio:g}"
 
+    @property
+    def is_loss_known(self) -> bool:
+        """The default Q stands for a core that takes next to nothing."""
+        return self.q != Balun.q
+
     def abcd_at(self, frequency_hz: Floats) -> Abcd:
         """From Z11 = ωL(1/Q + j), Z22 = ratio·Z11 and Z21 = jωkL√ratio."""
         reactance = 2 * math.pi * frequency_hz * self.inductance_h
