@@ -65,7 +65,7 @@ def test_text_in_results_is_worded_for_python():
     assert "give `expected_z0_ohm` to check" in measured.to_table().summary["intervals_leave_out"]
     line = hfmeas.DatasheetLine(z0_ohm=50, velocity_factor=0.66, length_m=15)
     result = hfmeas.feedpoint(swept(bench, "antenna"), line)
-    assert "(`hfmeas.run_station(folder='DIR', retake='unplugged')`)" in result.advice
+    assert "have `hfmeas.run_station()` retake" in result.advice
     assert "give `length_tolerance`." in result.to_table().summary["advice"]
 
 
@@ -78,4 +78,4 @@ def test_text_in_results_and_files_is_worded_for_the_terminal(cli, tmp_path):
     assert "hfmeas line measure --load FILE --load-z OHMS" in stored
     assert not MARKER.search(stored + (tmp_path / "line.html").read_text("utf-8"))
     advice = cli.json("feedpoint antenna.s1p --line RG-213:15m")["summary"]["advice"]
-    assert advice.endswith("(hfmeas station run DIR --retake unplugged).")
+    assert advice.endswith('have hfmeas station run retake the step "unplugged".')

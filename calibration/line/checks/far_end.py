@@ -40,7 +40,9 @@ def is_other_end(sweep: Sweep, end: End) -> bool:
 
 def shows_antenna(sweep: Sweep) -> bool:
     """Whether a sweep that should be of an open line plainly has something on the line's end."""
-    if not is_wide(sweep.frequency_hz) or _misfit(sweep, "open") < _MOST_OF_A_BARE_END:
+    if not is_wide(sweep.frequency_hz):
+        return False
+    if any(_misfit(sweep, end) < _MOST_OF_A_BARE_END for end in ("open", "short")):
         return False
     # A second cable misfits too. Only the slower search for the line's end tells the two apart.
     from ...inference.infer import infer_line
