@@ -156,3 +156,8 @@ def test_the_watts_reach_a_transformer_whose_loss_is_not_known(cli):
     watts = alone[alone.index("At 7.1 MHz") : alone.index("the antenna.")]
     assert f"{watts}the transformer. Its own loss is not known" in bare
     assert "reach the antenna" in stated
+
+
+def test_a_line_behind_a_transformer_stays_in_the_watts(cli):
+    out = cli("predict --z 50 --at 7.1MHz --line balun:1 --line RG-58C/U:20m").out
+    assert "reach the antenna. The transformer's own loss is not known" in " ".join(out.split())

@@ -83,11 +83,15 @@ def _watts_delivered(table: Table, places: Places) -> list[str]:
     unknown = table.summary.get("parts_of_unknown_loss")
     if not unknown:
         return delivered((low_db, high_db), places)
+    left_out = "own loss is not known, and is left out. A ferrite core can take a quarter or more."
     numbers = range(unknown[0], len(table.summary["parts"]) + 1)
+    if any(f"part_{number}_swr_line" in table.points for number in numbers):
+        # A line follows it, whose loss must not drop out of the sentence.
+        return [*delivered((low_db, high_db), places), f"The transformer's {left_out}"]
     beyond_db = np.nan_to_num(sum(table.points[f"part_{number}_loss_db"] for number in numbers))
     return [
         *delivered((low_db - beyond_db, high_db - beyond_db), places, goal="reach the transformer"),
-        "Its own loss is not known, and is left out. A ferrite core can take a quarter or more.",
+        f"Its {left_out}",
     ]
 
 
