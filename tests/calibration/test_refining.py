@@ -174,3 +174,8 @@ def test_a_wet_stretch_on_the_way_is_not_taken_for_the_end_of_the_cable():
 def test_no_wide_sweep_is_advised_for_one_band_of_a_wide_sweep(dipole_ohm):
     line = hfmeas.catalogue_line("RG-58C/U", length_m=15)
     assert "unplugged" in hfmeas.feedpoint(through(dipole_ohm), line, band="20m").advice
+
+
+def test_nor_is_one_advised_if_the_wide_sweep_shows_no_end():
+    sweep = through(np.full(len(GRID), 50 + 0j))
+    assert "Sweep all of HF" not in hfmeas.feedpoint(sweep, "RG-58C/U:15m", band="20m").advice

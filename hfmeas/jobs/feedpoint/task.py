@@ -65,7 +65,7 @@ class FeedpointRequest(
             power_w=self.power_w,
             reference_ohm=self.reference_ohm,
             same_calibration=self.same_calibration,
-            is_line_checked=bool(given.cable),
+            is_line_checked=given.is_wide or bool(given.cable),
             **self.errors,
         )
         found = replace(found, cable=given.cable)

@@ -37,6 +37,8 @@ class ShackEnd:
     """What to say of a line that was inferred."""
     cable: Mapping[str, Any] | None = None
     """What a wide sweep shows of a line that was given."""
+    is_wide: bool = False
+    """The whole sweep was wide enough to show the line, even if it did not."""
 
     def behind(self, result: Result, sweep: Sweep | None = None) -> Result:
         """With the source, and all that came up about the line."""
@@ -79,11 +81,18 @@ class ThroughFeed(Errors, Feed, Files):
         if at_antenna or not self.check_line or len(whole) < _FEWEST_TO_CHECK:
             return ShackEnd(sweep, line, notices)
         from hfmeas.calibration.inference.refining import check_line
+        from hfmeas.calibration.inference.suitability import is_wide
 
         # A line that is given as an object is the caller's own word.
         is_named = all(isinstance(part, str) for part in self.line[:1])
         check = check_line(whole, line, may_refine=is_named, **self.errors)
-        return ShackEnd(sweep, check.line, [*notices, *check.notices], cable=check.cable)
+        return ShackEnd(
+            sweep,
+            check.line,
+            [*notices, *check.notices],
+            cable=check.cable,
+            is_wide=is_wide(whole.frequency_hz),
+        )
 
     def _stations_own_check(self, source: Source) -> LineCheck | None:
         """If the sweep and the line are both one station's."""
