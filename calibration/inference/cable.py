@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -60,10 +61,15 @@ class Cable:
         )
         return cls(lines, stretch, loss_shown(zones, end, middle_hz, due_db, tolerance), end)
 
-    @property
+    @cached_property
     def ratios(self) -> list[float]:
         """Its matched loss over its due, and the 95 % bounds of that."""
         return self.shown.ratios(0.5, 0.025, 0.975)
+
+    @property
+    def reach(self) -> float:
+        """The relative bound about its due that holds all of those ratios."""
+        return max(abs(ratio - 1) for ratio in self.ratios)
 
     @property
     def verdict(self) -> Literal["sound", "lossy", "untold"]:

@@ -114,11 +114,9 @@ class _Check:
             return self._only_checked(figures, cable, differs)
         assert isinstance(first, DatasheetLine)
         lengths_m = _lengths_m(first, figures, expected)
-        if (
-            is_kept := not differs
-            and _agrees(found, seen, figures, expected)
-            and (not cable or cable.allows_due)
-        ):
+        is_due = cable is None or cable.allows_due
+        is_kept = not differs and is_due and _agrees(found, seen, figures, expected)
+        if is_kept:
             refined: Line = _narrowed(first, figures, expected, cable)
         else:
             grid = self.everything.frequency_hz
@@ -184,7 +182,7 @@ class _Check:
         first, *others = expected.lines
         if isinstance(first, FittedLine) and figures and not (differs or others):
             within = (
-                max(abs(ratio - 1) for ratio in cable.ratios),
+                cable.reach,
                 _reach(figures, "delay{}_s", expected.delay_s),
                 _reach(figures, "z0{}_ohm", expected.z0_ohm),
             )
@@ -241,7 +239,7 @@ def _narrowed(
     old, length = named.tolerances, _reach(figures, "delay{}_s", expected.delay_s)
     narrower = {"z0": min(old.z0, _reach(figures, "z0{}_ohm", expected.z0_ohm))}
     if cable is not None:
-        narrower["loss"] = min(old.loss, max(abs(ratio - 1) for ratio in cable.ratios))
+        narrower["loss"] = min(old.loss, cable.reach)
     if length < math.hypot(old.velocity_factor, old.length):
         narrower |= {"length": length, "velocity_factor": 0.0}
     return replace(named, tolerances=replace(old, **narrower))

@@ -56,10 +56,15 @@ def may_be_folded(shown_m: float, further_m: list[float]) -> Notice:
     )
 
 
+def _ends_elsewhere(found_m: float, stated_m: float, why: str) -> Notice:
+    place = f"The line ends at {length_as(found_m, '.1f')}, not at {length_as(stated_m, '.1f')}. "
+    return Notice("end-disagrees", place + why)
+
+
 def antenna_early(found_m: float, stated_m: float) -> Notice:
-    return Notice(
-        "end-disagrees",
-        f"The line ends at {length_as(found_m, '.1f')}, not at {length_as(stated_m, '.1f')}. "
+    return _ends_elsewhere(
+        found_m,
+        stated_m,
         "An antenna seems to begin there, so the line is shorter or faster than stated; or else it "
         "is damaged there. Check with the far end open or shorted.",
     )
@@ -67,17 +72,17 @@ def antenna_early(found_m: float, stated_m: float) -> Notice:
 
 def ends_early(found_m: float, stated_m: float, kind: str) -> Notice:
     cause = {"impedance rises": "cut", "impedance falls": "shorted"}.get(kind, "broken")
-    return Notice(
-        "end-disagrees",
-        f"The line ends at {length_as(found_m, '.1f')}, not at {length_as(stated_m, '.1f')}. "
+    return _ends_elsewhere(
+        found_m,
+        stated_m,
         f"It is {cause} there, unless its stated length or velocity factor is wrong.",
     )
 
 
 def ends_late(found_m: float, stated_m: float) -> Notice:
-    return Notice(
-        "end-disagrees",
-        f"The line ends at {length_as(found_m, '.1f')}, not at {length_as(stated_m, '.1f')}. "
+    return _ends_elsewhere(
+        found_m,
+        stated_m,
         "It is longer or slower than stated (water slows it), or the echo comes from within the "
         "antenna. Check with the far end open or shorted.",
     )
